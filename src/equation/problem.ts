@@ -1,0 +1,36 @@
+// A problem as the user states it.
+
+/** A number, or text that gives one, such as `2*pi`. */
+export type Quantity = number | string;
+
+export type Interpolation = 'constant' | 'linear' | 'cubic';
+
+/** Samples of a function of one argument, or of two on a grid. */
+export interface SampledData {
+  /** Increasing abscissas for each argument. */
+  readonly axes: readonly ArrayLike<number>[];
+  /** Row-major, or one row for each abscissa of the first argument. */
+  readonly values: ArrayLike<number> | readonly ArrayLike<number>[];
+  /** The default is `linear`. */
+  readonly interpolation?: Interpolation;
+}
+
+export interface Problem {
+  /** The equation as on paper, or one for each unknown of a system. */
+  readonly equation: string | readonly string[];
+  /** The start and end of each variable. */
+  readonly domain: Readonly<Record<string, readonly Quantity[]>>;
+  readonly parameters?: Readonly<Record<string, Quantity>>;
+  /** The solution before the start, for delay and infinite memory. */
+  readonly history?: PerUnknown;
+  /** The start value of each unknown whose derivative appears. */
+  readonly initial?: PerUnknown;
+  /** A known solution; used only to report `maxError`. */
+  readonly exact?: PerUnknown;
+  readonly data?: Readonly<Record<string, SampledData>>;
+  /** JavaScript functions to call by name in the equation. */
+  readonly functions?: Readonly<Record<string, (...args: number[]) => number>>;
+}
+
+/** One entry, a list in the order of the unknowns, or entries by the unknowns' names. */
+export type PerUnknown = Quantity | readonly Quantity[] | Readonly<Record<string, Quantity>>;
