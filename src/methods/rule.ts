@@ -99,5 +99,10 @@ export interface AxisRule {
   readonly needsPastDiagonal: boolean;
   /** Whether it discretises an equation of the first kind as typed, not its derivative. */
   readonly directFirstKind: boolean;
+  /**
+   * The step that repeats on an even mesh, after any starting steps. Its slot maps count back through steps like
+   * itself. Unlike `layout`, it is given for a method that is not zero-stable too.
+   */
+  regularStep(): StepRule;
   layout(mesh: Mesh, options: LayoutOptions): AxisPlan;
 }
