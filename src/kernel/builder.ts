@@ -13,6 +13,8 @@ import type {
   Statement,
 } from './ir.js';
 
+import { prune } from './prune.js';
+
 export interface Variable {
   get(): Real;
   set(value: Real): void;
@@ -269,6 +271,6 @@ export class Builder {
 
   finish(name: string, { lanes = false, width = 1 }: { lanes?: boolean; width?: number } = {}): Kernel {
     const { item, front, privateArrays } = this;
-    return { name, item, front, lanes, width, privateArrays, body: this.scopes[0].statements };
+    return { name, item, front, lanes, width, privateArrays, body: prune(this.scopes[0].statements) };
   }
 }
