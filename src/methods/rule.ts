@@ -40,6 +40,8 @@ export interface StepRule {
   readonly carried: SlotMap;
   /** The solution at positions from 0 to `span`. */
   dense(positions: readonly number[]): SlotMap;
+  /** The polynomial that the method integrates, where `dense` improves on it. Only this one is stable under an integral. */
+  readonly integrand?: (positions: readonly number[]) => SlotMap;
   /** For the integral from the start of the axis to the target. */
   readonly quadrature: StepQuadrature;
 }
@@ -95,10 +97,14 @@ export interface AxisRule {
   readonly needsEvenMesh: boolean;
   /** The number of intervals between breaks must be a multiple of this. */
   readonly intervalMultiple: number;
+  /** The longest mesh interval that `layout` accepts, if there is a limit. */
+  readonly longestStep?: number;
   /** Whether it cannot do without the kernel past the diagonal. */
   readonly needsPastDiagonal: boolean;
   /** Whether it discretises an equation of the first kind as typed, not its derivative. */
   readonly directFirstKind: boolean;
+  /** Whether the first step takes its values from the Taylor series: solve the model that `withSeriesStart` gives. */
+  readonly seriesStart?: boolean;
   /**
    * The step that repeats on an even mesh, after any starting steps. Its slot maps count back through steps like
    * itself. Unlike `layout`, it is given for a method that is not zero-stable too.

@@ -1,0 +1,94 @@
+// One-step collocation: on each interval the solution is the polynomial through m unknown values.
+
+import { gauss, interpolatory, interpolatoryOrder, lobattoNodes, radauNodes } from '../numerics/quadrature.js';
+import { ANY_MESH, layOut } from './layout.js';
+import type { MarchingMethod, MethodContext } from './method.js';
+import { MethodParameters, invalidMethod } from './parameters.js';
+import type { AxisRule, StepRule } from './rule.js';
+import { NO_VALUES, gaussUpTo, openingLike, polynomialThrough, tabulate } from './step.js';
+
+export interface CollocationOptions {
+  /** Nodes in each step, from 1 to 16. The default is 4, or with `tol` a number that suits it. */
+  readonly m?: number;
+  /** The default is `radau`. A list holds increasing positions from 0 to 1. */
+  readonly nodes?: 'radau' | 'gauss' | 'lobatto' | readonly number[];
+}
+
+const FAMILIES = { radau: radauNodes, gauss: (m: number) => gauss(m).points, lobatto: lobattoNodes };
+
+/** A nodal step evaluates the kernel at its nodes alone, so also after the target; the other kind strictly before it. */
+export function collocationStep(nodes: readonly number[], nodal: boolean): StepRule {
+  const dense = polynomialThrough(nodes, 0);
+  const partial = nodal ? nodes.map((node) => interpolatory(nodes, node)) : gaussUpTo(nodes, nodes.length);
+  const finished = nodal ? interpolatory(nodes, 1) : gauss(nodes.length);
+  return { span: 1, targets: nodes, carried: NO_VALUES, dense, quadrature: tabulate(partial, finished, dense) };
+}
+
+interface Steps {
+  readonly opening: StepRule;
+  readonly first: StepRule;
+  readonly restart: StepRule;
+  readonly regular: StepRule;
+}
+
+function stepsOn(nodes: readonly number[], nodal: boolean): Steps {
+  const first = collocationStep(nodes, nodal);
+  // A node at 0 would take its value from the wrong side of a jump.
+  const restart = nodes[0] === 0 ? collocationStep(radauNodes(nodes.length), nodal) : first;
+  // Where the step before ends on a node, a curve through that value too gains an order.
+  const joins = nodes[0] >= 1e-3 && nodes.at(-1) === 1;
+  const regular = joins ? { ...first, dense: polynomialThrough([0, ...nodes], -1), integrand: first.dense } : first;
+  return { opening: openingLike(first), first, restart, regular };
+}
+
+/** `avoidsZero` keeps the first step's targets away from offset 0. */
+export function collocationRule(name: string, nodes: readonly number[], avoidsZero = false): AxisRule {
+  const tables: Steps[] = [];
+  const steps = (nodal: boolean): Steps => (tables[Number(nodal)] ??= stepsOn(nodes, nodal));
+  return {
+    ...ANY_MESH,
+    name,
+    order: nodes.at(-1) === 1 ? interpolatoryOrder(nodes) : nodes.length,
+    denseOrder: nodes.length,
+    regularStep: () => steps(true).regular,
+    layout(mesh, { pastDiagonal }) {
+      const { opening, first, restart, regular } = steps(pastDiagonal);
+      return layOut(mesh, opening, ({ from }) => ({ start: [from > 0 || avoidsZero ? restart : first], regular }));
+    },
+  };
+}
+
+/** 5 nodes down to a tolerance of 1e-4, rising to 8 at 1e-9. */
+function nodesFor(tol: number | undefined): number {
+  return tol === undefined ? 4 : Math.min(8, Math.max(5, Math.floor(2.6001 - 0.6 * Math.log10(tol))));
+}
+
+function singularAtStart({ model, axis }: MethodContext): boolean {
+  const ranges = model.integrals.map((integral) => integral.ranges[axis]);
+  return model.openStart[axis] || ranges.some((range) => range.kind === 'interval' && range.power !== 0);
+}
+
+const familyRules = new Map<string, AxisRule>();
+
+/** Collocation, the default method. With Radau nodes it is L-stable, and of order 2m - 1 at mesh points. */
+export function collocation(options: CollocationOptions = {}): MarchingMethod {
+  const parameters = new MethodParameters('collocation', options, ['m', 'nodes']);
+  const given = parameters.nodeFamily(['radau', 'gauss', 'lobatto'], 16, { mayStartAtZero: true });
+  const { nodes = 'radau' } = given;
+  if (nodes === 'lobatto' && given.m === 1)
+    throw invalidMethod('Lobatto nodes include both ends of the step, so m must be 2 or more.');
+  return {
+    kind: 'marching',
+    name: parameters.name(),
+    rule(context) {
+      const m = given.m ?? nodesFor(context?.tol);
+      const name = parameters.name({ m });
+      const avoidsZero = context !== undefined && singularAtStart(context);
+      if (typeof nodes !== 'string') return collocationRule(name, nodes, avoidsZero);
+      const key = `${name} ${avoidsZero}`;
+      const rule = familyRules.get(key) ?? collocationRule(name, FAMILIES[nodes](m), avoidsZero);
+      familyRules.set(key, rule);
+      return rule;
+    },
+  };
+}

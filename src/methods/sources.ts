@@ -1,0 +1,154 @@
+// Builds a step's quadrature for sources anywhere before its targets, from the polynomials of the steps that hold them.
+
+import { gauss, scaled } from '../numerics/quadrature.js';
+import type { AxisPlan, SlotMap, StepQuadrature, StepRule, Weights } from './rule.js';
+import { SingularRules } from './singular.js';
+import { seenFromLater, stack } from './step.js';
+
+/** Offsets along the axis. It is empty unless `from` is before `to`. */
+export interface Interval {
+  readonly from: number;
+  readonly to: number;
+}
+
+/** What one step is to sum. */
+export interface Request {
+  /** By target. */
+  readonly partial: readonly Interval[];
+  readonly finished?: Interval;
+  /** By target, a place where its kernel is defined, for padding when it has nothing to sum. */
+  readonly safe: readonly number[];
+}
+
+/** A point with its weight, relative to the step that sums it, and the solution there. */
+interface Source {
+  readonly position: number;
+  readonly weight: number;
+  readonly value: SlotMap;
+}
+
+/** Offsets near x that are closer than this are the same but for rounding. */
+export const blurAt = (x: number): number => 16 * Number.EPSILON * x;
+
+export function endOf({ origins, mesh }: AxisPlan, step: number): number {
+  return step + 1 < origins.length ? origins[step + 1] : mesh.points[mesh.points.length - 1];
+}
+
+/** The first step after the opening one, and no later than `last`, that ends at or after x. */
+export function stepAt({ origins }: AxisPlan, x: number, last: number): number {
+  let low = Math.min(1, last);
+  for (let high = last; low < high;) {
+    const middle = (low + high) >> 1;
+    if (origins[middle + 1] >= x) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+/** The solution at a position within `source`, in the slots of `step`. */
+export function valueIn({ rules, slotStart }: AxisPlan, source: number, position: number, step: number): SlotMap {
+  const { integrand, dense } = rules[source];
+  return seenFromLater((integrand ?? dense)([position]), slotStart[step] - slotStart[source]);
+}
+
+/** Gauss points that integrate a step's polynomial at the method's own order. */
+function pointsFor(rule: StepRule): number {
+  const coefficients = (rule.integrand ?? rule.dense)([rule.span / Math.PI]).rows[0].filter(Boolean).length;
+  return Math.max(rule.targets.length, Math.floor(coefficients / 2) + 1, rule.quadrature.finished.weights.length);
+}
+
+export class SourceTables {
+  private readonly singular?: SingularRules;
+
+  constructor(
+    private readonly plan: AxisPlan,
+    power: number,
+  ) {
+    if (power !== 0) this.singular = new SingularRules(power);
+  }
+
+  /** Points for an interval, split where steps meet. A singular kernel needs the target's offset. */
+  private sources(step: number, { from, to }: Interval, target: number): Source[] {
+    const { plan, singular } = this;
+    const { origins, units, rules } = plan;
+    const blur = blurAt(to) + blurAt(origins[step]);
+    const sources: Source[] = [];
+    for (let source = stepAt(plan, from, step); source <= step && origins[source] < to; source++) {
+      const start = Math.max(from, origins[source]);
+      const end = Math.min(to, endOf(plan, source));
+      if (end - start <= blur) continue;
+      const count = pointsFor(rules[source]);
+      const rule = singular?.rule(count, target - end > blur ? (target - end) / (end - start) : 0) ?? gauss(count);
+      const [own, theirs] = [step, source].map((k) =>
+        scaled(rule, (start - origins[k]) / units[k], (end - origins[k]) / units[k]),
+      );
+      own.points.forEach((position, i) =>
+        sources.push({ position, weight: own.weights[i], value: valueIn(plan, source, theirs.points[i], step) }),
+      );
+    }
+    return sources;
+  }
+
+  build(step: number, request: Request): StepQuadrature {
+    const { origins, units, rules } = this.plan;
+    const runs = request.partial.map((interval, i) =>
+      this.sources(step, interval, origins[step] + units[step] * rules[step].targets[i]),
+    );
+    const longest = runs.reduce((a, b) => (b.length > a.length ? b : a));
+    const all: Source[] = [];
+    const place = (run: readonly Source[]): Weights => {
+      const first = all.length;
+      for (const source of run) all.push(source);
+      return { first, weights: run.map(({ weight }) => weight) };
+    };
+    const partial = runs.map((run, i) => {
+      const spare = run[0] ?? { ...longest[0], position: (request.safe[i] - origins[step]) / units[step] };
+      return place(longest.map((_, k) => run[k] ?? { ...spare, weight: 0 }));
+    });
+    const finished = place(request.finished ? this.sources(step, request.finished, Infinity) : []);
+    return {
+      points: all.map(({ position }) => position),
+      values: stack(all.map(({ value }) => value)),
+      partial,
+      finished,
+    };
+  }
+}
+
+/**
+ * One table for each step, built only where the step differs from the last one built. A table may depend on the
+ * step's own rule, the offsets that `landmarks` gives, and the steps that lie between the least and the greatest.
+ */
+export function sharedTables(
+  plan: AxisPlan,
+  landmarks: (step: number) => readonly number[],
+  build: (step: number) => StepQuadrature,
+): StepQuadrature[] {
+  const { rules, origins, units, slotStart } = plan;
+  let model = { step: 0, first: 0, last: 0, marks: [] as readonly number[], table: build(0) };
+  return rules.map((rule, step) => {
+    if (step === 0) return model.table;
+    const marks = landmarks(step);
+    const blur = blurAt(endOf(plan, step));
+    const first = stepAt(plan, Math.min(...marks) - blur, step);
+    const last = stepAt(plan, Math.max(...marks) + blur, step);
+    const shift = step - model.step;
+    const scale = units[step] / units[model.step];
+    // The unit itself is only known to rounding, which counts once for each unit of distance.
+    const matches = (x: number, modelX: number): boolean => {
+      const distance = x - origins[step];
+      const expected = modelX - origins[model.step];
+      return Math.abs(distance - expected * (Math.abs(scale - 1) * units[step] <= blur ? 1 : scale)) <= blur / 2;
+    };
+    let same = rule === rules[model.step] && first === model.first + shift && last === model.last + shift;
+    same &&= marks.every((x, i) => matches(x, model.marks[i]));
+    for (let k = first; same && k <= last; k++)
+      same =
+        rules[k] === rules[k - shift] &&
+        slotStart[step] - slotStart[k] === slotStart[model.step] - slotStart[k - shift] &&
+        matches(origins[k], origins[k - shift]) &&
+        matches(endOf(plan, k), endOf(plan, k - shift));
+    if (!same) model = { step, first, last, marks, table: build(step) };
+    return model.table;
+  });
+}
