@@ -3,6 +3,7 @@
 import { block } from './block.js';
 import { collocation } from './collocation.js';
 import { euler } from './euler.js';
+import { fitted } from './fitted.js';
 import type { MarchingMethod, Method, SeriesMethod } from './method.js';
 import { multistep } from './multistep.js';
 import { invalidMethod, offer, shorten } from './parameters.js';
@@ -16,7 +17,7 @@ type Value = number | boolean | string | number[];
 
 /** Each checks its own parameters. */
 const METHODS = new Map<string, (options: object) => Resolved>(
-  Object.entries({ collocation, multistep, twostep, taylor }),
+  Object.entries({ collocation, multistep, twostep, fitted, taylor }),
 );
 const PLAIN_METHODS = new Map<string, () => Resolved>(Object.entries({ block, simpson, trapezoid, euler }));
 

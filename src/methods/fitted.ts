@@ -1,0 +1,98 @@
+// Exponentially fitted direct quadrature (Cardone, D'Ambrosio and Paternoster): a fitted Gauss rule on each interval,
+// with the solution at its points interpolated from 2P mesh values in the same trigonometric space.
+
+import { fittedInterpolation } from './fitted-basis.js';
+import { estimateAlpha, estimateOmega } from './fitted-estimate.js';
+import { MOST_FITTED_POINTS, MOST_GROWTH, fittedPanel } from './fitted-gauss.js';
+import { EVEN_MESH, layOut, piecesOf } from './layout.js';
+import type { MarchingMethod } from './method.js';
+import { MethodParameters, invalidMethod } from './parameters.js';
+import type { AxisRule, StepRule } from './rule.js';
+import { startingSteps } from './starter.js';
+import { BARE_OPENING, type Interpolant, NO_VALUES, tabulate } from './step.js';
+
+export interface FittedOptions {
+  /** Gauss points in each step, from 1 to 5. The default is 3, and the order is twice this. */
+  readonly points?: number;
+  /** The kernel behaves like exp(alpha·(t - s)). By default it is estimated from the kernel. */
+  readonly alpha?: number;
+  /** The solution's angular frequency. By default it is estimated from the forcing. */
+  readonly omega?: number;
+  /** Whether a step interpolates through its own end too. The default, true, is more accurate and more stable. */
+  readonly implicit?: boolean;
+}
+
+/** The largest omega·h: about four steps a period. The interpolation is unstable by 2, and singular at π. */
+const MOST_PHASE = 1.6;
+/** Radau stages that follow a wave to rounding at that phase, so that the start keeps the method's exactness. */
+const STARTER_STAGES = 12;
+
+function fittedRule(name: string, { points, alpha, omega, implicit }: Required<FittedOptions>): AxisRule {
+  const size = 2 * points;
+  const longestStep = Math.min(MOST_PHASE / Math.abs(omega), (2 * MOST_GROWTH) / Math.abs(alpha));
+  const stepOf = (width: number): StepRule => {
+    const interpolantUpTo = (last: number): Interpolant => {
+      const weightsAt = fittedInterpolation(size, omega * width, last);
+      return (positions) => ({ offset: last - size, rows: positions.map(weightsAt) });
+    };
+    // As a function of the source, the kernel behaves like exp(-alpha·s).
+    const panel = fittedPanel(points, -alpha * width, omega * width);
+    const quadrature = tabulate([panel], panel, interpolantUpTo(implicit ? 1 : 0));
+    return { span: 1, targets: [1], carried: NO_VALUES, dense: interpolantUpTo(1), quadrature };
+  };
+  return {
+    ...EVEN_MESH,
+    name,
+    order: size,
+    denseOrder: size,
+    longestStep,
+    regularStep() {
+      if (longestStep >= 1) return stepOf(1);
+      throw invalidMethod(
+        `Without a mesh, alpha and omega in ${name} count per step. Give their products with the step length, ` +
+          `with |omega| up to ${MOST_PHASE} and |alpha| up to ${2 * MOST_GROWTH}.`,
+      );
+    },
+    layout(mesh) {
+      const widths = new Map(
+        piecesOf(mesh).map(({ from, to }) => [from, (mesh.points[to] - mesh.points[from]) / (to - from)]),
+      );
+      const widest = [...widths.values()].reduce((a, b) => Math.max(a, b));
+      if (widest > longestStep * (1 + 1e-9)) {
+        const length = mesh.points[mesh.points.length - 1];
+        const cause = Math.abs(omega) * widest > MOST_PHASE ? 'its frequency' : 'its rate alpha';
+        throw invalidMethod(
+          `A step of ${Number(widest.toPrecision(4))} is too long for ${name} and ${cause}. ` +
+            `Use ${Math.ceil(length / longestStep)} steps or more.`,
+        );
+      }
+      const known = implicit ? size - 1 : size;
+      const handOver = Array.from({ length: known }, (_, k) => k + 1 - known);
+      const start = startingSteps({ steps: Math.max(1, known - 1), stages: STARTER_STAGES, handOver });
+      // Pieces whose widths differ only by rounding share a step.
+      let latest = { width: widest, regular: stepOf(widest) };
+      return layOut(mesh, BARE_OPENING, ({ from }) => {
+        const width = widths.get(from) ?? widest;
+        if (Math.abs(width - latest.width) > 1e-13 * width) latest = { width, regular: stepOf(width) };
+        return { start, regular: latest.regular };
+      });
+    },
+  };
+}
+
+/** For oscillating solutions: exact when the kernel is exponential and the solution is a polynomial times a wave. */
+export function fitted(options: FittedOptions = {}): MarchingMethod {
+  const parameters = new MethodParameters('fitted', options, ['points', 'alpha', 'omega', 'implicit']);
+  const points = parameters.integer('points', 1, MOST_FITTED_POINTS) ?? 3;
+  const [givenAlpha, givenOmega] = ['alpha', 'omega'].map((key) => parameters.number(key));
+  const implicit = parameters.flag('implicit') ?? true;
+  return {
+    kind: 'marching',
+    name: parameters.name(),
+    rule(context) {
+      const alpha = givenAlpha ?? (context ? estimateAlpha(context) : 0);
+      const omega = givenOmega ?? (context ? estimateOmega(context) : 0);
+      return fittedRule(parameters.name({ points, alpha, omega }), { points, alpha, omega, implicit });
+    },
+  };
+}
