@@ -16,7 +16,7 @@ export async function load(url, context, next) {
   const loader = url.endsWith('?raw') ? 'text' : url.endsWith('.ts') ? 'ts' : undefined;
   if (!loader) return next(url, context);
   const sourcefile = fileURLToPath(url);
-  const options = { loader, sourcefile, format: 'esm', target: 'es2022', sourcemap: 'inline' };
+  const options = { loader, sourcefile, format: 'esm', target: 'node20.10', sourcemap: 'inline' };
   const { code } = await transform(readFileSync(sourcefile, 'utf8'), options);
   return { format: 'module', source: code, shortCircuit: true };
 }
