@@ -1,0 +1,46 @@
+// Parsers for option values, and the options that several commands share.
+
+import { type Command, Option } from 'commander';
+import { InputError } from '../../src/errors.js';
+import type { BackendOptions } from '../../src/solve/types.js';
+import { readChoice, readCounts, readNumber, splitOutside } from '../formats/settings.js';
+
+/** For an option that may be repeated. */
+export const collect = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];
+
+/** `0.5,pi/2`, with or without brackets around it. */
+export function parsePoint(flag: string, text: string): number[] {
+  const bare = /^\s*[([](.*,.*)[)\]]\s*$/.exec(text)?.[1];
+  const parts = splitOutside(text, /,/y);
+  return (parts.length === 1 && bare ? splitOutside(bare, /,/y) : parts).map((part) => readNumber(flag, part));
+}
+
+/** The two ends of `FROM..TO`, still as text. */
+export function splitRange(flag: string, text: string): [string, string] {
+  const ends = text.split(/\.\.|…/).map((end) => end.trim());
+  // In 0...5 the third dot could belong to either end.
+  if (ends.length !== 2 || ends.includes('') || text.includes('...')) {
+    throw new InputError('invalid-option', `${flag} needs a range FROM..TO, such as 0..3, but got "${text}".`);
+  }
+  return [ends[0], ends[1]];
+}
+
+export function parseCount(flag: string, text: string): number {
+  const counts = readCounts(flag, text);
+  if (counts.length !== 1) throw new InputError('invalid-option', `${flag} takes one whole number, but got "${text}".`);
+  return counts[0];
+}
+
+/** An option that takes one of a few words, in any letter case. */
+export function choiceOption(flag: string, choices: readonly string[], description: string): Option {
+  return new Option(`${flag} <${choices.join('|')}>`, description).argParser((text) => readChoice(flag, text, choices));
+}
+
+export type BackendFlags = Pick<BackendOptions, 'backend' | 'precision' | 'threads'>;
+
+export function addBackendOptions(command: Command): Command {
+  return command
+    .addOption(choiceOption('--backend', ['auto', 'cpu', 'gpu'], 'where to compute (default: auto)'))
+    .addOption(choiceOption('--precision', ['double', 'single'], "of the GPU's arithmetic (default: double)"))
+    .option('--threads <N>', 'the most CPU threads to use', (text) => parseCount('--threads', text));
+}

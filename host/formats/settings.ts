@@ -1,0 +1,59 @@
+// Settings as people type them, in a problem file or on the command line. `where` names the key or flag in errors.
+
+import { readQuantity } from '../../src/equation/quantity.js';
+import { InputError } from '../../src/errors.js';
+import { suggest } from '../../src/suggest.js';
+
+const shown = (value: unknown): string => (typeof value === 'number' ? `${value}` : JSON.stringify(value));
+
+/** Splits at a sticky pattern, except within brackets. */
+export function splitOutside(text: string, separator: RegExp): string[] {
+  const parts: string[] = [];
+  let start = 0;
+  for (let at = 0, depth = 0; at < text.length; at++) {
+    if ('([{'.includes(text[at])) depth++;
+    if (')]}'.includes(text[at])) depth--;
+    separator.lastIndex = at;
+    if (depth > 0 || at < start || !separator.test(text)) continue;
+    parts.push(text.slice(start, at).trim());
+    start = separator.lastIndex;
+  }
+  return [...parts, text.slice(start).trim()];
+}
+
+/** A number, or text that gives one, such as `1e-8` or `2*pi`. */
+export function readNumber(where: string, value: unknown): number {
+  if (typeof value !== 'number' && typeof value !== 'string') {
+    throw new InputError('invalid-option', `${where} must be a number, but got ${shown(value)}.`);
+  }
+  return readQuantity(value, where);
+}
+
+/** Positive whole numbers: one, a list, or text such as `64,32` or `64x32`. */
+export function readCounts(where: string, value: unknown): number[] {
+  if (typeof value === 'string' && /[,.\s]0\d\d\b/.test(value)) {
+    throw new InputError('invalid-option', `${where}: write "${value}" without a thousands separator.`);
+  }
+  const parts = typeof value === 'string' ? splitOutside(value, /,|(?<=\d\s*)[x×]/y) : [value].flat();
+  const counts = parts.map((part) => readNumber(where, part));
+  if (counts.length === 0 || !counts.every((count) => Number.isInteger(count) && count > 0)) {
+    throw new InputError('invalid-option', `${where} takes positive whole numbers, but got ${shown(value)}.`);
+  }
+  return counts;
+}
+
+/** One of `choices`, in any letter case. */
+export function readChoice<Choice extends string>(where: string, value: unknown, choices: readonly Choice[]): Choice {
+  const word = typeof value === 'string' ? value.trim().toLowerCase() : '';
+  const choice = choices.find((known) => known === word);
+  if (choice) return choice;
+  const near = word && suggest(word, choices);
+  const hint = near ? ` Did you mean ${near}?` : '';
+  throw new InputError(
+    'invalid-option',
+    `${where} must be one of ${choices.join(', ')}, but got ${shown(value)}.${hint}`,
+  );
+}
+
+/** One method, or one for each axis written `A × B` or `A x B`. */
+export const splitMethods = (text: string): string[] => splitOutside(text, /×|\sx\s/y);
