@@ -1,0 +1,99 @@
+// Loads and stores of two lanes: in the heaps, and in private arrays, whose elements hold both lanes.
+
+import { INT_HEAP_POINTER, PADDING } from '../layout.js';
+import type { FunctionWriter } from './function-writer.js';
+import { i32, v128, type Address, type Code } from './instructions.js';
+import type { Integer, Integers, Scalar } from './integers.js';
+
+/** An array at the byte address base + start, with elements of 2^shift bytes. */
+interface Region {
+  readonly base?: Code;
+  readonly start: number;
+  readonly shift: number;
+}
+
+/** Offsets within one window share a pointer. Every region starts more than a window above address zero. */
+const WINDOW = 256;
+
+function addressOf({ base, start, shift }: Region, { variable, offset }: Scalar, neighbour = 0): Address {
+  const near = (offset + neighbour + WINDOW / 2) & (WINDOW - 1);
+  let pointer = i32.constant(start + ((offset + neighbour - near) << shift));
+  if (base) pointer = i32.add(base, pointer);
+  if (variable) pointer = i32.add(i32.shiftLeft(variable, i32.constant(shift)), pointer);
+  return { pointer, offset: near << shift };
+}
+
+export const headerWord = (offset: number): Code => i32.load({ pointer: i32.constant(0), offset });
+
+const swapped = (vector: Code): Code => v128.shuffle(vector, vector, 1, 0);
+
+export class Access {
+  private readonly reals: Region;
+  private readonly ints: Region;
+  private readonly arrays: Region[] = [];
+
+  constructor(
+    private readonly out: FunctionWriter,
+    private readonly integers: Integers,
+    realHeap: number,
+    scratch: Code,
+    arrayLengths: readonly number[],
+  ) {
+    this.reals = { start: realHeap, shift: 3 };
+    this.ints = { base: out.int(headerWord(INT_HEAP_POINTER)), start: 0, shift: 2 };
+    let start = 0;
+    for (const length of arrayLengths) {
+      this.arrays.push({ base: scratch, start, shift: 4 });
+      start += 16 * length;
+    }
+  }
+
+  loadInt(index: Integer): Integer {
+    const load = (lane: Scalar): Scalar => this.integers.keep(i32.load(addressOf(this.ints, lane)));
+    const first = load(index.first);
+    return index.stride === 0 ? { first, stride: 0 } : { first, second: load(this.integers.second(index)) };
+  }
+
+  loadReal(index: Integer): Code {
+    const { first, stride } = index;
+    const address = addressOf(this.reals, first);
+    if (stride === 0) return v128.loadBoth(address);
+    if (stride === 1) return v128.load(address);
+    if (stride === -1) return swapped(this.out.vector(v128.load(addressOf(this.reals, first, -1))));
+    const second =
+      stride !== undefined && Math.abs(stride) <= PADDING
+        ? addressOf(this.reals, first, stride)
+        : addressOf(this.reals, this.integers.second(index));
+    return v128.loadLane(second, v128.loadFirst(address), 1);
+  }
+
+  storeReal(index: Integer, value: Code): void {
+    const { first, stride } = index;
+    const storeFirst = (): void => this.out.emit(v128.storeLane(addressOf(this.reals, first), value, 0));
+    if (stride === 1 || stride === -1) {
+      const both = v128.store(addressOf(this.reals, first, Math.min(0, stride)), stride > 0 ? value : swapped(value));
+      this.out.when(this.integers.paired!, () => this.out.emit(both), storeFirst);
+      return;
+    }
+    // In a tail both lanes have one address, and the first lane, stored last, is what remains.
+    if (stride !== 0) this.out.emit(v128.storeLane(addressOf(this.reals, this.integers.second(index)), value, 1));
+    storeFirst();
+  }
+
+  private secondHalf(array: number, index: Integer): Address {
+    const { pointer, offset } = addressOf(this.arrays[array], this.integers.second(index));
+    return { pointer, offset: offset + 8 };
+  }
+
+  loadPrivate(array: number, index: Integer): Code {
+    const address = addressOf(this.arrays[array], index.first);
+    if (index.stride === 0) return v128.load(address);
+    return v128.loadLane(this.secondHalf(array, index), v128.loadFirst(address), 1);
+  }
+
+  storePrivate(array: number, index: Integer, value: Code): void {
+    const address = addressOf(this.arrays[array], index.first);
+    if (index.stride === 0) this.out.emit(v128.store(address, value));
+    else this.out.emit([v128.storeLane(address, value, 0), v128.storeLane(this.secondHalf(array, index), value, 1)]);
+  }
+}

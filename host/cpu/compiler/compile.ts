@@ -1,0 +1,36 @@
+// From a program to a WebAssembly module. Export k runs kernel k, and the export after the kernels runs a tile.
+
+import { BackendError } from '../../../src/errors.js';
+import type { Program } from '../../../src/kernel/ir.js';
+import { realHeapStart } from '../layout.js';
+import { SHARED_MEMORY } from '../memory.js';
+import { writeKernel } from './kernel.js';
+import { ModuleWriter } from './module-writer.js';
+import { writeTile } from './tile.js';
+
+export interface Compiled {
+  readonly module: WebAssembly.Module;
+  readonly constants: BigUint64Array;
+  /** Whether it calls only functions of `Math`, which are all that a worker has. */
+  readonly portable: boolean;
+}
+
+const compiled = new WeakMap<Program, Compiled>();
+
+function build(program: Program): Compiled {
+  const writer = new ModuleWriter();
+  const kernels = program.kernels.map((kernel) => writeKernel(writer, kernel, realHeapStart(program)));
+  const bytes = writer.encode([...kernels, writeTile(writer)], SHARED_MEMORY);
+  const portable = writer.imports.every(({ space, name }) => space === 'math' && name in Math);
+  try {
+    return { module: new WebAssembly.Module(bytes), constants: writer.constants(), portable };
+  } catch (cause) {
+    const message = `The solver's WebAssembly could not be compiled (${String(cause)}). It needs WebAssembly SIMD, and in a page with a content security policy, 'wasm-unsafe-eval'.`;
+    throw new BackendError('unsupported', message, { cause });
+  }
+}
+
+export function compile(program: Program): Compiled {
+  if (!compiled.has(program)) compiled.set(program, build(program));
+  return compiled.get(program)!;
+}

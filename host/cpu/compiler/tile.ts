@@ -1,0 +1,50 @@
+// The function of (scratch, rowFrom, rowTo, columnFrom, columnTo) that marches over one tile of a sweep.
+
+import { STAGE_BYTES, STAGES_END_POINTER, STAGES_POINTER } from '../layout.js';
+import { headerWord } from './access.js';
+import { FunctionWriter } from './function-writer.js';
+import { callIndirect, get, i32, I32, type Code } from './instructions.js';
+import { KERNEL_PARAMETERS } from './kernel.js';
+import type { ModuleWriter } from './module-writer.js';
+
+/**
+ * A tile is walked in bands of this many rows, each along its anti-diagonals. With 2^k + 1 columns, the cells of an
+ * anti-diagonal all fall in one set of the first-level cache, which has eight ways or a few more.
+ */
+export const BAND = 8;
+
+export function writeTile(module: ModuleWriter): FunctionWriter {
+  const out = new FunctionWriter(5);
+  const [scratch, rowFrom, rowTo, columnFrom, columnTo] = [0, 1, 2, 3, 4].map(get);
+  const one = i32.constant(1);
+  const stages = out.int(headerWord(STAGES_POINTER));
+  const stagesEnd = out.int(headerWord(STAGES_END_POINTER));
+
+  const runStages = (front: Code, firstRow: Code, endRow: Code): void => {
+    const stage = out.local(I32, stages);
+    out.count(stage, stagesEnd, i32.constant(STAGE_BYTES), () => {
+      const itemStart = out.int(i32.load({ pointer: get(stage), offset: 4 }));
+      const bounds = [out.local(I32, firstRow), out.local(I32, endRow)];
+      out.when(itemStart, () => {
+        for (const bound of bounds) {
+          const pointer = i32.add(itemStart, i32.shiftLeft(get(bound), i32.constant(2)));
+          out.set(bound, i32.load({ pointer, offset: 0 }));
+        }
+      });
+      const kernel = i32.load({ pointer: get(stage), offset: 0 });
+      out.emit(callIndirect(module.procedureType(KERNEL_PARAMETERS), kernel, [scratch, bounds.map(get), front]));
+    });
+  };
+
+  const top = out.local(I32, rowFrom);
+  out.count(top, rowTo, i32.constant(BAND), () => {
+    const bottom = out.int(i32.min(i32.add(get(top), i32.constant(BAND)), rowTo));
+    const front = out.local(I32, i32.add(get(top), columnFrom));
+    out.count(front, i32.sub(i32.add(bottom, columnTo), one), one, () => {
+      const next = i32.add(get(front), one);
+      const firstRow = out.int(i32.max(get(top), i32.sub(next, columnTo)));
+      runStages(get(front), firstRow, out.int(i32.min(bottom, i32.sub(next, columnFrom))));
+    });
+  });
+  return out;
+}

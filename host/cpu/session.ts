@@ -1,0 +1,137 @@
+import { FUNCTIONS } from '../../src/expression/functions.js';
+import type { Checkpoint, Session, SessionSpec, Stage, Sweep, Traffic } from '../../src/kernel/backend.js';
+import type { Kernel, Program } from '../../src/kernel/ir.js';
+import type { Entries } from './batch.js';
+import { compile } from './compiler/compile.js';
+import { elementaryTables } from './compiler/tables.js';
+import {
+  CONSTANTS,
+  EXP_TABLE,
+  INT_HEAP_POINTER,
+  layOut,
+  SETTINGS,
+  STAGE_BYTES,
+  STAGES_END_POINTER,
+  STAGES_POINTER,
+  type Layout,
+} from './layout.js';
+import { acquireMemory, growMemory, isReusable, recycleMemory } from './memory.js';
+import { poolOf } from './pool.js';
+import { Scheduler } from './scheduler.js';
+import { planMarch, planRun } from './tasks.js';
+import type { Threading } from './threading.js';
+
+const MATH = { ...FUNCTIONS, pow: Math.pow };
+
+export class CpuSession implements Session {
+  private readonly program: Program;
+  private readonly realCount: number;
+  private readonly threads: number;
+  private readonly layout: Layout;
+  /** Dropped on disposal, so that a session that is still referred to holds no memory. */
+  private state: { readonly memory: WebAssembly.Memory; readonly scheduler: Scheduler } | undefined;
+
+  constructor(
+    { program, settings, ints, realCount, hostFunctions }: SessionSpec,
+    private readonly threading: Threading,
+    threads: number,
+    private readonly traffic: Traffic,
+  ) {
+    const { module, constants, portable } = compile(program);
+    this.program = program;
+    this.realCount = realCount;
+    this.threads = portable ? threads : 1;
+    poolOf(threading).start(this.threads - 1);
+
+    const layout = (this.layout = layOut(program, realCount, ints.length, this.threads));
+    const memory = acquireMemory(layout.stages);
+    new Uint32Array(memory.buffer, INT_HEAP_POINTER, 1)[0] = layout.ints;
+    new Float64Array(memory.buffer, EXP_TABLE).set(elementaryTables());
+    new BigUint64Array(memory.buffer, CONSTANTS).set(constants);
+    new Int32Array(memory.buffer, SETTINGS).set(settings);
+    new Int32Array(memory.buffer, layout.ints).set(ints);
+
+    const host = Object.fromEntries(hostFunctions.entries());
+    const entries = new WebAssembly.Instance(module, { session: { memory }, math: MATH, host }).exports as Entries;
+    const scratch = Array.from({ length: this.threads }, (_, k) => layout.scratch + k * layout.scratchPerThread);
+    this.state = { memory, scheduler: new Scheduler(threading, { module, memory, entries, scratch }) };
+  }
+
+  private get live(): NonNullable<CpuSession['state']> {
+    if (!this.state) throw new TypeError('The session has been disposed.');
+    return this.state;
+  }
+
+  private reals(address: number, count: number): Float64Array {
+    if (address < 0 || address + count > this.realCount) throw new RangeError('The range is outside the real heap.');
+    return new Float64Array(this.live.memory.buffer, this.layout.reals + 8 * address, count);
+  }
+
+  private entry(kernel: Kernel): number {
+    const entry = this.program.kernels.indexOf(kernel);
+    if (entry < 0) throw new TypeError(`The kernel ${kernel.name} is not part of the session's program.`);
+    return entry;
+  }
+
+  write(address: number, values: Float64Array): void {
+    this.reals(address, values.length).set(values);
+    this.traffic.bytesUp += values.byteLength;
+  }
+
+  async read(address: number, count: number, into: Float64Array = new Float64Array(count)): Promise<Float64Array> {
+    into.set(this.reals(address, count));
+    this.traffic.readBacks++;
+    this.traffic.bytesDown += 8 * count;
+    return into;
+  }
+
+  async take(address: number, count: number): Promise<Float64Array> {
+    // A view keeps the whole memory alive, so it must be a fair part of it.
+    if (isReusable(this.live.memory) || count < this.realCount / 4) return this.read(address, count);
+    this.traffic.readBacks++;
+    return this.reals(address, count);
+  }
+
+  async run(kernel: Kernel, items: number, front: number, itemWork: number, checkpoint: Checkpoint): Promise<void> {
+    this.traffic.dispatches++;
+    await this.live.scheduler.run(
+      planRun(kernel, this.entry(kernel), items, front, itemWork, this.threads),
+      checkpoint,
+    );
+  }
+
+  async march(sweep: Sweep, checkpoint: Checkpoint): Promise<void> {
+    if (sweep.rowTo <= sweep.rowFrom || sweep.columnTo <= sweep.columnFrom) return;
+    this.traffic.dispatches++;
+    this.writeStages(sweep.stages);
+    const entries = sweep.stages.map(({ kernel }) => this.entry(kernel));
+    await this.live.scheduler.run(planMarch(sweep, entries, this.program.kernels.length, this.threads), checkpoint);
+  }
+
+  private writeStages(stages: readonly Stage[]): void {
+    const { memory } = this.live;
+    const start = this.layout.stages;
+    let end = start + STAGE_BYTES * stages.length;
+    growMemory(
+      memory,
+      stages.reduce((bytes, { itemStart }) => bytes + (itemStart?.byteLength ?? 0), end),
+    );
+    const words = new Int32Array(memory.buffer);
+    words[STAGES_POINTER / 4] = start;
+    words[STAGES_END_POINTER / 4] = end;
+    stages.forEach(({ kernel, itemStart }, k) => {
+      words.set([this.entry(kernel), itemStart ? end : 0], (start + STAGE_BYTES * k) / 4);
+      if (!itemStart) return;
+      words.set(itemStart, end / 4);
+      end += itemStart.byteLength;
+    });
+  }
+
+  dispose(): void {
+    if (!this.state) return;
+    const { memory, scheduler } = this.state;
+    this.state = undefined;
+    const dropped = scheduler.settled && isReusable(memory) ? recycleMemory(memory) : memory;
+    if (dropped) poolOf(this.threading).forget(dropped);
+  }
+}

@@ -1,0 +1,119 @@
+// Cuts work into tasks: long enough to hide the cost of sharing them, and short enough to stop promptly. Short calls
+// also let V8 switch to optimised code, which it cannot do in the middle of one.
+
+import type { Sweep } from '../../src/kernel/backend.js';
+import type { Kernel } from '../../src/kernel/ir.js';
+import { BAND } from './compiler/tile.js';
+
+export interface Task {
+  /** Whether it begins a phase, and so waits for all earlier tasks. */
+  readonly barrier: boolean;
+  /** The export to call, and up to four arguments. */
+  readonly call: readonly number[];
+  /** The share of the work that is done after it. */
+  readonly fraction: number;
+}
+
+export interface Plan {
+  readonly tasks: Iterator<Task>;
+  /** Whether other threads could help. */
+  readonly parallel: boolean;
+}
+
+// In arithmetic operations, of which a thread does a few in a nanosecond.
+const SHORTEST_TASK = 2e4;
+const LONGEST_TASK = 2e6;
+const SHARED_FRONT = 1e5;
+const SHARED_JOB = 1e6;
+/** Tasks for each thread in a phase, so that all finish at nearly the same time. */
+const TASKS_PER_THREAD = 12;
+
+const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
+
+function chunkSize(kernel: Kernel, items: number, work: number, threads: number): number {
+  const shares = threads > 1 ? Math.min(threads * TASKS_PER_THREAD, work / SHORTEST_TASK) : 1;
+  const size = Math.ceil(items / Math.max(1, shares, work / LONGEST_TASK));
+  return kernel.lanes ? size + (size % 2) : size;
+}
+
+export function planRun(
+  kernel: Kernel,
+  entry: number,
+  items: number,
+  front: number,
+  itemWork: number,
+  threads: number,
+): Plan {
+  const work = items * Math.max(1, itemWork);
+  const size = chunkSize(kernel, items, work, threads);
+  function* tasks(): Generator<Task> {
+    for (let from = 0; from < items; from += size) {
+      const to = Math.min(items, from + size);
+      yield { barrier: false, call: [entry, from, to, front], fraction: to / items };
+    }
+  }
+  return { tasks: tasks(), parallel: work >= SHARED_JOB && size < items };
+}
+
+/** A phase is one stage of one whole front. */
+function* byFronts(sweep: Sweep, entries: readonly number[], threads: number): Generator<Task> {
+  const { stages, rowFrom, rowTo, columnFrom, columnTo, cellWork } = sweep;
+  const cells = (rowTo - rowFrom) * (columnTo - columnFrom);
+  let cellsDone = 0;
+  for (let front = rowFrom + columnFrom; front < rowTo + columnTo - 1; front++) {
+    const firstRow = Math.max(rowFrom, front + 1 - columnTo);
+    const endRow = Math.min(rowTo, front + 1 - columnFrom);
+    const fraction = cellsDone / cells;
+    for (const [stage, { kernel, itemStart }] of stages.entries()) {
+      const first = itemStart ? itemStart[firstRow] : firstRow;
+      const end = itemStart ? itemStart[endRow] : endRow;
+      const size = chunkSize(kernel, end - first, (endRow - firstRow) * cellWork, threads);
+      for (let from = first; from < end; from += size) {
+        yield { barrier: from === first, call: [entries[stage], from, Math.min(end, from + size), front], fraction };
+      }
+    }
+    cellsDone += endRow - firstRow;
+  }
+}
+
+/** A phase is an anti-diagonal of tiles. */
+function* byTiles(sweep: Sweep, entry: number, height: number, width: number): Generator<Task> {
+  const { rowFrom, rowTo, columnFrom, columnTo } = sweep;
+  const down = Math.ceil((rowTo - rowFrom) / height);
+  const across = Math.ceil((columnTo - columnFrom) / width);
+  let tilesDone = 0;
+  for (let diagonal = 0; diagonal < down + across - 1; diagonal++) {
+    const first = Math.max(0, diagonal + 1 - across);
+    for (let k = first; k < Math.min(down, diagonal + 1); k++) {
+      const top = rowFrom + k * height;
+      const left = columnFrom + (diagonal - k) * width;
+      const call = [entry, top, Math.min(rowTo, top + height), left, Math.min(columnTo, left + width)];
+      yield { barrier: k === first, call, fraction: ++tilesDone / (down * across) };
+    }
+  }
+}
+
+/** `entries` are the exports of the stages' kernels. The sweep has at least one cell. */
+export function planMarch(sweep: Sweep, entries: readonly number[], tileEntry: number, threads: number): Plan {
+  const rows = sweep.rowTo - sweep.rowFrom;
+  const columns = sweep.columnTo - sweep.columnFrom;
+  const cellWork = Math.max(1, sweep.cellWork);
+  const longestFront = Math.min(rows, columns);
+  const parallel = threads > 1 && rows * columns * cellWork >= SHARED_JOB;
+  const tilesShareWell = !sweep.uneven && longestFront >= 2 * BAND * threads;
+  const shareFronts = parallel && !tilesShareWell && longestFront * cellWork >= SHARED_FRONT;
+  if (shareFronts || cellWork * BAND > LONGEST_TASK) return { tasks: byFronts(sweep, entries, threads), parallel };
+
+  // Low, wide tiles read memory in order and spend the least time in the short diagonals at the ends of a band.
+  const perSide = parallel && rows > BAND ? threads * TASKS_PER_THREAD : 1;
+  const width = Math.ceil(
+    clamp(
+      Math.min(columns / perSide, LONGEST_TASK / cellWork / Math.min(rows, BAND)),
+      Math.max(2 * BAND, Math.sqrt(SHORTEST_TASK / cellWork)),
+      Infinity,
+    ),
+  );
+  const rowWork = cellWork * Math.min(width, columns);
+  const height = BAND * Math.ceil(clamp(rows / perSide, SHORTEST_TASK / rowWork, LONGEST_TASK / rowWork) / BAND);
+  return { tasks: byTiles(sweep, tileEntry, height, width), parallel: parallel && height < rows && width < columns };
+}
