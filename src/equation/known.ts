@@ -1,0 +1,229 @@
+// Integrals without the unknown, as functions that the host evaluates by quadrature.
+
+import { SolveError } from '../errors.js';
+import {
+  ZERO,
+  add,
+  call,
+  external,
+  multiply,
+  number,
+  power,
+  product,
+  rebuild,
+  rewriter,
+  substitute,
+  subtract,
+  sum,
+  symbol,
+} from '../expression/build.js';
+import { derivative } from '../expression/derivative.js';
+import { Evaluator } from '../expression/evaluate.js';
+import {
+  type Expr,
+  type ExternalFunction,
+  Role,
+  contains,
+  dependsOnlyOn,
+  factorsOf,
+  isNumber,
+  nodesOf,
+} from '../expression/expr.js';
+import { type Estimate, integrateFromZero } from '../numerics/adaptive.js';
+import { ChebyshevCache } from '../numerics/chebyshev-cache.js';
+import { type Draft, TARGET_ROLES, lengthOf } from './draft.js';
+import { kinksOf } from './kinks.js';
+import { refuse } from './limits.js';
+import { hasFiniteNumbers } from './lower.js';
+import { SOURCE, TARGET } from './model.js';
+import { textOf } from './syntax.js';
+import { exactQuotient, vanishesAt } from './zeros.js';
+
+/** Each level multiplies the cost of an evaluation by a few hundred. */
+const MAX_NESTING = 3;
+
+/** The distance from a limit. Integrating in it keeps t - s exact, however close s comes to t. */
+const DISTANCE = symbol('%d');
+
+interface Definition {
+  readonly name: string;
+  readonly integrand: Expr;
+  readonly variable: Expr;
+  readonly from: Expr;
+  readonly to: Expr;
+  /** For each coordinate, increasing offsets from 0 to its length, between which the integral may well be smooth. */
+  readonly pieces: ReadonlyMap<string, readonly number[]>;
+}
+
+const isInfinite = (limit: Expr): boolean => limit.kind === 'number' && !Number.isFinite(limit.value);
+
+/** Rewrites (t^2 - (t - d)^2)^p as (d·(2t - d))^p, which does not cancel for small d. */
+const withExactZeros = (integrand: Expr): Expr =>
+  rewriter((expr) => {
+    const zero = { variable: DISTANCE, point: ZERO };
+    const [base, exponent] = expr.args;
+    if (expr.kind !== 'power' || !vanishesAt(base, zero)) return undefined;
+    const quotient = exactQuotient(base, zero);
+    return quotient && power(multiply(-1, DISTANCE, quotient), exponent);
+  })(integrand);
+
+/** The integral over `length` from one limit, in one direction. */
+type Side = (length: number, args: readonly number[]) => Estimate;
+
+function side({ integrand, variable }: Definition, limit: Expr, direction: number, inputs: readonly Expr[]): Side {
+  const shifted = withExactZeros(substitute(integrand, [[variable, add(limit, multiply(direction, DISTANCE))]]));
+  const values = new Evaluator([shifted], [DISTANCE, ...inputs]);
+  const kinks = kinksOf([shifted], DISTANCE, Infinity).map(({ argument, slope, levels }) => ({
+    line: new Evaluator([argument, slope], [DISTANCE, ...inputs]),
+    levels,
+  }));
+  return (length, args) => {
+    const splits = kinks.flatMap(({ line, levels }) => {
+      const [[atLimit], [slope]] = line.over(1, [0, ...args]);
+      return Array.from(levels, (level) => (level - atLimit) / slope);
+    });
+    return integrateFromZero((points) => values.over(points.length, [points, ...args])[0], length, splits);
+  };
+}
+
+class KnownIntegral implements ExternalFunction {
+  readonly name: string;
+  /** The symbols that it depends on, parameters last. */
+  readonly inputs: readonly Expr[];
+  readonly nesting: number;
+  private readonly limits: Evaluator[];
+  private readonly sides = new Map<string, Side>();
+  private readonly slopes: ExternalFunction[] = [];
+  private readonly pieces: readonly number[] | undefined;
+  private cached?: { readonly args: readonly number[]; readonly cache: ChebyshevCache };
+
+  constructor(private readonly definition: Definition) {
+    const { name, integrand, variable, from, to, pieces } = definition;
+    const nodes = nodesOf([integrand, from, to]);
+    const symbols = nodes.filter((expr) => expr.kind === 'symbol' && expr.key !== variable.key);
+    const coordinates = symbols.filter((expr) => expr.roles !== Role.parameter);
+    const inner = nodes.map((expr) =>
+      expr.kind === 'external' && expr.external instanceof KnownIntegral ? expr.external.nesting : 0,
+    );
+    this.name = name;
+    this.nesting = 1 + Math.max(...inner);
+    this.inputs = [...coordinates, ...symbols.filter((expr) => expr.roles === Role.parameter)];
+    this.limits = [from, to].map((limit) => new Evaluator([limit], this.inputs));
+    this.pieces = coordinates.length === 1 ? pieces.get(coordinates[0].key) : undefined;
+  }
+
+  readonly evaluate = (...args: number[]): number => {
+    if (!this.pieces) return this.integrate(args).value;
+    if (!this.cached?.args.every((value, i) => i === 0 || value === args[i]))
+      this.cached = { args, cache: new ChebyshevCache((x) => this.integrate(args.with(0, x)), this.pieces) };
+    return this.cached.cache.at(args[0]);
+  };
+
+  /** By Leibniz's rule. */
+  derivative(argument: number): ExternalFunction {
+    const slope = (): Expr => slopeOf(this.definition, this.inputs[argument], true);
+    return (this.slopes[argument] ??= asExternal(`the derivative of ${this.name}`, slope(), this.inputs));
+  }
+
+  private integrate(args: readonly number[]): Estimate {
+    const { from, to } = this.definition;
+    const [a, b] = this.limits.map((limit) => limit.at(...args));
+    if (a === b || Number.isNaN(b - a)) return { value: a === b ? 0 : NaN, magnitude: 0, converged: true };
+    const direction = Math.sign(b - a);
+    let starts: [Expr, number][] = [
+      [from, direction],
+      [to, -direction],
+    ];
+    if (!Number.isFinite(a) && !Number.isFinite(b))
+      starts = [
+        [ZERO, 1],
+        [ZERO, -1],
+      ];
+    else starts = starts.filter((_, i) => Number.isFinite(i === 0 ? a : b));
+    const total = { value: 0, magnitude: 0, converged: true };
+    for (const [limit, towards] of starts) {
+      const key = limit.key + towards;
+      const integrateSide = this.sides.get(key) ?? side(this.definition, limit, towards, this.inputs);
+      this.sides.set(key, integrateSide);
+      const { value, magnitude, converged } = integrateSide(Math.abs(b - a) / 2, args);
+      if (!converged)
+        throw new SolveError(
+          'divergent',
+          `The integral ${this.name} diverges from ${a} to ${b}, or converges too slowly to be computed. ` +
+            'Its integrand must have no pole, and must decay towards an infinite limit.',
+        );
+      total.value += direction * value;
+      total.magnitude += magnitude;
+    }
+    return total;
+  }
+}
+
+function asExternal(name: string, expr: Expr, inputs: readonly Expr[]): ExternalFunction {
+  const evaluator = new Evaluator([expr], inputs);
+  const slopes: ExternalFunction[] = [];
+  return {
+    name,
+    evaluate: (...args) => evaluator.at(...args),
+    derivative: (i) => (slopes[i] ??= asExternal(name, derivative(expr, inputs[i]), inputs)),
+  };
+}
+
+function slopeOf(definition: Definition, input: Expr, mayShift: boolean): Expr {
+  const { integrand, variable, from, to } = definition;
+  const [lower, upper] = [from, to].map((limit) => {
+    const speed = derivative(limit, input);
+    return isNumber(speed, 0) ? ZERO : multiply(speed, substitute(integrand, [[variable, limit]]));
+  });
+  if (mayShift && !nodesOf([upper]).every(hasFiniteNumbers)) {
+    // The integrand is singular at the moving limit: measure from that limit, so that the singularity stays put.
+    const shifted = substitute(integrand, [[variable, subtract(to, variable)]]);
+    const length = isInfinite(from) ? multiply(-1, from) : subtract(to, from);
+    return slopeOf({ ...definition, integrand: shifted, from: ZERO, to: length }, input, false);
+  }
+  return sum([subtract(upper, lower), knownValue({ ...definition, integrand: derivative(integrand, input) })]);
+}
+
+function knownValue(definition: Definition): Expr {
+  const { integrand, variable, from, to } = definition;
+  if (isNumber(integrand, 0)) return ZERO;
+  const varying = factorsOf(integrand).filter((factor) => contains(factor, variable));
+  const fixed = product(factorsOf(integrand).filter((factor) => !varying.includes(factor)));
+  if (varying.length === 0 && !isInfinite(from) && !isInfinite(to)) return multiply(fixed, subtract(to, from));
+  const known = new KnownIntegral({ ...definition, integrand: product(varying) });
+  return multiply(fixed, external(known, known.inputs));
+}
+
+/** For the history's part of an integral: it kinks at the offsets `joints`, and is empty beyond `reach`. */
+interface Extent {
+  readonly joints: readonly number[];
+  readonly reach: number;
+}
+
+/** Replaces every integral in an expression that holds no unknown. */
+export function resolveKnown(draft: Draft, expr: Expr, extent: Extent = { joints: [], reach: Infinity }): Expr {
+  const pieces = new Map(
+    draft.axes.flatMap((variable, axis) => {
+      const length = lengthOf(variable);
+      const offsets = [0, ...extent.joints.filter((joint) => joint > 0 && joint < length), length];
+      return [TARGET[axis], SOURCE[axis]].map(({ key }) => [key, offsets] as const);
+    }),
+  );
+  const inReach = extent.reach < Infinity ? call('min', TARGET[0], number(extent.reach)) : TARGET[0];
+  return rewriter((inner, rewrite) => {
+    if (!(inner.roles & Role.unresolved)) return inner;
+    if (inner.kind !== 'integral') return undefined;
+    const [integrand, variable, from, to] = rebuild(inner, inner.args.map(rewrite)).args;
+    for (const limit of [from, to]) {
+      const atLimit = substitute(substitute(integrand, [[variable, limit]]), [[TARGET[0], inReach]]);
+      if (dependsOnlyOn(atLimit, TARGET_ROLES)) draft.hidden.push(atLimit);
+    }
+    const name = inner.span ? textOf(inner.span).slice(0, 80) : 'int(…)';
+    const value = knownValue({ name, integrand, variable, from, to, pieces });
+    const isTooDeep = (part: Expr): boolean =>
+      part.kind === 'external' && part.external instanceof KnownIntegral && part.external.nesting > MAX_NESTING;
+    if (nodesOf([value]).some(isTooDeep))
+      refuse('limit', `Integrals without the unknown can be nested to a limit of ${MAX_NESTING} levels.`, inner);
+    return value;
+  })(expr);
+}

@@ -1,0 +1,204 @@
+// Finds the powers of (target - source) in a kernel, however they are typed.
+
+import { ONE, add, call, multiply, power, rewriter, subtract } from '../expression/build.js';
+import { type Expr, isConstant, nodesOf } from '../expression/expr.js';
+import { type Draft, type DraftIntegral, GAP, checkGrowth, lengthOf } from './draft.js';
+import { refuse } from './limits.js';
+import { type Range, SOURCE, TARGET } from './model.js';
+import { type Zero, exactQuotient, guardedQuotient, vanishesAt } from './zeros.js';
+
+const MAX_POWERS = 64;
+const MAX_ZERO_ORDER = 8;
+
+/** Σ gap^power · rest, by power. */
+type Expansion = Map<number, Expr>;
+
+const diagonal = (axis: number): Zero => ({ variable: SOURCE[axis], point: TARGET[axis] });
+const isWhole = (value: number): boolean => Math.abs(value - Math.round(value)) < 1e-13;
+
+/** Adds a term. Powers that differ by a whole number share the lowest of them. */
+function addTerm(expansion: Expansion, gap: Expr, exponent: number, rest: Expr): void {
+  const own = isWhole(exponent) ? Math.round(exponent) + 0 : exponent;
+  const other = [...expansion.keys()].find((known) => isWhole(known - own)) ?? own;
+  const lowest = Math.min(own, other);
+  const raised = (term: Expr | number, from: number): Expr => multiply(term, power(gap, Math.round(from - lowest)));
+  const total = add(raised(expansion.get(other) ?? 0, other), raised(rest, own));
+  expansion.delete(other);
+  expansion.set(lowest, total);
+  checkGrowth(expansion.size, MAX_POWERS, 'different singular powers');
+}
+
+function times(a: Expansion, b: Expansion, gap: Expr): Expansion {
+  const result: Expansion = new Map();
+  for (const [p, left] of a) for (const [q, right] of b) addTerm(result, gap, p + q, multiply(left, right));
+  return result;
+}
+
+/** The source lies before the target, which settles abs(t - s), sign(t - s), min(t, s) and max(t, s). */
+function withoutDiagonalKinks(kernel: Expr, axis: number): Expr {
+  const zero = diagonal(axis);
+  return rewriter((expr, rewrite) => {
+    if (!(expr.roles & SOURCE[axis].roles)) return expr;
+    if (expr.kind !== 'call' || !['abs', 'sign', 'min', 'max'].includes(expr.name)) return undefined;
+    const [a, b] = expr.args.map(rewrite);
+    const difference = b ? subtract(a, b) : a;
+    const slope = vanishesAt(difference, zero) ? exactQuotient(difference, zero) : undefined;
+    if (!slope) return undefined;
+    if (expr.name === 'abs') return multiply(GAP[axis], call('abs', slope));
+    if (expr.name === 'sign') return call('sign', slope);
+    if (!isConstant(slope)) return undefined;
+    return expr.name === 'max' ? call('select', slope, a, b) : call('select', slope, b, a);
+  })(kernel);
+}
+
+class Expander {
+  /** Whether some power could not be taken out as a factor, as in exp(-sqrt(t - s)). */
+  rough = false;
+  private readonly done = new Map<string, Expansion | undefined>();
+  private readonly zero: Zero;
+  private readonly gap: Expr;
+  private readonly scale: number;
+
+  constructor(
+    private readonly draft: Draft,
+    axis: number,
+    private readonly integral: Expr,
+  ) {
+    this.zero = diagonal(axis);
+    this.gap = GAP[axis];
+    this.scale = Math.min(1, lengthOf(draft.axes[axis]));
+  }
+
+  /** The kernel by its powers, each of them 0 or fractional and above -1. */
+  powers(kernel: Expr): [number, Expr][] {
+    return [...(this.expand(kernel) ?? [[0, kernel] as const])].map(([exponent, rest]) => {
+      if (exponent <= -1) {
+        // A zero of the rest may cancel the pole, as in sin(t - s)/(t - s).
+        const { order, quotient } = this.rough ? { order: 0, quotient: rest } : this.withoutZero(rest);
+        if (exponent + order <= -1) this.refusePole(exponent + order);
+        [exponent, rest] = [exponent + order, quotient];
+      }
+      return Number.isInteger(exponent) ? [0, multiply(rest, power(this.gap, exponent))] : [exponent, rest];
+    });
+  }
+
+  private refusePole(exponent: number): never {
+    return refuse(
+      this.rough ? 'unsupported-equation' : 'not-integrable',
+      `The kernel has a factor like (t - s)^${+exponent.toPrecision(12)}, a singularity that is not integrable. ` +
+        'The exponent must be above -1.',
+      this.integral,
+    );
+  }
+
+  /** `expr` as gap^order · quotient, with a quotient that does not vanish on the diagonal. */
+  private withoutZero(expr: Expr): { order: number; quotient: Expr } {
+    let order = 0;
+    for (; order < MAX_ZERO_ORDER && vanishesAt(expr, this.zero); order++) {
+      const quotient = exactQuotient(expr, this.zero);
+      if (!quotient) {
+        const guarded = guardedQuotient(expr, this.zero, this.scale);
+        return { order: order + guarded.order, quotient: guarded.quotient };
+      }
+      expr = quotient;
+    }
+    return { order, quotient: expr };
+  }
+
+  /** Undefined for an expression that is smooth on the diagonal. */
+  private expand(expr: Expr): Expansion | undefined {
+    if (!(expr.roles & this.zero.variable.roles)) return undefined;
+    if (!this.done.has(expr.key)) this.done.set(expr.key, this.expandNode(expr));
+    return this.done.get(expr.key);
+  }
+
+  private expandNode(expr: Expr): Expansion | undefined {
+    if (expr.kind === 'call' && expr.name === 'log' && vanishesAt(expr.args[0], this.zero))
+      refuse(
+        'unsupported-equation',
+        'The kernel has a logarithmic singularity, like log(t - s), which is not supported. Powers such as ' +
+          '(t - s)^-0.5 are.',
+        this.integral,
+      );
+    const parts = expr.args.map((arg) => this.expand(arg));
+    if (expr.kind === 'power' && !parts[1]) return this.expandPower(expr, parts[0]);
+    if (parts.every((part) => !part)) return undefined;
+    const expansions = parts.map((part, i): Expansion => part ?? new Map([[0, expr.args[i]]]));
+    if (expr.kind === 'product') return expansions.reduce((a, b) => times(a, b, this.gap), new Map([[0, ONE]]));
+    if (expr.kind !== 'sum') return this.leave();
+    const total: Expansion = new Map();
+    for (const [exponent, rest] of expansions.flatMap((part) => [...part])) addTerm(total, this.gap, exponent, rest);
+    return total;
+  }
+
+  private leave(): undefined {
+    this.rough = true;
+    return undefined;
+  }
+
+  private expandPower(expr: Expr, inner: Expansion | undefined): Expansion | undefined {
+    const [base, typed] = expr.args;
+    const isPolynomial = typed.kind === 'number' && Number.isInteger(typed.value) && typed.value > 0;
+    if (!inner && (isPolynomial || !vanishesAt(base, this.zero))) return undefined;
+    if (!isConstant(typed))
+      refuse(
+        'unsupported-equation',
+        'The exponent of a singular factor like (t - s)^p must be constant.',
+        this.integral,
+      );
+    const exponent = this.draft.decisions.settle(typed);
+    if (!inner) {
+      const { order, quotient } = this.withoutZero(base);
+      return new Map([[order * exponent, power(quotient, exponent)]]);
+    }
+    if (inner.size > 1 && isPolynomial && exponent <= MAX_ZERO_ORDER)
+      return Array<Expansion>(exponent)
+        .fill(inner)
+        .reduce((a, b) => times(a, b, this.gap));
+    if (inner.size > 1) this.leave();
+    const lowest = Math.min(...inner.keys());
+    const rest = add(...[...inner].map(([p, term]) => multiply(term, power(this.gap, p - lowest))));
+    const { order, quotient } = inner.size > 1 ? { order: 0, quotient: rest } : this.withoutZero(rest);
+    return new Map([[(lowest + order) * exponent, power(quotient, exponent)]]);
+  }
+}
+
+/** Refuses a kernel such as 1/sqrt((x - z)^2 + (t - s)^2), which is singular at the target alone. */
+function checkCorner(draft: Draft, smooth: Expr, integral: Expr): void {
+  for (const expr of nodesOf([smooth])) {
+    const [base, exponent] = expr.args;
+    const isLog = expr.kind === 'call' && expr.name === 'log';
+    if (!isLog && !(expr.kind === 'power' && isConstant(exponent))) continue;
+    if (exponent?.kind === 'number' && exponent.value > 0) continue;
+    if (!vanishesAt(base, diagonal(0), diagonal(1)) || [0, 1].some((axis) => vanishesAt(base, diagonal(axis))))
+      continue;
+    if (isLog || draft.decisions.settle(exponent) < 0)
+      refuse(
+        'unsupported-equation',
+        'The kernel is singular where both variables reach their upper limits. Only singular factors in one ' +
+          'variable each, like (x - z)^-0.5*(t - s)^-0.5, are supported.',
+        integral,
+      );
+  }
+}
+
+/** An integral as a sum of integrals, each with one power on each axis. */
+export function splitSingular(draft: Draft, kernel: Expr, ranges: readonly Range[], integral: Expr): DraftIntegral[] {
+  let parts: DraftIntegral[] = [{ smooth: kernel, ranges }];
+  for (const [axis, range] of ranges.entries()) {
+    if (range.kind !== 'interval' || range.lag > 0) continue;
+    const expander = new Expander(draft, axis, integral);
+    parts = parts.flatMap((part) =>
+      expander
+        .powers(withoutDiagonalKinks(part.smooth, axis))
+        .map(([exponent, smooth]) => ({ smooth, ranges: part.ranges.with(axis, { ...range, power: exponent }) })),
+    );
+    if (expander.rough)
+      draft.warnings.add(
+        `The kernel is not a sum of powers times smooth functions where its variable reaches ${draft.axes[axis].name}, ` +
+          'so the solution converges at a reduced order.',
+      );
+  }
+  if (ranges.length === 2) for (const { smooth } of parts) checkCorner(draft, smooth, integral);
+  return parts;
+}

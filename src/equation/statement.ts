@@ -1,0 +1,153 @@
+// Checks the shape of a problem, which may come from any JavaScript caller or file.
+
+import { EquationError, InputError } from '../errors.js';
+import type { Parameters } from '../expression/evaluate.js';
+import { didYouMean } from '../suggest.js';
+import { isName, lookUp } from './names.js';
+import type { Problem, Quantity } from './problem.js';
+import { describe, readQuantity } from './quantity.js';
+import { textOf } from './syntax.js';
+
+const MAX_EQUATIONS = 64;
+const MAX_NAMES = 1000;
+const KEYS = ['equation', 'domain', 'parameters', 'history', 'initial', 'exact', 'data', 'functions'];
+const OPTION_KEYS = ['solver', 'method', 'steps', 'tol', 'backend', 'precision', 'sum'];
+
+export interface Variable {
+  readonly name: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Text for each unknown: by name, or in order where the name is missing. */
+export type Entries = readonly { readonly name?: string; readonly text: string }[];
+
+export interface Statement {
+  readonly equations: readonly string[];
+  readonly variables: readonly Variable[];
+  readonly parameters: Parameters;
+  readonly history: Entries;
+  readonly initial: Entries;
+  readonly exact: Entries;
+  readonly data: ReadonlyMap<string, unknown>;
+  readonly functions: ReadonlyMap<string, unknown>;
+}
+
+function fail(message: string): never {
+  throw new InputError('invalid-problem', message);
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return Object.prototype.toString.call(value) === '[object Object]';
+}
+
+/** Refuses a key that is not among `keys`. `what` is the object's name in messages. */
+export function checkKeys(record: object, keys: readonly string[], what: string): void {
+  const key = Object.keys(record).find((candidate) => !keys.includes(candidate));
+  if (key === undefined) return;
+  const hint = OPTION_KEYS.includes(key) ? ' Options go in the second argument of solve.' : didYouMean(key, keys);
+  fail(`Unknown key ${describe(key)} in ${what}.${hint || ` The keys are ${keys.join(', ')}.`}`);
+}
+
+function namedEntries(value: unknown, key: string): Map<string, unknown> {
+  if (value === undefined || value === null) return new Map();
+  if (!isRecord(value)) fail(`\`${key}\` must be an object with an entry for each name, not ${describe(value)}.`);
+  const entries = Object.entries(value);
+  if (entries.length > MAX_NAMES)
+    throw new InputError('limit', `\`${key}\` has ${entries.length} entries; the limit is ${MAX_NAMES}.`);
+  for (const [name] of entries)
+    if (!isName(name) || name.toLowerCase() === 'int')
+      fail(`${describe(name)} in \`${key}\` cannot be a name. Use a letter, then letters, digits or "_".`);
+  return new Map(entries);
+}
+
+function readEquations(value: unknown): string[] {
+  const list: unknown[] = Array.isArray(value) ? [...value] : [value];
+  if (list.length === 0 || !list.every((text) => typeof text === 'string'))
+    fail(`\`equation\` must be text, or a list of texts for a system, not ${describe(value)}.`);
+  if (list.length > MAX_EQUATIONS)
+    throw new InputError('limit', `The system has ${list.length} equations; the limit is ${MAX_EQUATIONS}.`);
+  return list;
+}
+
+/** A parameter may be given in terms of others, in any order. */
+export function readParameters(value: unknown): Parameters {
+  const given = namedEntries(value, 'parameters');
+  const values = new Map<string, number>();
+  const read = (name: string, waiting: readonly string[]): void => {
+    if (waiting.includes(name)) fail(`The parameter ${name} is defined in terms of itself.`);
+    while (!values.has(name)) {
+      try {
+        values.set(name, readQuantity(given.get(name) as Quantity, `the parameter ${name}`, values));
+      } catch (error) {
+        const missing = error instanceof EquationError ? /^[^([{]*/.exec(textOf(error.span))?.[0].trim() : undefined;
+        const needed = lookUp(missing ?? '', [...given.keys()]);
+        if (needed === undefined || values.has(needed)) throw error;
+        read(needed, [...waiting, name]);
+      }
+    }
+  };
+  // These come first, or the constant of the same name would be taken in their place.
+  for (const name of ['e', 'pi', 'π', 'inf', ...given.keys()]) if (given.has(name)) read(name, []);
+  return new Map([...given.keys()].map((name) => [name, values.get(name) ?? NaN]));
+}
+
+function readDomain(value: unknown, parameters: Parameters): Variable[] {
+  const entries = [...namedEntries(value, 'domain')];
+  if (entries.length < 1 || entries.length > 2)
+    fail(`\`domain\` must give one or two variables, as in { t: [0, 1] }, but gives ${entries.length}.`);
+  return entries.map(([name, bounds]) => {
+    if (!Array.isArray(bounds) || bounds.length !== 2)
+      fail(`The domain of ${name} must be [start, end], not ${describe(bounds)}.`);
+    const start = readQuantity(bounds[0], `the start of the domain of ${name}`, parameters);
+    const end = readQuantity(bounds[1], `the end of the domain of ${name}`, parameters);
+    if (!(start < end && Number.isFinite(end - start)))
+      fail(`The domain of ${name} is [${start}, ${end}]; its end must lie a finite way after its start.`);
+    return { name, start, end };
+  });
+}
+
+function readEntries(value: unknown, key: string): Entries {
+  const textFor = (entry: unknown): string =>
+    typeof entry === 'string' ? entry : String(readQuantity(entry as Quantity, `\`${key}\``));
+  if (value === undefined || value === null) return [];
+  if (isRecord(value)) return Object.entries(value).map(([name, entry]) => ({ name, text: textFor(entry) }));
+  return Array.from(Array.isArray(value) ? value : [value], (entry) => ({ text: textFor(entry) }));
+}
+
+/** The text for each unknown, where there is one. */
+export function byUnknown(entries: Entries, unknowns: readonly string[], key: string): (string | undefined)[] {
+  if (entries.length > 0 && entries[0].name === undefined) {
+    if (entries.length === unknowns.length) return entries.map(({ text }) => text);
+    fail(
+      `\`${key}\` must have one entry for each unknown (${unknowns.join(', ')}), but has ${entries.length}. ` +
+        `Entries can also be given by name, as in { ${unknowns[0]}: 1 }.`,
+    );
+  }
+  const texts = unknowns.map((): string | undefined => undefined);
+  for (const { name = '', text } of entries) {
+    const unknown = lookUp(name, unknowns);
+    if (unknown === undefined)
+      fail(`${describe(name)} in \`${key}\` is not an unknown (${unknowns.join(', ')}).${didYouMean(name, unknowns)}`);
+    texts[unknowns.indexOf(unknown)] = text;
+  }
+  return texts;
+}
+
+export function readStatement(problem: Problem): Statement {
+  if (!isRecord(problem)) fail(`A problem is an object with \`equation\` and \`domain\`, not ${describe(problem)}.`);
+  checkKeys(problem, KEYS, 'the problem');
+  const equations = readEquations(problem.equation);
+  const parameters = readParameters(problem.parameters);
+  const variables = readDomain(problem.domain, parameters);
+  const data = namedEntries(problem.data, 'data');
+  const functions = namedEntries(problem.functions, 'functions');
+  const names = [...variables.map(({ name }) => name), ...parameters.keys(), ...data.keys(), ...functions.keys()];
+  const repeated = names.find((name, i) => names.indexOf(name) < i);
+  if (repeated !== undefined)
+    fail(`"${repeated}" is defined twice among \`domain\`, \`parameters\`, \`data\` and \`functions\`.`);
+  const [history, initial, exact] = (['history', 'initial', 'exact'] as const).map((key) =>
+    readEntries(problem[key], key),
+  );
+  return { equations, variables, parameters, history, initial, exact, data, functions };
+}
