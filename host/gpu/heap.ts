@@ -1,0 +1,101 @@
+// The heap of reals on the device, and its traffic with the host.
+
+import { BackendError } from '../../src/errors.js';
+import type { Precision, Traffic } from '../../src/kernel/backend.js';
+import { largestBinding, type Paging } from './layout.js';
+import { decode, encode, FORMATS } from './reals.js';
+import { type Resources, Usage } from './resources.js';
+
+/** The most bytes in one transfer, which bounds the memory that staging takes on both sides. */
+const CHUNK_BYTES = 2 ** 24;
+
+/** Part of a transfer, within one page. */
+interface Chunk {
+  readonly page: GPUBuffer;
+  readonly byteOffset: number;
+  /** Its range in the host's array. */
+  readonly from: number;
+  readonly to: number;
+}
+
+export class Heap {
+  readonly pages: readonly GPUBuffer[];
+  /** The address after the last real. A shader sets it if the driver cuts a loop short. */
+  readonly alarm: number;
+  private readonly realBytes: number;
+  private staging?: GPUBuffer;
+
+  constructor(
+    private readonly resources: Resources,
+    realCount: number,
+    private readonly paging: Paging,
+    private readonly precision: Precision,
+    private readonly traffic: Traffic,
+  ) {
+    this.alarm = realCount;
+    this.realBytes = FORMATS[precision].bytes;
+    this.pages = Array.from({ length: paging.pages }, (_, page) => {
+      const size = Math.min(paging.pageSize, realCount + 1 - page * paging.pageSize) * this.realBytes;
+      return resources.buffer(`heap page ${page}`, size, Usage.storage | Usage.copyFrom | Usage.copyTo);
+    });
+  }
+
+  private locate(address: number): Pick<Chunk, 'page' | 'byteOffset'> {
+    const { pageSize } = this.paging;
+    return { page: this.pages[Math.floor(address / pageSize)], byteOffset: (address % pageSize) * this.realBytes };
+  }
+
+  private *chunks(address: number, count: number): Generator<Chunk> {
+    if (address < 0 || address + count > this.alarm) {
+      throw new RangeError(`The ${count} reals at ${address} are outside a heap of ${this.alarm}.`);
+    }
+    const { pageSize } = this.paging;
+    const bytes = Math.min(CHUNK_BYTES, largestBinding(this.resources.gpu.device.limits) - this.realBytes);
+    for (let from = 0, to; from < count; from = to) {
+      const restOfPage = pageSize - ((address + from) % pageSize);
+      to = Math.min(count, from + restOfPage, from + Math.floor(bytes / this.realBytes));
+      yield { ...this.locate(address + from), from, to };
+    }
+  }
+
+  write(address: number, values: Float64Array): void {
+    for (const { page, byteOffset, from, to } of this.chunks(address, values.length)) {
+      const words = encode(values.subarray(from, to), this.precision);
+      this.resources.watch((device) => device.queue.writeBuffer(page, byteOffset, words));
+      this.traffic.bytesUp += words.byteLength;
+    }
+  }
+
+  private stagingFor(size: number): GPUBuffer {
+    if (this.staging && this.staging.size >= size) return this.staging;
+    if (this.staging) this.resources.free(this.staging);
+    return (this.staging = this.resources.buffer('staging', size, Usage.mapRead | Usage.copyTo));
+  }
+
+  /** The alarm comes back with every chunk, so that no spoilt value gets out. */
+  async read(address: number, into: Float64Array): Promise<void> {
+    const alarm = this.locate(this.alarm);
+    for (const { page, byteOffset, from, to } of this.chunks(address, into.length)) {
+      const size = (to - from) * this.realBytes;
+      const staging = this.stagingFor(size + this.realBytes);
+      this.resources.watch((device) => {
+        const encoder = device.createCommandEncoder({ label: 'volterra read-back' });
+        encoder.copyBufferToBuffer(page, byteOffset, staging, 0, size);
+        encoder.copyBufferToBuffer(alarm.page, alarm.byteOffset, staging, size, this.realBytes);
+        device.queue.submit([encoder.finish()]);
+      });
+      await this.resources.map(staging, size + this.realBytes, (bytes) => {
+        if (new Float32Array(bytes, size)[0] !== 0) {
+          throw new BackendError(
+            'unsupported',
+            'This adapter cuts long loops short, so it cannot run a problem of this size. ' +
+              'Use fewer steps, another adapter or the CPU backend.',
+          );
+        }
+        decode(new Float32Array(bytes, 0, size / 4), this.precision, into.subarray(from, to));
+      });
+      this.traffic.readBacks++;
+      this.traffic.bytesDown += size;
+    }
+  }
+}

@@ -1,0 +1,105 @@
+// Adapters under Node, from Dawn. The variable VOLTERRA_ADAPTER picks one of the routes below; without it the
+// system's adapter is taken, and failing that SwiftShader.
+
+import { tmpdir } from 'node:os';
+import { BackendError, InputError } from '../../src/errors.js';
+import { bestAdapter, type GpuSource } from './source.js';
+import { loadVulkan, SWIFTSHADER_PACKAGE, swiftShaderEnvironment, swiftShaderRunsHere } from './swiftshader.js';
+
+interface Route {
+  /** The variables that the driver needs while it starts; nothing if the route is closed. */
+  environment(): Record<string, string> | undefined;
+  readonly dawnOptions: string[];
+  readonly remedy: string;
+  /** Dawn's instance must outlive its devices. An idle one does not keep Node running. */
+  instance?: GPU;
+}
+
+const SWIFTSHADER_REMEDY = `For a slow software adapter, run: npm install ${SWIFTSHADER_PACKAGE}`;
+
+const system: Route = {
+  // Where there is no loader Dawn would only print a warning.
+  environment: () => (process.platform !== 'linux' || loadVulkan() ? {} : undefined),
+  dawnOptions: [],
+  remedy: `Install the graphics driver${process.platform === 'linux' ? ' and the Vulkan loader' : ''}, or use the CPU backend.`,
+};
+
+const swiftshader: Route = {
+  environment: swiftShaderEnvironment,
+  dawnOptions: ['backend=vulkan'],
+  remedy: swiftShaderRunsHere ? SWIFTSHADER_REMEDY : '',
+};
+
+const llvmpipe: Route = {
+  environment: () => ({
+    EGL_PLATFORM: 'surfaceless',
+    LIBGL_ALWAYS_SOFTWARE: '1',
+    XDG_RUNTIME_DIR: process.env.XDG_RUNTIME_DIR ?? tmpdir(),
+  }),
+  dawnOptions: ['backend=opengles'],
+  remedy: 'llvmpipe needs Mesa with EGL: on Debian, the packages libegl1 and libgl1-mesa-dri.',
+};
+
+const ROUTES = new Map(Object.entries({ system, swiftshader, llvmpipe }));
+
+function chosenRoutes(hardwareOnly: boolean): Route[] {
+  const name = process.env.VOLTERRA_ADAPTER;
+  if (!name) return hardwareOnly ? [system] : [system, swiftshader];
+  const route = ROUTES.get(name.toLowerCase());
+  if (route) return [route];
+  throw new InputError('invalid-option', `VOLTERRA_ADAPTER is "${name}"; use ${[...ROUTES.keys()].join(', ')}.`);
+}
+
+async function loadDawn(): Promise<typeof import('webgpu')> {
+  try {
+    return await import('webgpu');
+  } catch (cause) {
+    const reason = String(cause instanceof Error ? cause.message : cause).split('\n')[0];
+    const message = `The webgpu package did not load (${reason}). Run "npm install webgpu", or use the CPU backend.`;
+    throw new BackendError('no-adapter', message, { cause });
+  }
+}
+
+async function withEnvironment<T>(variables: Record<string, string>, action: () => Promise<T>): Promise<T> {
+  const before = Object.keys(variables).map((name) => [name, process.env[name]] as const);
+  Object.assign(process.env, variables);
+  try {
+    return await action();
+  } finally {
+    for (const [name, value] of before) {
+      if (value === undefined) delete process.env[name];
+      else process.env[name] = value;
+    }
+  }
+}
+
+async function adapterBy(route: Route): Promise<GPUAdapter | null> {
+  const variables = route.environment();
+  if (!variables) return null;
+  const { create } = await loadDawn();
+  return withEnvironment(variables, () => bestAdapter((route.instance ??= create(route.dawnOptions))));
+}
+
+async function findAdapter(hardwareOnly: boolean): Promise<GPUAdapter> {
+  const routes = chosenRoutes(hardwareOnly);
+  for (const route of routes) {
+    const adapter = await adapterBy(route).catch((cause: unknown) => {
+      if (cause instanceof BackendError) throw cause;
+      throw new BackendError('no-adapter', `The WebGPU adapter did not start: ${String(cause)}`, { cause });
+    });
+    if (adapter) return adapter;
+  }
+  const remedies = routes.map((route) => route.remedy).join(' ');
+  throw new BackendError('no-adapter', `No WebGPU adapter was found. ${remedies}`.trim());
+}
+
+/** Searches change the environment for a moment, so they take turns. */
+let lastSearch: Promise<unknown> = Promise.resolve();
+
+export const nodeGpuSource: GpuSource = {
+  adapter(hardwareOnly: boolean): Promise<GPUAdapter> {
+    const search = lastSearch.then(() => findAdapter(hardwareOnly));
+    lastSearch = search.catch(() => undefined);
+    return search;
+  },
+};

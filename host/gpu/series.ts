@@ -1,0 +1,83 @@
+// The polynomials inside the elementary functions, written out as WGSL to just the length that a precision needs.
+
+import type { Precision } from '../../src/kernel/backend.js';
+import { erfc, gamma } from '../../src/numerics/special.js';
+import { f32Literal, FORMATS, realLiteral } from './reals.js';
+
+interface Series {
+  /** A bound on the argument. */
+  readonly radius: number;
+  /** By increasing power, and more than are needed. */
+  readonly coefficients: readonly number[];
+  /** Taken instead where a second argument is true. */
+  readonly alternative?: readonly number[];
+}
+
+const terms = (count: number, term: (k: number) => number): number[] =>
+  Array.from({ length: count }, (_, k) => term(k));
+const factorial = (n: number): number => (n < 2 ? 1 : n * factorial(n - 1));
+
+/** The polynomial that interpolates `f` at Chebyshev points, by Björck and Pereyra's algorithm. */
+function fitted(f: (x: number) => number, radius: number, count: number): Series {
+  const x = terms(count, (k) => radius * Math.cos((Math.PI * (k + 0.5)) / count));
+  const c = x.map(f);
+  for (let k = 1; k < count; k++) for (let i = count - 1; i >= k; i--) c[i] = (c[i] - c[i - 1]) / (x[i] - x[i - k]);
+  for (let k = count - 2; k >= 0; k--) for (let i = k; i < count - 1; i++) c[i] -= x[k] * c[i + 1];
+  return { radius, coefficients: c };
+}
+
+/** (x + 2)·exp(x²)·erfc x, as a function of t = (x - 2)/(x + 2). */
+function scaledErfc(t: number): number {
+  const x = (2 * (1 + t)) / (1 - t);
+  const high = Math.fround(x);
+  return (x + 2) * Math.exp(high * high) * Math.exp((x - high) * (x + high)) * erfc(x);
+}
+
+const ATANH = terms(24, (k) => 1 / (2 * k + 1));
+
+const SERIES: Readonly<Record<string, Series>> = {
+  // (exp r - 1)/r
+  exp_series: { radius: 0.35, coefficients: terms(16, (k) => 1 / factorial(k + 1)) },
+  // In powers of r²: sin(r)/r or cos r, atanh(r)/r, and erf(r)/r.
+  sine_or_cosine_series: {
+    radius: 0.62,
+    coefficients: terms(12, (k) => (-1) ** k / factorial(2 * k + 1)),
+    alternative: terms(12, (k) => (-1) ** k / factorial(2 * k)),
+  },
+  atanh_series: { radius: 0.03, coefficients: ATANH },
+  atanh_series_wide: { radius: 0.172, coefficients: ATANH },
+  erf_series: {
+    radius: 0.25,
+    coefficients: terms(14, (k) => (2 * (-1) ** k) / (Math.sqrt(Math.PI) * factorial(k) * (2 * k + 1))),
+  },
+  erfc_series: fitted(scaledErfc, 0.65, 20),
+  gamma_series: fitted((f) => (1 / gamma(1 + f) - 1) / f, 0.5, 14),
+  // B_2k / 2k
+  digamma_series: { radius: 0.01, coefficients: [1 / 12, -1 / 120, 1 / 252, -1 / 240, 1 / 132, -691 / 32760, 1 / 12] },
+};
+
+/** Horner's rule. The terms too small to reach a pair's second part are summed in plain f32. */
+function declare(name: string, { radius, coefficients, alternative }: Series, precision: Precision): string {
+  const size = (k: number): number =>
+    Math.max(Math.abs(coefficients[k]), Math.abs(alternative?.[k] ?? 0)) * radius ** k;
+  const countAbove = (share: number): number => coefficients.findLastIndex((_, k) => size(k) > share * size(0)) + 1;
+  const { epsilon } = FORMATS[precision];
+  const count = countAbove(epsilon / 4);
+  const full = Math.min(count - 1, countAbove(epsilon / FORMATS.single.epsilon));
+  const coefficient = (k: number): string => {
+    const literal = (value: number): string => (k < full ? realLiteral(value, precision) : f32Literal(value));
+    const first = literal(coefficients[k]);
+    return alternative ? `select(${first}, ${literal(alternative[k])}, second)` : first;
+  };
+  let value = coefficient(count - 1);
+  for (let k = count - 2; k >= full; k--) value = `${coefficient(k)} + leading(x) * (${value})`;
+  const steps = terms(full, (k) => full - 1 - k).map((k) => `  sum = r_add(${coefficient(k)}, r_mul(x, sum));\n`);
+  const parameters = alternative ? 'x: Real, second: bool' : 'x: Real';
+  return `fn ${name}(${parameters}) -> Real {\n  var sum = real(${value});\n${steps.join('')}  return sum;\n}\n`;
+}
+
+export function seriesWgsl(precision: Precision): string {
+  return Object.entries(SERIES)
+    .map(([name, series]) => declare(name, series, precision))
+    .join('');
+}

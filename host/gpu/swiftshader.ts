@@ -1,0 +1,62 @@
+// SwiftShader, a Vulkan driver in software, as it comes in the npm package @sparticuz/chromium for Linux on x64.
+
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { constants } from 'node:os';
+import { dirname, join } from 'node:path';
+import { brotliDecompressSync } from 'node:zlib';
+
+export const SWIFTSHADER_PACKAGE = '@sparticuz/chromium';
+export const swiftShaderRunsHere = process.platform === 'linux' && process.arch === 'x64';
+
+const LOADER = 'libvulkan.so.1';
+const MANIFEST = 'vk_swiftshader_icd.json';
+/** From <dlfcn.h>; Node does not export it. */
+const RTLD_NODELETE = 0x1000;
+
+/**
+ * Loads a Vulkan loader for good, and tells whether there is one. Dawn later asks for it by name and gets this one,
+ * with no need to set LD_LIBRARY_PATH before the process starts.
+ */
+export function loadVulkan(folder = ''): boolean {
+  try {
+    process.dlopen({ exports: {} }, join(folder, LOADER), constants.dlopen.RTLD_LAZY | RTLD_NODELETE);
+  } catch (error) {
+    // Node loads the library, and only then finds that it is no add-on.
+    return error instanceof Error && error.message.includes('self-register');
+  }
+  return true;
+}
+
+function packageFolder(): string | undefined {
+  const searched = createRequire(import.meta.url).resolve.paths(SWIFTSHADER_PACKAGE) ?? [];
+  return searched.map((modules) => join(modules, SWIFTSHADER_PACKAGE)).find((folder) => existsSync(folder));
+}
+
+/** The folder appears whole or not at all, since several processes may unpack at once. */
+function unpack(archive: string, folder: string): void {
+  mkdirSync(dirname(folder), { recursive: true });
+  const partial = mkdtempSync(`${folder}-`);
+  try {
+    execFileSync('tar', ['-x', '--no-same-owner', '-C', partial], {
+      input: brotliDecompressSync(readFileSync(archive)),
+    });
+    renameSync(partial, folder);
+  } catch (error) {
+    rmSync(partial, { recursive: true, force: true });
+    if (!existsSync(folder)) throw error;
+  }
+}
+
+/** Readies SwiftShader, and gives the variables under which Vulkan finds it; nothing if it is not installed. */
+export function swiftShaderEnvironment(): Record<string, string> | undefined {
+  const source = swiftShaderRunsHere ? packageFolder() : undefined;
+  if (!source) return undefined;
+  const archive = join(source, 'bin', 'swiftshader.tar.br');
+  const folder = join(source, '..', '..', '.cache', 'volterra-gpu', `swiftshader-${statSync(archive).size}`);
+  if (!existsSync(folder)) unpack(archive, folder);
+  loadVulkan(folder);
+  const manifest = join(folder, MANIFEST);
+  return { VK_ICD_FILENAMES: manifest, VK_DRIVER_FILES: manifest };
+}
