@@ -4,5 +4,15 @@
 
 export type { Interpolation, Problem, SampledData } from '../src/equation/problem.js';
 export { AbortError, BackendError, EquationError, InputError, SolveError, VolterraError } from '../src/errors.js';
+export { block } from '../src/methods/block.js';
+export { collocation } from '../src/methods/collocation.js';
+export { euler } from '../src/methods/euler.js';
+export { fittedGauss } from '../src/methods/fitted-gauss.js';
+export { fitted } from '../src/methods/fitted.js';
+export { multistep } from '../src/methods/multistep.js';
+export { simpson } from '../src/methods/simpson.js';
+export { taylor } from '../src/methods/taylor.js';
+export { trapezoid } from '../src/methods/trapezoid.js';
+export { twostep } from '../src/methods/twostep.js';
 export type { Method } from '../src/methods/method.js';
 export type { Grid, Progress, Report, Solution, SolveOptions } from '../src/solve/types.js';

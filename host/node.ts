@@ -1,8 +1,17 @@
 // The package's entry point under Node.
 
+import type { Problem } from '../src/equation/problem.js';
+import type { SolveOptions } from '../src/solve/types.js';
 import { bindSolve, type Solve } from './entry.js';
 import { nodePlatform } from './node-platform.js';
 
 export * from './common.js';
 
 export const solve: Solve = bindSolve(nodePlatform);
+
+/** Reads a JSON or TOML problem file and its data files. `options` holds the file's `solver` defaults. */
+export async function readProblem(path: string): Promise<{ problem: Problem; options: SolveOptions }> {
+  const { readProblemFile, withData } = await import('./formats/problem/file.js');
+  const { problem, data, options } = readProblemFile(path);
+  return { problem: withData(problem, data), options };
+}

@@ -1,7 +1,7 @@
 // Builds dist/: the entry points with their shared and lazily loaded chunks, and the type declarations.
 
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { copyFileSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { build, type Plugin } from 'esbuild';
 
@@ -15,7 +15,12 @@ const rawText: Plugin = {
 };
 
 const { metafile } = await build({
-  entryPoints: { node: 'host/node.ts', browser: 'host/browser.ts', cli: 'host/cli/main.ts' },
+  entryPoints: {
+    node: 'host/node.ts',
+    formats: 'host/formats.ts',
+    browser: 'host/browser.ts',
+    cli: 'host/cli/main.ts',
+  },
   outdir: 'dist',
   chunkNames: 'chunks/[name]-[hash]',
   bundle: true,
@@ -36,6 +41,7 @@ for (const name of readdirSync('dist/chunks')) {
   if (!current.has(resolve(path))) rmSync(path);
 }
 
+copyFileSync('host/formats/figure/glyphs.LICENSE', 'dist/glyphs.LICENSE');
 rmSync('dist/types', { recursive: true, force: true });
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'scripts/tsconfig.types.json'], {
   stdio: 'inherit',

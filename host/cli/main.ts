@@ -1,28 +1,30 @@
 #!/usr/bin/env node
-import { readFileSync, existsSync } from 'node:fs';
-import { Command } from 'commander';
-import { InputError, VolterraError } from '../../src/errors.js';
-import { solve } from '../node.js';
+// The volterra command.
 
-const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
-const numbers = (text: string): number[] => text.split(',').map(Number);
-const program = new Command('volterra');
-const command = program.command('solve <problem>').option('--json').option('--at <point>', '', collect);
-command.option('--method <method>', '', collect).option('--steps <n>', '', numbers).option('--tol <tol>', '', Number);
-command.option('--threads <n>', '', Number);
-for (const name of ['domain', 'history', 'initial', 'exact', 'backend', 'precision', 'sum']) {
-  command.option(`--${name} <value>`);
-}
-command.action(async (source: string, { at = [], domain, history, initial, exact, json: _, ...options }) => {
-  const ranges = domain?.split(',').map((part: string) => [part.split('=')[0], part.split('=')[1].split('..')]);
-  const problem = existsSync(source)
-    ? JSON.parse(readFileSync(source, 'utf8'))
-    : { equation: source, domain: Object.fromEntries(ranges ?? []), history, initial, exact };
-  const solution = await solve(problem, options);
-  const values = at.map(numbers).map((point: number[]) => ({ at: point, value: solution.at(...point) }));
-  console.log(JSON.stringify({ values, ...solution.report }));
-});
-await program.parseAsync().catch((error: unknown) => {
-  console.error(error instanceof VolterraError ? error.message : error);
-  process.exitCode = error instanceof InputError ? 2 : 1;
-});
+import { Command } from 'commander';
+import manifest from '../../package.json' with { type: 'json' };
+import { registerConverge } from './converge.js';
+import { registerDevices } from './devices.js';
+import { runToExit } from './exit.js';
+import { registerSolve } from './solve.js';
+
+const EXAMPLES = `
+Examples:
+  volterra solve "y(t) = 1 - int(y(s), s, 0, t)" --domain t=0..2 --at=1
+  volterra solve problem.json --tol 1e-10 --out u.png
+  volterra converge problem.json --method trapezoid --method block
+  volterra stability "multistep(m=2,r=3,nodes=[0.7,1])" --out region.svg`;
+
+/** An equation that starts with a hyphen would pass for an option; with a minus sign it means the same. */
+const unlikeOption = (arg: string): string => (/^-[^-].*\(.*=|^-[^-].*=.*\(/s.test(arg) ? `−${arg.slice(1)}` : arg);
+
+const program = new Command('volterra')
+  .description(manifest.description)
+  .version(manifest.version)
+  .addHelpText('after', EXAMPLES)
+  .exitOverride();
+registerSolve(program);
+registerConverge(program);
+registerDevices(program);
+
+await runToExit(() => program.parseAsync(process.argv.slice(2).map(unlikeOption), { from: 'user' }));

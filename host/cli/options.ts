@@ -2,8 +2,8 @@
 
 import { type Command, Option } from 'commander';
 import { InputError } from '../../src/errors.js';
-import type { BackendOptions } from '../../src/solve/types.js';
-import { readChoice, readCounts, readNumber, splitOutside } from '../formats/settings.js';
+import type { BackendOptions, SolveOptions } from '../../src/solve/types.js';
+import { BACKENDS, PRECISIONS, readChoice, readCounts, readNumber, splitOutside, SUMS } from '../formats/settings.js';
 
 /** For an option that may be repeated. */
 export const collect = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];
@@ -40,7 +40,19 @@ export type BackendFlags = Pick<BackendOptions, 'backend' | 'precision' | 'threa
 
 export function addBackendOptions(command: Command): Command {
   return command
-    .addOption(choiceOption('--backend', ['auto', 'cpu', 'gpu'], 'where to compute (default: auto)'))
-    .addOption(choiceOption('--precision', ['double', 'single'], "of the GPU's arithmetic (default: double)"))
+    .addOption(choiceOption('--backend', BACKENDS, 'where to compute (default: auto)'))
+    .addOption(choiceOption('--precision', PRECISIONS, "of the GPU's arithmetic (default: double)"))
     .option('--threads <N>', 'the most CPU threads to use', (text) => parseCount('--threads', text));
+}
+
+/** How a solve is carried out, as opposed to its method and mesh. */
+export type EngineFlags = BackendFlags & Pick<SolveOptions, 'sum'>;
+
+export function addEngineOptions(command: Command): Command {
+  return addBackendOptions(command).addOption(choiceOption('--sum', SUMS, 'direct turns the fast history sums off'));
+}
+
+export function engineOptions(defaults: EngineFlags, flags: EngineFlags): EngineFlags {
+  const { backend, precision, threads, sum } = { ...defaults, ...flags };
+  return { backend, precision, threads, sum };
 }

@@ -1,10 +1,13 @@
 // Settings as people type them, in a problem file or on the command line. `where` names the key or flag in errors.
 
-import { readQuantity } from '../../src/equation/quantity.js';
+import type { Quantity } from '../../src/equation/problem.js';
+import { describe, readQuantity } from '../../src/equation/quantity.js';
 import { InputError } from '../../src/errors.js';
-import { suggest } from '../../src/suggest.js';
+import { didYouMean } from '../../src/suggest.js';
 
-const shown = (value: unknown): string => (typeof value === 'number' ? `${value}` : JSON.stringify(value));
+export const BACKENDS = ['auto', 'cpu', 'gpu'] as const;
+export const PRECISIONS = ['double', 'single'] as const;
+export const SUMS = ['auto', 'direct'] as const;
 
 /** Splits at a sticky pattern, except within brackets. */
 export function splitOutside(text: string, separator: RegExp): string[] {
@@ -23,10 +26,7 @@ export function splitOutside(text: string, separator: RegExp): string[] {
 
 /** A number, or text that gives one, such as `1e-8` or `2*pi`. */
 export function readNumber(where: string, value: unknown): number {
-  if (typeof value !== 'number' && typeof value !== 'string') {
-    throw new InputError('invalid-option', `${where} must be a number, but got ${shown(value)}.`);
-  }
-  return readQuantity(value, where);
+  return readQuantity(value as Quantity, where);
 }
 
 /** Positive whole numbers: one, a list, or text such as `64,32` or `64x32`. */
@@ -37,7 +37,7 @@ export function readCounts(where: string, value: unknown): number[] {
   const parts = typeof value === 'string' ? splitOutside(value, /,|(?<=\d\s*)[x×]/y) : [value].flat();
   const counts = parts.map((part) => readNumber(where, part));
   if (counts.length === 0 || !counts.every((count) => Number.isInteger(count) && count > 0)) {
-    throw new InputError('invalid-option', `${where} takes positive whole numbers, but got ${shown(value)}.`);
+    throw new InputError('invalid-option', `${where} takes positive whole numbers, but got ${describe(value)}.`);
   }
   return counts;
 }
@@ -47,13 +47,15 @@ export function readChoice<Choice extends string>(where: string, value: unknown,
   const word = typeof value === 'string' ? value.trim().toLowerCase() : '';
   const choice = choices.find((known) => known === word);
   if (choice) return choice;
-  const near = word && suggest(word, choices);
-  const hint = near ? ` Did you mean ${near}?` : '';
   throw new InputError(
     'invalid-option',
-    `${where} must be one of ${choices.join(', ')}, but got ${shown(value)}.${hint}`,
+    `${where} must be one of ${choices.join(', ')}, but got ${describe(value)}.${didYouMean(word, choices)}`,
   );
 }
 
 /** One method, or one for each axis written `A × B` or `A x B`. */
 export const splitMethods = (text: string): string[] => splitOutside(text, /×|\sx\s/y);
+
+/** A single entry serves every axis. */
+export const oneOrAll = <Entry>(entries: readonly Entry[]): Entry | readonly Entry[] =>
+  entries.length === 1 ? entries[0] : entries;

@@ -14,7 +14,7 @@ const SCALE = 3;
 const LARGEST_SCALE = 11;
 
 /** The pixels across a plot in a PNG. A raster with more samples than this makes the picture larger. */
-export const PLOT_PIXELS = SCALE * PLOT_WIDTH;
+const PLOT_PIXELS = SCALE * PLOT_WIDTH;
 
 class Canvas {
   readonly box: Box;

@@ -1,0 +1,46 @@
+// The result of volterra solve, for people.
+
+import type { Report, Solution } from '../../src/solve/types.js';
+import { duration, grouped, table } from './terminal.js';
+
+interface PointValue {
+  readonly at: readonly number[];
+  readonly value: number | readonly number[];
+}
+
+const coordinate = (value: number): string => `${Number(value.toPrecision(12))}`;
+
+/** The far corner is the last point of any grid, thinned or not. */
+function farCorner({ grid: { axes, values }, unknowns }: Solution): PointValue {
+  const count = values.length / unknowns.length;
+  return { at: axes.map((axis) => axis[axis.length - 1]), value: unknowns.map((_, i) => values[(i + 1) * count - 1]) };
+}
+
+export function summary(solution: Solution, report: Report, asked: readonly PointValue[]): string {
+  const { variables, unknowns, grid } = solution;
+  const { sum, errorEstimate, maxError } = report;
+  const ranges = grid.axes.map(
+    (axis, i) => `${variables[i]} = ${coordinate(axis[0])}..${coordinate(axis[axis.length - 1])}`,
+  );
+  const facts = [
+    ['Solved', `${unknowns.map((name) => `${name}(${variables.join(', ')})`).join(', ')} on ${ranges.join(', ')}`],
+    ['Method', `${report.method}, ${report.steps.join(' × ')} steps`],
+    ['Backend', `${report.backend}, ${report.precision} precision (${report.adapter})`],
+    [
+      'History sum',
+      `${sum.strategy}${sum.rank === null ? '' : `, rank ${sum.rank}`}, ${grouped(report.kernelEvaluations)} kernel evaluations`,
+    ],
+    [
+      'Error estimate',
+      errorEstimate === null ? 'none on this mesh; use --tol for one' : errorEstimate.toExponential(1),
+    ],
+    ...(maxError === null
+      ? []
+      : [['Error', `${maxError.toExponential(1)} at most on the mesh, against the exact solution`]]),
+    ['Time', duration(report.seconds)],
+  ];
+  const values = (asked.length > 0 ? asked : [farCorner(solution)]).flatMap(({ at, value }) =>
+    [value].flat().map((number, i) => [`${unknowns[i]}(${at.map(coordinate).join(', ')})`, `= ${number}`]),
+  );
+  return `${table(facts)}\n\n${table(values).replaceAll('  = ', ' = ')}`;
+}

@@ -1,0 +1,8 @@
+// The entry point `volterra-gpu/formats`: files and figures as bytes and text, in Node or a browser.
+
+export { readData } from './formats/data/read.js';
+export type { Figure } from './formats/figure/figure.js';
+export { figurePng } from './formats/figure/png.js';
+export { figureSvg } from './formats/figure/svg.js';
+export { solutionFigure } from './formats/solution-figure.js';
+export { solutionCsv, solutionNpy } from './formats/solution-files.js';

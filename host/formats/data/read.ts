@@ -1,0 +1,37 @@
+// Sampled data from the bytes of a CSV or .npy file.
+
+import type { SampledData } from '../../../src/equation/problem.js';
+import { InputError } from '../../../src/errors.js';
+import { decodeText } from '../decode.js';
+import { isNpy, readNpy } from '../npy.js';
+import { readCsv } from './csv.js';
+import type { DecimalMark } from './numerals.js';
+import { samplesOf, type Table } from './table.js';
+
+function npyTable(bytes: Uint8Array, name: string): Table {
+  const { shape, values } = readNpy(bytes, name);
+  const [rows, columns = 1] = shape;
+  // numpy.array([t, k]) has the samples in its columns.
+  if (columns > rows && (rows === 2 || rows === 3)) {
+    const turned = values.map((_, i) => values[(i % rows) * columns + Math.floor(i / rows)]);
+    return { name, rows: columns, columns: rows, values: turned, place: (index) => `column index ${index}` };
+  }
+  if (columns === 2 || columns === 3) return { name, rows, columns, values, place: (index) => `row index ${index}` };
+  throw new InputError(
+    'invalid-data',
+    `${name} has shape (${shape.join(', ')}), so it holds values without their abscissas. ` +
+      'Save numpy.column_stack([t, k]), or give it as "values" beside "axes" in a problem file.',
+  );
+}
+
+export function readTable(bytes: Uint8Array, name: string, decimal?: DecimalMark): Table {
+  return isNpy(bytes) || /\.npy$/i.test(name) ? npyTable(bytes, name) : readCsv(decodeText(bytes, name), name, decimal);
+}
+
+/**
+ * Reads a CSV or .npy file as an entry of a problem's `data`. `name` stands for the file in errors;
+ * `decimal` is needed only where the numbers leave the decimal mark in doubt.
+ */
+export function readData(bytes: Uint8Array, name: string, decimal?: DecimalMark): SampledData {
+  return samplesOf(readTable(bytes, name, decimal));
+}

@@ -1,0 +1,76 @@
+// Reads a table of numbers as the samples of a function, whatever kind of file it came from.
+
+import type { SampledData } from '../../../src/equation/problem.js';
+import { InputError } from '../../../src/errors.js';
+
+export interface Table {
+  /** For errors: the file, or the key in a problem file. */
+  readonly name: string;
+  readonly rows: number;
+  readonly columns: number;
+  /** Row-major and finite, except for NaN as the empty corner of a matrix with its abscissas around it. */
+  readonly values: Float64Array;
+  /** Where the user finds a row, such as `line 7`. */
+  place(row: number): string;
+}
+
+const LAYOUTS =
+  'Data has two columns (x, value), three (x, y, value) that cover a whole grid, ' +
+  'or is a matrix with x down the side, y along the top and no number in the corner';
+
+const fault = (table: Table, row: number, reason: string): InputError =>
+  new InputError('invalid-data', `${table.name}, ${table.place(row)}: ${reason}.`);
+
+function column({ rows, columns, values }: Table, index: number, firstRow = 0): Float64Array {
+  return Float64Array.from({ length: rows - firstRow }, (_, row) => values[(firstRow + row) * columns + index]);
+}
+
+function increasing(table: Table, axis: Float64Array, rowOf: (index: number) => number): Float64Array {
+  if (axis.length < 2) throw fault(table, table.rows - 1, 'data needs at least two samples of each argument');
+  const at = axis.findIndex((value, i) => i > 0 && value <= axis[i - 1]);
+  if (at < 0) return axis;
+  const reason =
+    axis[at] === axis[at - 1]
+      ? `the abscissa ${axis[at]} is repeated. Keep one value for each`
+      : `the abscissa ${axis[at]} comes after ${axis[at - 1]}. Sort the data in increasing order`;
+  throw fault(table, rowOf(at), reason);
+}
+
+function matrix(table: Table): SampledData {
+  const { rows, columns, values } = table;
+  const y = increasing(table, values.slice(1, columns), () => 0);
+  const x = increasing(table, column(table, 0, 1), (index) => index + 1);
+  const body = Array.from({ length: rows - 1 }, (_, i) => values.subarray((i + 1) * columns + 1, (i + 2) * columns));
+  return { axes: [x, y], values: body };
+}
+
+/** One row for each point of a grid, in any order. */
+function gridPoints(table: Table): SampledData {
+  const coordinates = [column(table, 0), column(table, 1)];
+  const [x, y] = coordinates.map((values) => Float64Array.from(new Set(values)).sort());
+  if (x.length < 2 || y.length < 2 || x.length * y.length > 2 * table.rows || x.length === table.rows) {
+    throw fault(table, 0, `the first two of the three columns do not form a grid. ${LAYOUTS}`);
+  }
+  const [xIndex, yIndex] = [x, y].map((axis) => new Map(Array.from(axis, (value, i) => [value, i])));
+  const rowAt = new Int32Array(x.length * y.length).fill(-1);
+  for (let row = 0; row < table.rows; row++) {
+    const [a, b] = [coordinates[0][row], coordinates[1][row]];
+    const at = xIndex.get(a)! * y.length + yIndex.get(b)!;
+    if (rowAt[at] >= 0) throw fault(table, row, `the point (${a}, ${b}) is already on ${table.place(rowAt[at])}`);
+    rowAt[at] = row;
+  }
+  const gap = rowAt.indexOf(-1);
+  if (gap >= 0) {
+    const neighbour = gap > 0 ? rowAt[gap - 1] : 0;
+    const point = `(${x[Math.floor(gap / y.length)]}, ${y[gap % y.length]})`;
+    throw fault(table, neighbour, `the grid has a gap near here: there is no value at ${point}`);
+  }
+  return { axes: [x, y], values: Float64Array.from(rowAt, (row) => table.values[3 * row + 2]) };
+}
+
+export function samplesOf(table: Table): SampledData {
+  if (Number.isNaN(table.values[0])) return matrix(table);
+  if (table.columns === 3) return gridPoints(table);
+  if (table.columns !== 2) throw fault(table, 0, `there are ${table.columns} columns. ${LAYOUTS}`);
+  return { axes: [increasing(table, column(table, 0), (row) => row)], values: column(table, 1) };
+}

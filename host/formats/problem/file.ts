@@ -1,0 +1,90 @@
+// Problem files. This reads the file's own conventions; the solver checks the problem itself, as for any caller.
+
+import { dirname } from 'node:path';
+import type { Problem } from '../../../src/equation/problem.js';
+import { InputError } from '../../../src/errors.js';
+import type { SolveOptions } from '../../../src/solve/types.js';
+import { decodeText, LEGACY_ENCODING, splitLines } from '../decode.js';
+import { readBytes } from '../files.js';
+import { BACKENDS, oneOrAll, PRECISIONS, readChoice, readCounts, readNumber, splitMethods, SUMS } from '../settings.js';
+import { type DataSource, readDataSource } from './data-source.js';
+import { isTable, readKeys } from './keys.js';
+import { parseDocument } from './syntax.js';
+
+const PROBLEM_KEYS = ['equation', 'domain', 'parameters', 'history', 'initial', 'exact', 'data', 'solver'] as const;
+const SOLVER_KEYS = ['method', 'steps', 'tol', 'backend', 'precision', 'sum', 'threads'] as const;
+
+export interface ProblemFile {
+  /** Not yet checked, and perhaps to be completed by flags. */
+  readonly problem: Partial<Omit<Problem, 'data'>>;
+  readonly data: ReadonlyMap<string, DataSource>;
+  readonly options: SolveOptions;
+}
+
+function hintAtTop(key: string): string | undefined {
+  if (key === 'functions') return 'JavaScript functions can be given to the library only.';
+  return SOLVER_KEYS.some((known) => known === key) ? 'It belongs under "solver".' : undefined;
+}
+
+function hintInSolver(key: string): string | undefined {
+  return PROBLEM_KEYS.some((known) => known === key)
+    ? 'It belongs at the top level, in TOML above the first [table].'
+    : undefined;
+}
+
+function readMethods(where: string, value: unknown): string[] {
+  return [value].flat().flatMap((method) => {
+    if (typeof method === 'string') return splitMethods(method);
+    throw new InputError('invalid-method', `${where} must be text such as "collocation(m=4)", or a list of two.`);
+  });
+}
+
+function readSolver(where: string, table: unknown): SolveOptions {
+  const readers: { [Key in (typeof SOLVER_KEYS)[number]]: (where: string, value: unknown) => SolveOptions[Key] } = {
+    method: (at, value) => oneOrAll(readMethods(at, value)),
+    steps: (at, value) => oneOrAll(readCounts(at, value)),
+    tol: readNumber,
+    backend: (at, value) => readChoice(at, value, BACKENDS),
+    precision: (at, value) => readChoice(at, value, PRECISIONS),
+    sum: (at, value) => readChoice(at, value, SUMS),
+    threads: readNumber,
+  };
+  const entries = readKeys(where, table, SOLVER_KEYS, hintInSolver);
+  const given = SOLVER_KEYS.filter((key) => key in entries);
+  return Object.fromEntries(given.map((key) => [key, readers[key](`${where}.${key}`, entries[key])]));
+}
+
+/** Comments may be in any encoding; the problem may not. */
+function refuseLegacyCharacters(document: unknown, text: string, path: string): void {
+  const fragment = text.includes('\ufffd') && /[^"\\]{0,8}\ufffd[^"\\]{0,8}/.exec(JSON.stringify(document))?.[0];
+  if (!fragment) return;
+  const line = splitLines(text).findIndex((content) => content.includes(fragment)) + 1;
+  throw new InputError('file', `${path}, line ${line} ${LEGACY_ENCODING}.`);
+}
+
+export function readProblemFile(path: string): ProblemFile {
+  const text = decodeText(readBytes(path), path);
+  const document = parseDocument(text, path);
+  refuseLegacyCharacters(document, text, path);
+  const { solver = {}, data = {}, ...problem } = readKeys(path, document, PROBLEM_KEYS, hintAtTop);
+  if (!isTable(data)) throw new InputError('invalid-data', `${path}: data must be a table, such as { "k": "k.csv" }.`);
+  return {
+    problem: problem as ProblemFile['problem'],
+    data: new Map(
+      Object.entries(data).map(([name, entry]) => [
+        name,
+        readDataSource(`${path}: data.${name}`, entry, dirname(path)),
+      ]),
+    ),
+    options: readSolver(`${path}: solver`, solver),
+  };
+}
+
+/** The problem with its data read in. */
+export function withData(problem: ProblemFile['problem'], sources: ProblemFile['data']): Problem {
+  const entries = [...sources].map(([name, { samples, decimal, interpolation }]) => [
+    name,
+    { ...samples(decimal), ...(interpolation && { interpolation }) },
+  ]);
+  return (entries.length > 0 ? { ...problem, data: Object.fromEntries(entries) } : problem) as Problem;
+}

@@ -1,0 +1,38 @@
+// A solution's grid as CSV and as .npy.
+
+import type { Grid, Solution } from '../../src/solve/types.js';
+import { csvChunks } from './csv.js';
+import { npyChunks } from './npy.js';
+
+/** What the files and figures need of a solution. */
+export type Sampled = Pick<Solution, 'variables' | 'unknowns' | 'grid'>;
+
+/** `count` evenly spaced points from the first abscissa of an axis to its last. */
+export function evenly(axis: Float64Array, count: number): Float64Array {
+  const [start, end] = [axis[0], axis[axis.length - 1]];
+  return Float64Array.from({ length: count }, (_, i) =>
+    i === count - 1 ? end : start + ((end - start) * i) / (count - 1),
+  );
+}
+
+export const pointCount = ({ axes }: Grid): number => axes.reduce((count, axis) => count * axis.length, 1);
+
+/** In pieces: a row for each point of the grid, with its coordinates and then each unknown. */
+export function solutionCsv({ variables, unknowns, grid }: Sampled): Iterable<string> {
+  const {
+    values,
+    axes: [x, y],
+  } = grid;
+  const count = pointCount(grid);
+  return csvChunks([...variables, ...unknowns], count, (point) => {
+    const row = y ? [x[Math.floor(point / y.length)], y[point % y.length]] : [x[point]];
+    for (let at = point; at < values.length; at += count) row.push(values[at]);
+    return row;
+  });
+}
+
+/** In pieces: a dimension for each variable, and before them, in a system, one for the unknowns. */
+export function solutionNpy({ unknowns, grid }: Sampled): Iterable<Uint8Array> {
+  const shape = grid.axes.map((axis) => axis.length);
+  return npyChunks(grid.values, unknowns.length > 1 ? [unknowns.length, ...shape] : shape);
+}
