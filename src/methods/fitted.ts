@@ -1,10 +1,11 @@
 // Exponentially fitted direct quadrature (Cardone, D'Ambrosio and Paternoster): a fitted Gauss rule on each interval,
 // with the solution at its points interpolated from 2P mesh values in the same trigonometric space.
 
+import { dot } from '../numerics/linear.js';
 import { fittedInterpolation } from './fitted-basis.js';
 import { estimateAlpha, estimateOmega } from './fitted-estimate.js';
 import { MOST_FITTED_POINTS, MOST_GROWTH, fittedPanel } from './fitted-gauss.js';
-import { EVEN_MESH, layOut, piecesOf } from './layout.js';
+import { EVEN_MESH, type Pattern, layOut, piecesOf } from './layout.js';
 import type { MarchingMethod } from './method.js';
 import { MethodParameters, invalidMethod } from './parameters.js';
 import type { AxisRule, StepRule } from './rule.js';
@@ -27,6 +28,30 @@ const MOST_PHASE = 1.6;
 /** Radau stages that follow a wave to rounding at that phase, so that the start keeps the method's exactness. */
 const STARTER_STAGES = 12;
 
+/**
+ * The paper takes the `known` mesh values before the first step from the history, which must then join smoothly.
+ * Here 2P - 2 starting steps give them. The explicit variant reaches one value further back: that is extrapolated,
+ * in a fitted space of two orders more.
+ */
+function startFor(known: number, size: number, phase: number): StepRule[] {
+  const steps = Math.max(1, size - 2);
+  const meshPositions = Array.from({ length: Math.min(known, steps + 1) }, (_, k) => 0 - k).toReversed();
+  if (meshPositions.length === known) return startingSteps({ steps, stages: STARTER_STAGES, handOver: meshPositions });
+  const spacing = steps / (size + 1);
+  const samples = Array.from({ length: size + 2 }, (_, k) => (k - size - 1) * spacing);
+  const weights = fittedInterpolation(size + 2, phase * spacing, 0)(-(steps + 1) / spacing);
+  const start = startingSteps({ steps, stages: STARTER_STAGES, handOver: [...samples, ...meshPositions] });
+  const last = start[steps - 1];
+  const { offset, rows } = last.carried;
+  const oldest = rows[0].map((_, slot) =>
+    dot(
+      weights,
+      rows.map((row) => row[slot]),
+    ),
+  );
+  return start.with(-1, { ...last, carried: { offset, rows: [oldest, ...rows.slice(samples.length)] } });
+}
+
 function fittedRule(name: string, { points, alpha, omega, implicit }: Required<FittedOptions>): AxisRule {
   const size = 2 * points;
   const longestStep = Math.min(MOST_PHASE / Math.abs(omega), (2 * MOST_GROWTH) / Math.abs(alpha));
@@ -40,6 +65,10 @@ function fittedRule(name: string, { points, alpha, omega, implicit }: Required<F
     const quadrature = tabulate([panel], panel, interpolantUpTo(implicit ? 1 : 0));
     return { span: 1, targets: [1], carried: NO_VALUES, dense: interpolantUpTo(1), quadrature };
   };
+  const patternOf = (width: number): Pattern => ({
+    start: startFor(implicit ? size - 1 : size, size, omega * width),
+    regular: stepOf(width),
+  });
   return {
     ...EVEN_MESH,
     name,
@@ -66,15 +95,12 @@ function fittedRule(name: string, { points, alpha, omega, implicit }: Required<F
             `Use ${Math.ceil(length / longestStep)} steps or more.`,
         );
       }
-      const known = implicit ? size - 1 : size;
-      const handOver = Array.from({ length: known }, (_, k) => k + 1 - known);
-      const start = startingSteps({ steps: Math.max(1, known - 1), stages: STARTER_STAGES, handOver });
       // Pieces whose widths differ only by rounding share a step.
-      let latest = { width: widest, regular: stepOf(widest) };
+      let latest = { width: widest, pattern: patternOf(widest) };
       return layOut(mesh, BARE_OPENING, ({ from }) => {
         const width = widths.get(from) ?? widest;
-        if (Math.abs(width - latest.width) > 1e-13 * width) latest = { width, regular: stepOf(width) };
-        return { start, regular: latest.regular };
+        if (Math.abs(width - latest.width) > 1e-13 * width) latest = { width, pattern: patternOf(width) };
+        return latest.pattern;
       });
     },
   };

@@ -35,7 +35,8 @@ export function endOf({ origins, mesh }: AxisPlan, step: number): number {
 }
 
 /** The first step after the opening one, and no later than `last`, that ends at or after x. */
-export function stepAt({ origins }: AxisPlan, x: number, last: number): number {
+export function stepAt({ origins }: AxisPlan, x: number, last: number, guess = last): number {
+  if (guess > 1 && guess <= last && origins[guess] < x && (guess === last || origins[guess + 1] >= x)) return guess;
   let low = Math.min(1, last);
   for (let high = last; low < high;) {
     const middle = (low + high) >> 1;
@@ -117,7 +118,7 @@ export class SourceTables {
 
 /**
  * One table for each step, built only where the step differs from the last one built. A table may depend on the
- * step's own rule, the offsets that `landmarks` gives, and the steps that lie between the least and the greatest.
+ * step's own rule, the increasing offsets that `landmarks` gives, and the steps that lie between those.
  */
 export function sharedTables(
   plan: AxisPlan,
@@ -130,24 +131,21 @@ export function sharedTables(
     if (step === 0) return model.table;
     const marks = landmarks(step);
     const blur = blurAt(endOf(plan, step));
-    const first = stepAt(plan, Math.min(...marks) - blur, step);
-    const last = stepAt(plan, Math.max(...marks) + blur, step);
     const shift = step - model.step;
-    const scale = units[step] / units[model.step];
-    // The unit itself is only known to rounding, which counts once for each unit of distance.
-    const matches = (x: number, modelX: number): boolean => {
-      const distance = x - origins[step];
-      const expected = modelX - origins[model.step];
-      return Math.abs(distance - expected * (Math.abs(scale - 1) * units[step] <= blur ? 1 : scale)) <= blur / 2;
-    };
+    const first = stepAt(plan, marks[0] - blur, step, model.first + shift);
+    const last = stepAt(plan, marks[marks.length - 1] + blur, step, model.last + shift);
+    // Units that differ only by rounding count as equal: a long lag would magnify their ratio.
+    const scale = Math.abs(units[step] - units[model.step]) <= blur ? 1 : units[step] / units[model.step];
+    const moved = origins[step] - scale * origins[model.step];
     let same = rule === rules[model.step] && first === model.first + shift && last === model.last + shift;
-    same &&= marks.every((x, i) => matches(x, model.marks[i]));
+    for (let i = 0; same && i < marks.length; i++)
+      same = Math.abs(marks[i] - moved - scale * model.marks[i]) <= blur / 2;
     for (let k = first; same && k <= last; k++)
       same =
         rules[k] === rules[k - shift] &&
         slotStart[step] - slotStart[k] === slotStart[model.step] - slotStart[k - shift] &&
-        matches(origins[k], origins[k - shift]) &&
-        matches(endOf(plan, k), endOf(plan, k - shift));
+        Math.abs(origins[k] - moved - scale * origins[k - shift]) <= blur / 2 &&
+        Math.abs(units[k] - scale * units[k - shift]) <= blur / 2;
     if (!same) model = { step, first, last, marks, table: build(step) };
     return model.table;
   });
