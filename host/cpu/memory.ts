@@ -25,6 +25,14 @@ function allocating<Result>(bytes: number, attempt: () => Result): Result {
   }
 }
 
+/**
+ * V8 does not count shared memory when it decides to collect garbage, so unused memories would pile up. It does
+ * count an ordinary buffer, which costs nothing while it is untouched.
+ */
+function promptCollection(): void {
+  void new ArrayBuffer(2 ** 27);
+}
+
 /** A memory whose first `bytes` are zero. */
 export function acquireMemory(bytes: number): WebAssembly.Memory {
   const spare = spares.findIndex((memory) => sizeOf(memory) >= bytes);
@@ -36,7 +44,10 @@ export function acquireMemory(bytes: number): WebAssembly.Memory {
   // Pages cost nothing until they are touched, and a rounder size fits more later sessions.
   const initial = Math.ceil((bytes > LARGEST_SPARE ? bytes : 2 ** Math.ceil(Math.log2(bytes))) / PAGE);
   const maximum = Math.min(MAX_PAGES, initial + GROWTH_PAGES);
-  return allocating(bytes, () => new WebAssembly.Memory({ initial, maximum, shared: SHARED_MEMORY }));
+  return allocating(bytes, () => {
+    if (SHARED_MEMORY && bytes > LARGEST_SPARE) promptCollection();
+    return new WebAssembly.Memory({ initial, maximum, shared: SHARED_MEMORY });
+  });
 }
 
 export function growMemory(memory: WebAssembly.Memory, bytes: number): void {

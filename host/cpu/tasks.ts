@@ -76,15 +76,21 @@ function* byFronts(sweep: Sweep, entries: readonly number[], threads: number): G
   }
 }
 
+/** An order for from ≤ k < to in which threads are not on neighbouring tiles, whose edges share cache lines. */
+function* farApart(from: number, to: number, threads: number): Generator<number> {
+  const gap = Math.ceil((to - from) / threads);
+  for (let start = from; start < from + gap; start++) for (let k = start; k < to; k += gap) yield k;
+}
+
 /** A phase is an anti-diagonal of tiles. */
-function* byTiles(sweep: Sweep, entry: number, height: number, width: number): Generator<Task> {
+function* byTiles(sweep: Sweep, entry: number, height: number, width: number, threads: number): Generator<Task> {
   const { rowFrom, rowTo, columnFrom, columnTo } = sweep;
   const down = Math.ceil((rowTo - rowFrom) / height);
   const across = Math.ceil((columnTo - columnFrom) / width);
   let tilesDone = 0;
   for (let diagonal = 0; diagonal < down + across - 1; diagonal++) {
     const first = Math.max(0, diagonal + 1 - across);
-    for (let k = first; k < Math.min(down, diagonal + 1); k++) {
+    for (const k of farApart(first, Math.min(down, diagonal + 1), threads)) {
       const top = rowFrom + k * height;
       const left = columnFrom + (diagonal - k) * width;
       const call = [entry, top, Math.min(rowTo, top + height), left, Math.min(columnTo, left + width)];
@@ -115,5 +121,8 @@ export function planMarch(sweep: Sweep, entries: readonly number[], tileEntry: n
   );
   const rowWork = cellWork * Math.min(width, columns);
   const height = BAND * Math.ceil(clamp(rows / perSide, SHORTEST_TASK / rowWork, LONGEST_TASK / rowWork) / BAND);
-  return { tasks: byTiles(sweep, tileEntry, height, width), parallel: parallel && height < rows && width < columns };
+  return {
+    tasks: byTiles(sweep, tileEntry, height, width, threads),
+    parallel: parallel && height < rows && width < columns,
+  };
 }

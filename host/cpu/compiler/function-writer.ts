@@ -37,7 +37,8 @@ export class FunctionWriter {
   }
 
   set(local: number, value: Code): void {
-    this.emit([value, 0x21, unsigned(local)]);
+    flatten(value, this.bytes).push(0x21);
+    flatten(unsigned(local), this.bytes);
   }
 
   /** A local that lasts until the end of the present scope. */
@@ -62,7 +63,10 @@ export class FunctionWriter {
   scope(body: () => void): void {
     const mark = this.taken.length;
     body();
-    for (const local of this.taken.splice(mark)) this.free[this.types[local]].push(local);
+    while (this.taken.length > mark) {
+      const local = this.taken.pop()!;
+      this.free[this.types[local]].push(local);
+    }
   }
 
   private nest(opening: Code, body: (label: Label) => void): void {
@@ -103,9 +107,9 @@ export class FunctionWriter {
   }
 
   /** The function's entry in the code section. */
-  encode(): Code {
+  encode(): number[] {
     const locals = this.types.slice(this.parameterCount);
     const declarations = flatten([unsigned(locals.length), locals.map((type) => [1, type])]);
-    return [unsigned(declarations.length + this.bytes.length + 1), declarations, this.bytes, END];
+    return flatten(unsigned(declarations.length + this.bytes.length + 1)).concat(declarations, this.bytes, END);
   }
 }

@@ -23,11 +23,14 @@ export interface Address {
   readonly offset: number;
 }
 
-const simd = (opcode: number): Code => [0xfd, unsigned(opcode)];
+const simd = (opcode: number): Code => (opcode < 128 ? [0xfd, opcode] : [0xfd, opcode, 1]);
 const memoryArgument = (address: Address): Code => [0, unsigned(address.offset)];
 
 function operator(opcode: Code): (...operands: Code[]) => Code {
-  return (...operands) => [operands, opcode];
+  return (...operands) => {
+    operands.push(opcode);
+    return operands;
+  };
 }
 
 function load(opcode: Code): (address: Address) => Code {
@@ -66,7 +69,7 @@ export const i32 = {
   max: (a: Code, b: Code): Code => choose(b, a, i32.less(a, b)),
 };
 
-const laneBytes = (lane: number): number[] => Array.from({ length: 8 }, (_, byte) => 8 * lane + byte);
+const LANE_BYTES = [0, 8, 16, 24].map((start) => Array.from({ length: 8 }, (_, byte) => start + byte));
 
 /** Two lanes of 64 bits. */
 export const v128 = {
@@ -82,8 +85,8 @@ export const v128 = {
     a,
     b,
     simd(13),
-    laneBytes(first),
-    laneBytes(second),
+    LANE_BYTES[first],
+    LANE_BYTES[second],
   ],
   /** The low 32 bits of a lane. */
   lowWord: (vector: Code, lane: number): Code => [vector, simd(27), 2 * lane],

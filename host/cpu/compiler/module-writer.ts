@@ -14,10 +14,12 @@ const list = (entries: readonly Code[]): Code => [unsigned(entries.length), entr
 const text = (ascii: string): Code => list(Array.from(ascii, (letter) => letter.charCodeAt(0)));
 const repeat = (type: ValueType, count: number): Code => list(Array.from({ length: count }, () => type));
 
-function section(id: number, entries: readonly Code[]): Uint8Array[] {
-  const bytes = flatten(list(entries));
-  return [new Uint8Array(flatten([id, unsigned(bytes.length)])), new Uint8Array(bytes)];
+function section(id: number, entries: readonly number[][]): number[] {
+  const content = flatten(unsigned(entries.length)).concat(...entries);
+  return flatten([id, unsigned(content.length)]).concat(content);
 }
+
+const MAGIC_AND_VERSION = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 
 const real = new Float64Array(1);
 const realBits = new BigUint64Array(real.buffer);
@@ -44,7 +46,7 @@ export class ModuleWriter {
     return this.imports.push({ space, name, type: this.type(repeat(F64, arity), list([F64])) }) - 1;
   }
 
-  /** These bits in both lanes. V8 builds a literal from several instructions, so it is loaded while the pool has room. */
+  /** These bits in both lanes. They are loaded while the pool has room: V8 builds a literal anew in every call. */
   bits(value: bigint): Code {
     const known = this.pool.get(value);
     if (known) return known;
@@ -75,22 +77,20 @@ export class ModuleWriter {
     const exports = indices.map((index, k) => [text(String(k)), 0, index]);
     const elements = [0, i32.constant(0), 0x0b, list(indices)];
     const bodies = functions.map((writer) => writer.encode());
-    const parts = [
-      Uint8Array.of(0, 0x61, 0x73, 0x6d, 1, 0, 0, 0),
-      ...section(1, this.types),
-      ...section(2, [memory, ...imports]),
-      ...section(3, signatures),
-      ...section(4, [table]),
-      ...section(7, exports),
-      ...section(9, [elements]),
-      ...section(10, bodies),
+    const tables: [number, Code[]][] = [
+      [1, this.types],
+      [2, [memory, ...imports]],
+      [3, signatures],
+      [4, [table]],
+      [7, exports],
+      [9, [elements]],
     ];
-    const bytes = new Uint8Array(parts.reduce((total, part) => total + part.length, 0));
-    let end = 0;
-    for (const part of parts) {
-      bytes.set(part, end);
-      end += part.length;
-    }
-    return bytes;
+    const sections = tables.map(([id, entries]) =>
+      section(
+        id,
+        entries.map((entry) => flatten(entry)),
+      ),
+    );
+    return new Uint8Array(MAGIC_AND_VERSION.concat(...sections, section(10, bodies)));
   }
 }

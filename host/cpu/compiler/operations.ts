@@ -13,6 +13,8 @@ import type { ModuleWriter } from './module-writer.js';
 /** By the register of an angle, its reduction. It is valid in the block that made it. */
 export type Angles = Map<Real, ReturnType<Elementary['circular']>>;
 
+const CIRCULAR: ReadonlySet<RealOperator> = new Set(['sin', 'cos', 'tan']);
+
 export class Operations {
   /** By variable, its local. */
   readonly variables: number[] = [];
@@ -47,7 +49,7 @@ export class Operations {
 
   define(result: Register, operation: Operation, angles: Angles): void {
     if (result.type === 'int') return this.bindInt(result, this.intOperation(operation));
-    if (operation.op === 'real' && ['sin', 'cos', 'tan'].includes(operation.operator)) {
+    if (operation.op === 'real' && CIRCULAR.has(operation.operator)) {
       const [angle] = operation.args;
       if (!angles.has(angle)) angles.set(angle, this.elementary.circular(this.vector(angle)));
     }

@@ -2,7 +2,7 @@
 
 import { TABLE_ENTRIES } from '../layout.js';
 
-/** The angle between entries of the circle table, as three parts. The first two have at most 27 bits. */
+/** The angle between entries of the circle table, as three parts. The first two have at most 29 bits. */
 export const ANGLE_STEP = [Math.fround(Math.PI), Math.PI - Math.fround(Math.PI), 1.2246467991473532e-16].map(
   (part) => (2 * part) / TABLE_ENTRIES,
 );
