@@ -1,47 +1,64 @@
-import { add, symbol } from '../expression/build.js';
-import { Role } from '../expression/expr.js';
-import { Decisions } from './decisions.js';
-import { Draft } from './draft.js';
-import { resolveKnown } from './known.js';
-import { lower } from './lower.js';
-import { type Model, TARGET } from './model.js';
-import type { Problem } from './problem.js';
-import { Reducer } from './reduce.js';
-import { byUnknown, readStatement } from './statement.js';
-import { parseEquation, parseExpression } from './syntax.js';
-import { findUnknowns } from './unknowns.js';
-import { InputError } from '../errors.js';
+// From a problem to its model. A sweep over parameters reuses one analysis.
 
+import { type Assembly, assemble } from './assemble.js';
+import { callableFunction } from './callable.js';
+import { Decisions } from './decisions.js';
+import type { NamedFunction } from './lower.js';
+import type { Model } from './model.js';
+import type { Problem } from './problem.js';
+import { sampledFunction } from './sampled.js';
+import { type Statement, readStatement } from './statement.js';
+
+const CACHE_SIZE = 8;
+
+interface Analysis extends Assembly {
+  readonly functions: ReadonlyMap<string, NamedFunction>;
+  readonly decisions: Decisions;
+}
+
+/** The most recently used comes last. */
+const cache = new Map<string, Analysis>();
+
+export function namedFunctions({ data, functions }: Statement): Map<string, NamedFunction> {
+  const named = new Map<string, NamedFunction>();
+  for (const [name, samples] of data) {
+    const external = sampledFunction(name, samples);
+    named.set(name, { external, arity: external.samples?.knots.length });
+  }
+  for (const [name, fn] of functions) named.set(name, { external: callableFunction(name, fn) });
+  return named;
+}
+
+function analysisOf(statement: Statement): Analysis {
+  const { equations, variables, parameters, history, initial, exact } = statement;
+  const functions = namedFunctions(statement);
+  const key = JSON.stringify([
+    equations,
+    variables,
+    [...parameters.keys()],
+    [...functions.keys()],
+    history,
+    initial,
+    exact,
+  ]);
+  let analysis = cache.get(key);
+  cache.delete(key);
+  const isCurrent = ([name, { external }]: [string, NamedFunction]): boolean =>
+    functions.get(name)?.external === external;
+  if (!analysis || ![...analysis.functions].every(isCurrent) || !analysis.decisions.holdFor(parameters)) {
+    const decisions = new Decisions(parameters);
+    analysis = { ...assemble(statement, functions, decisions), functions, decisions };
+  }
+  // A known integral remembers its values, which go stale if a caller's function reads a variable that has changed.
+  if (statement.functions.size === 0 || !analysis.hasKnownIntegrals) cache.set(key, analysis);
+  for (const oldest of [...cache.keys()].slice(0, -CACHE_SIZE)) cache.delete(oldest);
+  return analysis;
+}
+
+/** Checks a problem and reduces it to the form that the solver knows. */
 export function analyse(problem: Problem): Model {
   const statement = readStatement(problem);
   const { parameters } = statement;
-  const names = [...statement.variables.map(({ name }) => name), ...parameters.keys()];
-  const trees = statement.equations.map((text) => parseEquation(text, names));
-  const { unknowns, variables } = findUnknowns(trees, statement.variables, []);
-  const draft = new Draft(variables, unknowns, new Decisions(parameters));
-  const values = new Map([
-    ...variables.map(({ name, start }, axis) => [name, add(start, TARGET[axis])] as const),
-    ...[...parameters.keys()].map((name) => [name, symbol(name, Role.parameter)] as const),
-  ]);
-  const [history, initial, exact] = (['history', 'initial', 'exact'] as const).map((key) =>
-    byUnknown(statement[key], unknowns, key).map((text) =>
-      text === undefined ? undefined : resolveKnown(draft, lower(parseExpression(text, names), { values })),
-    ),
-  );
-  const reducer = new Reducer(draft, { history, initial }, () => {
-    throw new InputError('unsupported-equation', 'Edge values of the unknown are not supported.');
-  });
-  trees.forEach((tree, i) => {
-    draft.residuals[i] = draft.merged(reducer.outer(lower(tree, { values, unknowns, settle: draft.decisions.settle })));
-  });
-  return {
-    axes: variables.map((variable) => ({ ...variable, breaks: [] })),
-    unknowns: draft.unknowns,
-    shown: unknowns.length,
-    ...draft.finished(draft.residuals),
-    parameters,
-    exact: exact.every((expr) => expr !== undefined) ? exact : undefined,
-    openStart: draft.openStart,
-    warnings: [...draft.warnings],
-  };
+  const { model, checks } = analysisOf(statement);
+  return { ...model, parameters, warnings: [...model.warnings, ...checks.flatMap((check) => check(parameters) ?? [])] };
 }

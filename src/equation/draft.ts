@@ -46,6 +46,8 @@ export class Draft {
   readonly checks: Check[] = [];
   /** Known integrands at their limits, in TARGET: what the externals hide from the search for kinks and data. */
   readonly hidden: Expr[] = [];
+  /** Delays that reach past the whole domain, so that no range records them. */
+  readonly longLags: number[] = [];
   readonly openStart: boolean[];
   private readonly integrals = new Map<string, DraftIntegral>();
   private readonly values = new Map<string, Expr>();
@@ -120,16 +122,25 @@ export class Draft {
     return sum(rest);
   }
 
-  /** These residuals with just the integrals that they use, numbered from 0. */
-  finished(residuals: readonly Expr[]): Pick<Model, 'residuals' | 'integrals'> {
+  /** Whether a kernel's smooth part has no pole where target and source are both at the start, as 1/sqrt(t + s) has. */
+  isBoundedAtStart(smooth: Expr, axis: number): boolean {
+    const there = substitute(smooth, [
+      [TARGET[axis], 0],
+      [SOURCE[axis], 0],
+    ]);
+    return nodesOf([there]).every((expr) => expr.kind !== 'number' || Number.isFinite(expr.value));
+  }
+
+  /** These residuals with just the integrals that they use, numbered from 0. `last` is applied to every expression. */
+  finished(residuals: readonly Expr[], last: (expr: Expr) => Expr): Pick<Model, 'residuals' | 'integrals'> {
     const used = this.integralsIn(residuals);
     const renumbering = used.map(({ value }, j) => [value, integralValue(j)] as const);
     const integrals = used.map(({ smooth, ranges }) => ({
-      kernel: product([smooth, ...ranges.map((range, axis) => power(GAP[axis], powerOf(range)))]),
+      kernel: product([last(smooth), ...ranges.map((range, axis) => power(GAP[axis], powerOf(range)))]),
       ranges,
     }));
     checkGrowth(nodesOf([...residuals, ...integrals.map(({ kernel }) => kernel)]).length, MAX_NODES, 'operations');
-    return { residuals: residuals.map((residual) => substitute(residual, renumbering)), integrals };
+    return { residuals: residuals.map((residual) => last(substitute(residual, renumbering))), integrals };
   }
 }
 

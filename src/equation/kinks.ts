@@ -11,6 +11,10 @@ export interface Kink {
   readonly levels: ArrayLike<number> & Iterable<number>;
 }
 
+/** Whether this node is a step function of its arguments. */
+export const isJump = (expr: Expr): boolean =>
+  (expr.kind === 'call' && expr.name === 'sign') || (expr.kind === 'external' && expr.external.jumps === true);
+
 /** The kinks along a variable. Those of sampled data count if its pieces have at most `order` coefficients. */
 export function kinksOf(exprs: readonly Expr[], variable: Expr, order: number): Kink[] {
   const candidates = nodesOf(exprs).flatMap((expr): Omit<Kink, 'slope'>[] => {

@@ -1,6 +1,6 @@
 // Integrals without the unknown, as functions that the host evaluates by quadrature.
 
-import { SolveError } from '../errors.js';
+import { InputError, SolveError } from '../errors.js';
 import {
   ZERO,
   add,
@@ -32,7 +32,7 @@ import {
 import { type Estimate, integrateFromZero } from '../numerics/adaptive.js';
 import { ChebyshevCache } from '../numerics/chebyshev-cache.js';
 import { type Draft, TARGET_ROLES, lengthOf } from './draft.js';
-import { kinksOf } from './kinks.js';
+import { isJump, kinksOf } from './kinks.js';
 import { refuse } from './limits.js';
 import { hasFiniteNumbers } from './lower.js';
 import { SOURCE, TARGET } from './model.js';
@@ -102,11 +102,8 @@ class KnownIntegral implements ExternalFunction {
     const nodes = nodesOf([integrand, from, to]);
     const symbols = nodes.filter((expr) => expr.kind === 'symbol' && expr.key !== variable.key);
     const coordinates = symbols.filter((expr) => expr.roles !== Role.parameter);
-    const inner = nodes.map((expr) =>
-      expr.kind === 'external' && expr.external instanceof KnownIntegral ? expr.external.nesting : 0,
-    );
     this.name = name;
-    this.nesting = 1 + Math.max(...inner);
+    this.nesting = 1 + nodes.reduce((most, expr) => Math.max(most, nestingOf(expr)), 0);
     this.inputs = [...coordinates, ...symbols.filter((expr) => expr.roles === Role.parameter)];
     this.limits = [from, to].map((limit) => new Evaluator([limit], this.inputs));
     this.pieces = coordinates.length === 1 ? pieces.get(coordinates[0].key) : undefined;
@@ -159,6 +156,12 @@ class KnownIntegral implements ExternalFunction {
   }
 }
 
+export const isKnownIntegral = (expr: Expr): boolean => nestingOf(expr) > 0;
+
+function nestingOf(expr: Expr): number {
+  return expr.kind === 'external' && expr.external instanceof KnownIntegral ? expr.external.nesting : 0;
+}
+
 function asExternal(name: string, expr: Expr, inputs: readonly Expr[]): ExternalFunction {
   const evaluator = new Evaluator([expr], inputs);
   const slopes: ExternalFunction[] = [];
@@ -175,8 +178,18 @@ function slopeOf(definition: Definition, input: Expr, mayShift: boolean): Expr {
     const speed = derivative(limit, input);
     return isNumber(speed, 0) ? ZERO : multiply(speed, substitute(integrand, [[variable, limit]]));
   });
-  if (mayShift && !nodesOf([upper]).every(hasFiniteNumbers)) {
-    // The integrand is singular at the moving limit: measure from that limit, so that the singularity stays put.
+  const isMovingJump = (expr: Expr): boolean =>
+    (isJump(expr) || (expr.kind === 'call' && expr.name === 'select')) &&
+    contains(expr, input) &&
+    contains(expr, variable);
+  const jumps = nodesOf([integrand]).some(isMovingJump);
+  if (jumps && (!mayShift || isInfinite(to)))
+    throw new InputError(
+      'unsupported-equation',
+      `The equation needs the derivative of ${definition.name}, whose integrand jumps at a moving point. Put that point in the limits.`,
+    );
+  if (mayShift && (jumps || !nodesOf([upper]).every(hasFiniteNumbers))) {
+    // The integrand's singularity or jump moves with the limit: measure from that limit, so that it stays put.
     const shifted = substitute(integrand, [[variable, subtract(to, variable)]]);
     const length = isInfinite(from) ? multiply(-1, from) : subtract(to, from);
     return slopeOf({ ...definition, integrand: shifted, from: ZERO, to: length }, input, false);
@@ -220,9 +233,7 @@ export function resolveKnown(draft: Draft, expr: Expr, extent: Extent = { joints
     }
     const name = inner.span ? textOf(inner.span).slice(0, 80) : 'int(…)';
     const value = knownValue({ name, integrand, variable, from, to, pieces });
-    const isTooDeep = (part: Expr): boolean =>
-      part.kind === 'external' && part.external instanceof KnownIntegral && part.external.nesting > MAX_NESTING;
-    if (nodesOf([value]).some(isTooDeep))
+    if (nodesOf([value]).some((part) => nestingOf(part) > MAX_NESTING))
       refuse('limit', `Integrals without the unknown can be nested to a limit of ${MAX_NESTING} levels.`, inner);
     return value;
   })(expr);

@@ -7,6 +7,9 @@ import { didYouMean } from '../suggest.js';
 import { BUILTINS, CONSTANTS, builtin, lookUp } from './names.js';
 import { type Syntax, textOf } from './syntax.js';
 
+/** The derivative of a product grows with the square of its length. */
+const MAX_FACTORS = 100;
+
 export interface NamedFunction {
   /** Undefined where any number of arguments will do. */
   readonly arity?: number;
@@ -25,11 +28,6 @@ export interface Scope {
 type Call = Extract<Syntax, { kind: 'call' }>;
 
 let variableCount = 0;
-
-/** A symbol for the variable of one integral. */
-export function boundVariable(): Expr {
-  return symbol(`%b${variableCount++}`);
-}
 
 function fail(code: InputCode, reason: string, tree: Syntax): never {
   throw new EquationError(code, reason, tree.span);
@@ -114,7 +112,7 @@ function lowerLimit(tree: Syntax, scope: Scope): Expr {
 
 function lowerNode(tree: Syntax, scope: Scope): Expr {
   if (tree.kind === 'integral') {
-    const variable = boundVariable();
+    const variable = symbol(`%b${variableCount++}`);
     const inside = { ...scope, values: new Map(scope.values).set(tree.variable, variable) };
     const [integrand, ...limits] = tree.args;
     const args = [lower(integrand, inside), variable, ...limits.map((limit) => lowerLimit(limit, scope))];
@@ -133,6 +131,8 @@ function lowerNode(tree: Syntax, scope: Scope): Expr {
     case 'negation':
       return negate(args[0]);
     case 'product': {
+      if (args.length > MAX_FACTORS)
+        fail('limit', `A product can have ${MAX_FACTORS} factors; that is the limit.`, tree);
       const side = (below: boolean): Expr =>
         product(args.filter((_, i) => (tree.args[i].kind === 'divisor') === below));
       return divide(side(false), side(true));

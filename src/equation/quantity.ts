@@ -1,6 +1,6 @@
 // Numbers given as text, such as "0.5" or "2*pi".
 
-import { EquationError, InputError } from '../errors.js';
+import { EquationError, type InputCode, InputError } from '../errors.js';
 import { number } from '../expression/build.js';
 import type { Parameters } from '../expression/evaluate.js';
 import { lower } from './lower.js';
@@ -21,7 +21,7 @@ export function within<T>(what: string, read: () => T): T {
     return read();
   } catch (error) {
     if (!(error instanceof EquationError)) throw error;
-    throw new EquationError(error.code as InputError['code'], `In ${what}: ${error.reason}`, error.span);
+    throw new EquationError(error.code as InputCode, `In ${what}: ${error.reason}`, error.span);
   }
 }
 

@@ -2,13 +2,14 @@
 
 import { ONE, add, call, multiply, power, rewriter, subtract } from '../expression/build.js';
 import { type Expr, isConstant, nodesOf } from '../expression/expr.js';
-import { type Draft, type DraftIntegral, GAP, checkGrowth, lengthOf } from './draft.js';
+import { type Draft, type DraftIntegral, GAP, checkGrowth, lengthOf, powerOf } from './draft.js';
 import { refuse } from './limits.js';
 import { type Range, SOURCE, TARGET } from './model.js';
 import { type Zero, exactQuotient, guardedQuotient, vanishesAt } from './zeros.js';
 
 const MAX_POWERS = 64;
 const MAX_ZERO_ORDER = 8;
+const MAX_QUOTIENT_NODES = 2000;
 
 /** Σ gap^power · rest, by power. */
 type Expansion = Map<number, Expr>;
@@ -100,6 +101,7 @@ class Expander {
         const guarded = guardedQuotient(expr, this.zero, this.scale);
         return { order: order + guarded.order, quotient: guarded.quotient };
       }
+      checkGrowth(nodesOf([quotient]).length, MAX_QUOTIENT_NODES, 'operations in one singular factor');
       expr = quotient;
     }
     return { order, quotient: expr };
@@ -199,6 +201,13 @@ export function splitSingular(draft: Draft, kernel: Expr, ranges: readonly Range
           'so the solution converges at a reduced order.',
       );
   }
+  for (const [axis, range] of ranges.entries())
+    // With a kernel such as 1/sqrt(t^2 - s^2), the integral does not tend to 0 at the start, and only its limit counts.
+    if (
+      range.kind === 'interval' &&
+      parts.some((part) => powerOf(part.ranges[axis]) < 0 && !draft.isBoundedAtStart(part.smooth, axis))
+    )
+      draft.openStart[axis] = true;
   if (ranges.length === 2) for (const { smooth } of parts) checkCorner(draft, smooth, integral);
   return parts;
 }

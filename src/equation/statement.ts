@@ -71,7 +71,7 @@ function readEquations(value: unknown): string[] {
 }
 
 /** A parameter may be given in terms of others, in any order. */
-export function readParameters(value: unknown): Parameters {
+function readParameters(value: unknown): Parameters {
   const given = namedEntries(value, 'parameters');
   const values = new Map<string, number>();
   const read = (name: string, waiting: readonly string[]): void => {

@@ -49,6 +49,8 @@ export interface ExternalFunction {
   evaluate(...args: number[]): number;
   derivative(argument: number): ExternalFunction;
   readonly samples?: SampleTable;
+  /** Whether it jumps at the knots of its samples. */
+  readonly jumps?: boolean;
 }
 
 interface Node {

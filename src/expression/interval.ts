@@ -1,5 +1,6 @@
 // Bounds of an expression over a box, by interval arithmetic. They are not rounded outwards.
 
+import { covers } from '../numerics/piecewise.js';
 import type { Parameters } from './evaluate.js';
 import type { Expr, FunctionName, SampleTable } from './expr.js';
 import { FUNCTIONS } from './functions.js';
@@ -62,12 +63,7 @@ const tableBounds = new WeakMap<SampleTable, Interval>();
 /** In powers of numbers between 0 and 1, each term adds at most its coefficient. */
 function sampleBounds(table: SampleTable, args: readonly Interval[]): Interval {
   const { knots, order, coefficients } = table;
-  const covered = knots.every((axis, i) => {
-    const [first, last] = [axis[0], axis[axis.length - 1]];
-    const slack = 1e-13 * Math.max(Math.abs(first), Math.abs(last));
-    return args[i][0] >= first - slack && args[i][1] <= last + slack;
-  });
-  if (!covered) return UNDEFINED;
+  if (!knots.every((axis, i) => args[i].every((end) => covers(axis, end)))) return UNDEFINED;
   let range = tableBounds.get(table);
   if (!range) {
     let [least, most] = [Infinity, -Infinity];
