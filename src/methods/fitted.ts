@@ -88,11 +88,11 @@ function fittedRule(name: string, { points, alpha, omega, implicit }: Required<F
       );
       const widest = [...widths.values()].reduce((a, b) => Math.max(a, b));
       if (widest > longestStep * (1 + 1e-9)) {
-        const length = mesh.points[mesh.points.length - 1];
+        const needed = Math.ceil(((mesh.points.length - 1) * widest * (1 - 1e-12)) / longestStep);
         const cause = Math.abs(omega) * widest > MOST_PHASE ? 'its frequency' : 'its rate alpha';
         throw invalidMethod(
           `A step of ${Number(widest.toPrecision(4))} is too long for ${name} and ${cause}. ` +
-            `Use ${Math.ceil(length / longestStep)} steps or more.`,
+            `Use ${needed} steps or more.`,
         );
       }
       // Pieces whose widths differ only by rounding share a step.
