@@ -3,6 +3,7 @@
 /// <reference types="@webgpu/types" preserve="true" />
 
 export type { Interpolation, Problem, SampledData } from '../src/equation/problem.js';
+export type { TelegraphProblem, TelegraphSolution } from '../src/equation/telegraph.js';
 export { AbortError, BackendError, EquationError, InputError, SolveError, VolterraError } from '../src/errors.js';
 export { block } from '../src/methods/block.js';
 export { collocation } from '../src/methods/collocation.js';
@@ -16,3 +17,6 @@ export { trapezoid } from '../src/methods/trapezoid.js';
 export { twostep } from '../src/methods/twostep.js';
 export type { Method } from '../src/methods/method.js';
 export type { Grid, Progress, Report, Solution, SolveOptions } from '../src/solve/types.js';
+export type { SearchOptions, SearchResult } from '../src/stability/search.js';
+export type { StabilityOptions, StabilityRegion } from '../src/stability/stability.js';
+export type { PlaneWindow } from '../src/stability/window.js';

@@ -1,9 +1,13 @@
 // The functions that need a place to run. Each entry point binds them to its own platform.
 
 import type { Problem } from '../src/equation/problem.js';
+import { telegraph, type TelegraphProblem, type TelegraphSolution } from '../src/equation/telegraph.js';
 import type { Platform } from '../src/kernel/backend.js';
+import type { Method } from '../src/methods/method.js';
 import { solveOn } from '../src/solve/solve.js';
 import type { Solution, SolveOptions } from '../src/solve/types.js';
+import { searchOn, type SearchOptions, type SearchResult } from '../src/stability/search.js';
+import { stabilityOn, type StabilityOptions, type StabilityRegion } from '../src/stability/stability.js';
 
 export interface Solve {
   /** Solves one equation. */
@@ -16,4 +20,25 @@ export interface Solve {
 
 export function bindSolve(platform: Platform): Solve {
   return ((problem: Problem, options: SolveOptions = {}) => solveOn(platform, problem, options)) as Solve;
+}
+
+/** Solves a telegraph equation from its data on the characteristics; the solution is read in (x, t). */
+export type Telegraph = (problem: TelegraphProblem, options?: SolveOptions) => Promise<TelegraphSolution>;
+
+export function bindTelegraph(platform: Platform): Telegraph {
+  return (problem, options) => telegraph(problem, options, bindSolve(platform));
+}
+
+/** Finds where a method is stable on y = 1 + λ∫y, in the plane of z = hλ. */
+export type Stability = (method: Method | string, options?: StabilityOptions) => Promise<StabilityRegion>;
+
+export function bindStability(platform: Platform): Stability {
+  return (method, options) => stabilityOn(platform, method, options);
+}
+
+/** Searches the nodes of `multistep`, or c, q and p of `twostep`, for the most stable method. */
+export type SearchStability = (family: Method | string, options?: SearchOptions) => Promise<SearchResult>;
+
+export function bindSearchStability(platform: Platform): SearchStability {
+  return (family, options) => searchOn(platform, family, options);
 }

@@ -2,16 +2,28 @@
 
 import type { Problem } from '../src/equation/problem.js';
 import type { SolveOptions } from '../src/solve/types.js';
-import { bindSolve, type Solve } from './entry.js';
+import {
+  bindSearchStability,
+  bindSolve,
+  bindStability,
+  bindTelegraph,
+  type SearchStability,
+  type Solve,
+  type Stability,
+  type Telegraph,
+} from './entry.js';
 import { nodePlatform } from './node-platform.js';
 
 export * from './common.js';
 
 export const solve: Solve = bindSolve(nodePlatform);
+export const telegraph: Telegraph = bindTelegraph(nodePlatform);
+export const stability: Stability = bindStability(nodePlatform);
+export const searchStability: SearchStability = bindSearchStability(nodePlatform);
 
 /** Reads a JSON or TOML problem file and its data files. `options` holds the file's `solver` defaults. */
 export async function readProblem(path: string): Promise<{ problem: Problem; options: SolveOptions }> {
   const { readProblemFile, withData } = await import('./formats/problem/file.js');
   const { problem, data, options } = readProblemFile(path);
-  return { problem: withData(problem, data), options };
+  return { problem: withData(problem, data).problem, options };
 }

@@ -49,13 +49,13 @@ function studyText({ reference, series }: Study): string {
 }
 
 async function run(args: string[], flags: ConvergeFlags): Promise<void> {
-  const { problem, defaults, inputs } = readJob(args, flags);
+  const { problem, axes, defaults, inputs } = readJob(args, flags);
   const outputs = checkOutputs(flags.out, ['csv', 'png', 'svg'], inputs);
   const showProgress = progressBar();
   const study = await converge(solve, problem, {
     ...engineOptions(defaults, flags),
     methods: flags.method?.map((text) => oneOrAll(splitMethods(text))) ?? [defaults.method],
-    steps: flags.steps ?? (Object.keys(problem.domain ?? {}).length > 1 ? STEPS.plane : STEPS.line),
+    steps: flags.steps ?? (axes.length > 1 ? STEPS.plane : STEPS.line),
     tol: flags.tol,
     signal: interruption,
     onProgress: ({ fraction, steps }) => showProgress(fraction, `${steps.join(' × ')} steps`),

@@ -7,6 +7,7 @@ import { registerConverge } from './converge.js';
 import { registerDevices } from './devices.js';
 import { runToExit } from './exit.js';
 import { registerSolve } from './solve.js';
+import { registerStability } from './stability.js';
 
 const EXAMPLES = `
 Examples:
@@ -24,6 +25,7 @@ const program = new Command('volterra')
   .addHelpText('after', EXAMPLES)
   .exitOverride();
 registerSolve(program);
+registerStability(program);
 registerConverge(program);
 registerDevices(program);
 

@@ -2,22 +2,31 @@
 
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
+import { analyse } from '../../src/equation/analyse.js';
+import type { Axis } from '../../src/equation/model.js';
+import { lookUp } from '../../src/equation/names.js';
 import type { PerUnknown, Problem } from '../../src/equation/problem.js';
+import { isRecord } from '../../src/equation/statement.js';
 import { InputError } from '../../src/errors.js';
 import type { SolveOptions } from '../../src/solve/types.js';
-import { DECIMAL_MARKS } from '../formats/data/numerals.js';
-import { type DataSource, fileSource, INTERPOLATIONS } from '../formats/problem/data-source.js';
+import { didYouMean } from '../../src/suggest.js';
+import { DATA_SETTINGS, type DataSource, fileSource, readDataSetting } from '../formats/problem/data-source.js';
 import { type ProblemFile, readProblemFile, withData } from '../formats/problem/file.js';
-import { isTable } from '../formats/problem/keys.js';
-import { readChoice, splitOutside } from '../formats/settings.js';
+import { splitOutside } from '../formats/settings.js';
 import { collect, splitRange } from './options.js';
+import { warn } from './terminal.js';
 
 export type ProblemFlags = Readonly<
-  Partial<Record<'domain' | 'set' | 'history' | 'initial' | 'exact' | 'data' | 'interpolation' | 'decimal', string[]>>
+  Partial<
+    Record<'domain' | 'set' | 'history' | 'initial' | 'exact' | 'data' | (typeof DATA_SETTINGS)[number], string[]>
+  >
 >;
 
 export interface Job {
   readonly problem: Problem;
+  readonly axes: readonly Axis[];
+  /** Spent checking the problem. The solver reuses that work, so the time belongs to the solve. */
+  readonly analysisSeconds: number;
   /** The file's `solver`. */
   readonly defaults: SolveOptions;
   /** The files that were read. */
@@ -34,7 +43,8 @@ export function addProblemOptions(command: Command): Command {
     .option('--exact <EXPR>', 'a known solution, to report the error', collect)
     .option('--data <NAME=FILE>', 'a sampled function, from CSV or .npy', collect)
     .option('--interpolation <[NAME=]KIND>', 'of the data: constant, linear (default) or cubic', collect)
-    .option('--decimal <[NAME=]MARK>', 'point or comma, where a CSV file leaves it in doubt', collect);
+    .option('--decimal <[NAME=]MARK>', 'point or comma, where a CSV file leaves it in doubt', collect)
+    .option('--columns <[NAME=]X,VALUE>', 'the columns to read from a wider CSV file, by heading or number', collect);
 }
 
 const invalid = (message: string): InputError => new InputError('invalid-option', message);
@@ -56,7 +66,9 @@ function assignments(flag: string, texts: readonly string[], example: string): M
 
 /** A flag's entries replace those of the same name in the file, and the others stay. */
 function merged<Value>(base: unknown, changes: Iterable<readonly [string, Value]>): Record<string, Value> {
-  return { ...(isTable(base) ? (base as Record<string, Value>) : {}), ...Object.fromEntries(changes) };
+  const kept = isRecord(base) ? (base as Record<string, Value>) : {};
+  const respelt = [...changes].map(([name, value]) => [lookUp(name, Object.keys(kept)) ?? name, value]);
+  return { ...kept, ...Object.fromEntries(respelt) };
 }
 
 function perUnknown(flag: string, texts: readonly string[], base: unknown): PerUnknown {
@@ -83,22 +95,43 @@ function readSource(args: readonly string[]): ProblemFile & { path?: string } {
 function dataSources(fromFile: ProblemFile['data'], flags: ProblemFlags): Map<string, DataSource> {
   const sources = new Map(fromFile);
   for (const [name, path] of assignments('--data', flags.data ?? [], 'NAME=FILE')) {
-    sources.set(name, { interpolation: sources.get(name)?.interpolation, ...fileSource(path) });
+    sources.set(name, { ...fileSource(path), settings: { interpolation: sources.get(name)?.settings?.interpolation } });
   }
-  for (const [key, choices] of [
-    ['interpolation', INTERPOLATIONS],
-    ['decimal', DECIMAL_MARKS],
-  ] as const) {
-    const settings = listed(flags[key] ?? []).map((text) => text.split('=').map((part) => part.trim()));
+  for (const key of DATA_SETTINGS) {
     // A setting for one name outranks a setting for all.
-    for (const setting of settings.sort((a, b) => a.length - b.length)) {
-      const value = readChoice<string>(`--${key}`, setting.at(-1), choices);
-      const chosen = [...sources].filter(([name]) => setting.length === 1 || name === setting[0]);
-      if (chosen.length === 0) throw invalid(`--${key} ${setting.join('=')} applies to no data. Add --data NAME=FILE.`);
-      for (const [name, source] of chosen) sources.set(name, { ...source, [key]: value });
+    for (const text of (flags[key] ?? []).toSorted((a, b) => Number(a.includes('=')) - Number(b.includes('=')))) {
+      const [, only, value] = /^(?:\s*([^=\s]+)\s*=)?(.*)$/s.exec(text)!;
+      const setting = readDataSetting(`--${key}`, key, value);
+      const chosen = [...sources].filter(([name]) => name === (only ?? name));
+      if (chosen.length === 0) throw invalid(`--${key} ${text} applies to no data. Add --data ${only ?? 'NAME'}=FILE.`);
+      for (const [name, source] of chosen)
+        sources.set(name, { ...source, settings: { ...source.settings, ...setting } });
     }
   }
   return sources;
+}
+
+/** A misspelt name would leave the file's own value in force. */
+function warnOfUnused(name: string, { parameters, ...rest }: ProblemFile['problem'], known: readonly string[]): void {
+  const words = JSON.stringify([Object.values(rest), Object.values(parameters ?? {})]).match(/[\p{L}\p{N}_]+/gu) ?? [];
+  if (words.some((word) => word.includes(name) || lookUp(word.replace(/^\d+/, ''), [name]))) return;
+  warn(
+    `--set ${name} has no effect: the problem does not use that name.${didYouMean(
+      name,
+      known.filter((other) => other !== name),
+    )}`,
+  );
+}
+
+function axesOf(problem: Problem, origins: readonly string[]): Pick<Job, 'axes' | 'analysisSeconds'> {
+  const started = performance.now();
+  try {
+    return { axes: analyse(problem).axes, analysisSeconds: (performance.now() - started) / 1000 };
+  } catch (error) {
+    if (error instanceof InputError && error.code === 'invalid-data')
+      error.message = [error.message, ...origins].join('\n');
+    throw error;
+  }
 }
 
 export function readJob(args: readonly string[], flags: ProblemFlags): Job {
@@ -113,13 +146,17 @@ export function readJob(args: readonly string[], flags: ProblemFlags): Job {
   }
   if (!problem.domain && !path)
     throw invalid('The equation needs a domain, such as --domain t=0..1 or --domain x=0..1,t=0..2.');
-  if (flags.set) problem.parameters = merged(base.parameters, assignments('--set', listed(flags.set), 'a=1.5'));
+  const parameters = assignments('--set', listed(flags.set ?? []), 'a=1.5');
+  if (flags.set) problem.parameters = merged(base.parameters, parameters);
   for (const key of ['history', 'initial', 'exact'] as const) {
     if (flags[key]) problem[key] = perUnknown(`--${key}`, flags[key], base[key]);
   }
+  for (const name of parameters.keys()) warnOfUnused(name, problem, Object.keys(base.parameters ?? {}));
   const sources = dataSources(data, flags);
+  const complete = withData(problem, sources);
   return {
-    problem: withData(problem, sources),
+    problem: complete.problem,
+    ...axesOf(complete.problem, complete.origins),
     defaults: options,
     inputs: [...(path ? [path] : []), ...[...sources.values()].flatMap(({ files }) => files)],
   };

@@ -1,7 +1,6 @@
 // volterra solve
 
 import type { Command } from 'commander';
-import { analyse } from '../../src/equation/analyse.js';
 import type { Axis } from '../../src/equation/model.js';
 import { InputError } from '../../src/errors.js';
 import type { Progress, SolveOptions } from '../../src/solve/types.js';
@@ -66,12 +65,8 @@ function progressNote({ pass, steps, secondsLeft }: Progress): string {
 }
 
 async function run(args: string[], flags: SolveFlags): Promise<void> {
-  const { problem, defaults, inputs } = readJob(args, flags);
+  const { problem, axes, analysisSeconds, defaults, inputs } = readJob(args, flags);
   const outputs = checkOutputs(flags.out, SOLUTION_FORMATS, inputs);
-  const started = performance.now();
-  const { axes } = analyse(problem);
-  // The solver reuses this analysis, so its time belongs to the solve.
-  const analysisSeconds = (performance.now() - started) / 1000;
   const points = (flags.at ?? []).map((text) => checkPoint(text, axes));
   const resample = flags.resample && checkResampling(flags.resample, axes.length);
   const showProgress = progressBar();

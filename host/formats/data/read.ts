@@ -4,8 +4,7 @@ import type { SampledData } from '../../../src/equation/problem.js';
 import { InputError } from '../../../src/errors.js';
 import { decodeText } from '../decode.js';
 import { isNpy, readNpy } from '../npy.js';
-import { readCsv } from './csv.js';
-import type { DecimalMark } from './numerals.js';
+import { type CsvOptions, readCsv } from './csv.js';
 import { samplesOf, type Table } from './table.js';
 
 function npyTable(bytes: Uint8Array, name: string): Table {
@@ -24,14 +23,14 @@ function npyTable(bytes: Uint8Array, name: string): Table {
   );
 }
 
-export function readTable(bytes: Uint8Array, name: string, decimal?: DecimalMark): Table {
-  return isNpy(bytes) || /\.npy$/i.test(name) ? npyTable(bytes, name) : readCsv(decodeText(bytes, name), name, decimal);
+export function readTable(bytes: Uint8Array, name: string, options: CsvOptions): Table {
+  if (!isNpy(bytes) && !/\.npy$/i.test(name)) return readCsv(decodeText(bytes, name), name, options);
+  if (options.columns)
+    throw new InputError('invalid-data', `Columns can be chosen in a CSV file only, not in ${name}.`);
+  return npyTable(bytes, name);
 }
 
-/**
- * Reads a CSV or .npy file as an entry of a problem's `data`. `name` stands for the file in errors;
- * `decimal` is needed only where the numbers leave the decimal mark in doubt.
- */
-export function readData(bytes: Uint8Array, name: string, decimal?: DecimalMark): SampledData {
-  return samplesOf(readTable(bytes, name, decimal));
+/** Reads a CSV or .npy file as an entry of a problem's `data`. `name` stands for the file in errors. */
+export function readData(bytes: Uint8Array, name: string, options: CsvOptions = {}): SampledData {
+  return samplesOf(readTable(bytes, name, options));
 }

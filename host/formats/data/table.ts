@@ -16,7 +16,8 @@ export interface Table {
 
 const LAYOUTS =
   'Data has two columns (x, value), three (x, y, value) that cover a whole grid, ' +
-  'or is a matrix with x down the side, y along the top and no number in the corner';
+  'or is a matrix with x down the side, y along the top and no number in the corner. ' +
+  'From a wider CSV file, choose some with --columns, or "columns" in the problem file';
 
 const fault = (table: Table, row: number, reason: string): InputError =>
   new InputError('invalid-data', `${table.name}, ${table.place(row)}: ${reason}.`);

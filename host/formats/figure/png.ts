@@ -1,12 +1,12 @@
 // Draws a figure as PNG.
 
-import { rgb } from 'd3-color';
 import { encode } from 'fast-png';
 import { type Coverage, dashes, fillCoverage, strokeCoverage } from './coverage.js';
 import type { Figure } from './figure.js';
 import { layOut } from './layout.js';
 import { PLOT_WIDTH } from './panel.js';
 import type { Box, Picture, Polyline, Shape } from './scene.js';
+import { readColor } from './shading.js';
 import { textOutlines } from './text.js';
 
 /** Pixels per figure unit: about 400 dots an inch across one column of a journal. */
@@ -60,7 +60,7 @@ class Canvas {
   }
 
   private blend({ left, top, width, height, shares }: Coverage, color: string, opacity = 1): void {
-    const { r, g, b, opacity: own } = rgb(color);
+    const { r, g, b, opacity: own } = readColor(color);
     const channels = [r, g, b];
     for (let row = 0; row < height; row++) {
       for (let column = 0; column < width; column++) {

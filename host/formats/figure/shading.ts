@@ -1,12 +1,19 @@
 // Turns a raster's values into pixels.
 
 import { bisectRight } from 'd3-array';
-import { rgb } from 'd3-color';
+import { rgb, type RGBColor } from 'd3-color';
 import { interpolateViridis } from 'd3-scale-chromatic';
+import { InputError } from '../../../src/errors.js';
 import type { Interval, Raster } from './figure.js';
 import type { Picture } from './scene.js';
 
 const LEVELS = 1024;
+
+export function readColor(text: string): RGBColor {
+  const color = rgb(text);
+  if (!Number.isNaN(color.opacity) && (color.opacity === 0 || !Number.isNaN(color.r))) return color.clamp();
+  throw new InputError('invalid-option', `"${text}" is not a colour that figures can use; write it as #rrggbb.`);
+}
 
 /** Paints `shareAt(column, row)` in the raster's colours, and NaN in white. */
 function paint(
@@ -15,7 +22,7 @@ function paint(
   height: number,
   shareAt: (column: number, row: number) => number,
 ): Uint8Array {
-  const palette = Array.from({ length: LEVELS }, (_, level) => rgb(colors((level + 0.5) / LEVELS)).clamp());
+  const palette = Array.from({ length: LEVELS }, (_, level) => readColor(colors((level + 0.5) / LEVELS)));
   const pixels = new Uint8Array(3 * width * height).fill(255);
   for (let column = 0; column < width; column++) {
     for (let row = 0; row < height; row++) {

@@ -36,7 +36,10 @@ export function wrap(text: string, size: number, width: number, most: number): s
   let rest = [...text.replace(/[\s\p{Cc}]+/gu, ' ').trim()];
   while (rest.length > 0 && lines.length < most) {
     let fits = 0;
-    for (let used = 0; fits < rest.length && (used += textWidth(rest[fits], size)) <= width;) fits++;
+    for (let room = width; fits < rest.length; fits++) {
+      room -= textWidth(rest[fits], size);
+      if (room < 0) break;
+    }
     const isLast = lines.length === most - 1;
     const space = fits < rest.length && !isLast ? rest.lastIndexOf(' ', fits) : -1;
     const end = space > 0 ? space : Math.max(1, fits);

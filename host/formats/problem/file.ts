@@ -2,13 +2,14 @@
 
 import { dirname } from 'node:path';
 import type { Problem } from '../../../src/equation/problem.js';
+import { isRecord } from '../../../src/equation/statement.js';
 import { InputError } from '../../../src/errors.js';
 import type { SolveOptions } from '../../../src/solve/types.js';
 import { decodeText, LEGACY_ENCODING, splitLines } from '../decode.js';
 import { readBytes } from '../files.js';
 import { BACKENDS, oneOrAll, PRECISIONS, readChoice, readCounts, readNumber, splitMethods, SUMS } from '../settings.js';
 import { type DataSource, readDataSource } from './data-source.js';
-import { isTable, readKeys } from './keys.js';
+import { readKeys } from './keys.js';
 import { parseDocument } from './syntax.js';
 
 const PROBLEM_KEYS = ['equation', 'domain', 'parameters', 'history', 'initial', 'exact', 'data', 'solver'] as const;
@@ -67,7 +68,7 @@ export function readProblemFile(path: string): ProblemFile {
   const document = parseDocument(text, path);
   refuseLegacyCharacters(document, text, path);
   const { solver = {}, data = {}, ...problem } = readKeys(path, document, PROBLEM_KEYS, hintAtTop);
-  if (!isTable(data)) throw new InputError('invalid-data', `${path}: data must be a table, such as { "k": "k.csv" }.`);
+  if (!isRecord(data)) throw new InputError('invalid-data', `${path}: data must be a table, such as { "k": "k.csv" }.`);
   return {
     problem: problem as ProblemFile['problem'],
     data: new Map(
@@ -80,11 +81,16 @@ export function readProblemFile(path: string): ProblemFile {
   };
 }
 
-/** The problem with its data read in. */
-export function withData(problem: ProblemFile['problem'], sources: ProblemFile['data']): Problem {
-  const entries = [...sources].map(([name, { samples, decimal, interpolation }]) => [
-    name,
-    { ...samples(decimal), ...(interpolation && { interpolation }) },
-  ]);
-  return (entries.length > 0 ? { ...problem, data: Object.fromEntries(entries) } : problem) as Problem;
+/** The problem with its data read in, and a sentence for each table that says where its samples are. */
+export function withData(
+  base: ProblemFile['problem'],
+  sources: ProblemFile['data'],
+): { problem: Problem; origins: string[] } {
+  const origins: string[] = [];
+  const data = [...sources].map(([name, { load, settings = {} }]) => {
+    const { origin, ...samples } = load(settings);
+    if (origin) origins.push(`The samples of ${name} are in ${origin}.`);
+    return [name, { ...samples, interpolation: settings.interpolation }];
+  });
+  return { problem: (data.length > 0 ? { ...base, data: Object.fromEntries(data) } : base) as Problem, origins };
 }

@@ -1,10 +1,8 @@
 // The fixed keys of a problem file, in any letter case.
 
+import { isRecord } from '../../../src/equation/statement.js';
 import { InputError } from '../../../src/errors.js';
-import { suggest } from '../../../src/suggest.js';
-
-export const isTable = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
+import { didYouMean } from '../../../src/suggest.js';
 
 /** The entries of a table under their proper keys; null counts as left out. `where` names the table in errors. */
 export function readKeys<Key extends string>(
@@ -14,15 +12,14 @@ export function readKeys<Key extends string>(
   hintFor: (key: string) => string | undefined = () => undefined,
 ): Partial<Record<Key, unknown>> {
   const fault = (reason: string): InputError => new InputError('invalid-problem', `${where} ${reason}`);
-  if (!isTable(table)) throw fault(`must be a table with keys such as "${known[0]}".`);
+  if (!isRecord(table)) throw fault(`must be a table with keys such as "${known[0]}".`);
   const spellings = new Map<Key, string>();
   const entries: Partial<Record<Key, unknown>> = {};
   for (const [written, value] of Object.entries(table)) {
     const word = written.trim().toLowerCase();
     const key = known.find((candidate) => candidate === word);
     if (!key) {
-      const near = suggest(word, known);
-      const hint = hintFor(word) ?? (near ? `Did you mean "${near}"?` : `The keys are ${known.join(', ')}.`);
+      const hint = hintFor(word) ?? (didYouMean(word, known).trim() || `The keys are ${known.join(', ')}.`);
       throw fault(`has an unknown key "${written}". ${hint}`);
     }
     if (spellings.has(key)) throw fault(`gives one key twice, as "${spellings.get(key)}" and as "${written}".`);

@@ -1,0 +1,139 @@
+// Splits delimited text into cells, and finds where its numbers start.
+
+import { dsvFormat } from 'd3-dsv';
+import { InputError } from '../../../src/errors.js';
+import { didYouMean } from '../../../src/suggest.js';
+import { splitLines } from '../decode.js';
+import { isMissing, isNumeral } from './numerals.js';
+
+export interface Row {
+  readonly line: number;
+  readonly cells: readonly string[];
+}
+
+export interface Sheet {
+  readonly name: string;
+  readonly delimiter: string;
+  /** Those below the titles and headings, without the empty ones. */
+  readonly rows: readonly Row[];
+  /** The indices of the columns that hold the data. */
+  readonly columns: readonly number[];
+}
+
+/** By preference; a space stands for any run of white space. */
+const DELIMITERS = ['\t', ';', '|', ',', ' '];
+const SAMPLE_LINES = 200;
+
+export const CHOOSE_COLUMNS = 'To read only some columns, name them with --columns, or "columns" in the problem file';
+
+export const faultAt = (name: string, row: Row, reason: string): InputError =>
+  new InputError('invalid-data', `${name}, line ${row.line}: ${reason}.`);
+
+function split(line: string, delimiter: string): string[] {
+  if (delimiter === ' ') return line.trim().split(/[ \t]+/);
+  if (!line.includes('"')) return line.split(delimiter).map((cell) => cell.trim());
+  // The parser sees a quote only straight after the delimiter.
+  const tight = line.replace(/(^|[\t;|,]) +"/g, '$1"').replace(/" +([\t;|,]|$)/g, '"$1');
+  return (dsvFormat(delimiter).parseRows(tight)[0] ?? []).map((cell) => cell.trim());
+}
+
+const hasNumbers = (cells: readonly string[]): boolean => cells.filter(isNumeral).length >= 2;
+const isAllNumbers = (cells: readonly string[]): boolean =>
+  hasNumbers(cells) && cells.every((cell) => !cell || isNumeral(cell));
+const isHeading = (cells: readonly string[]): boolean => !cells.some(isNumeral) && !cells.every(isMissing);
+const isBlank = (cells: readonly string[]): boolean => cells.every((cell) => cell === '');
+/** But not a spreadsheet's #N/A or #DIV/0!. */
+const isComment = (line: string): boolean => /^\s*[#%]/.test(line) && !/^\s*#(?:N\/[A-Z]|[\p{Lu}/0]+[!?])/u.test(line);
+
+/** The one that gives the most lines of numbers alone, and then the most with numbers among other things. */
+function findDelimiter(lines: readonly string[]): string | undefined {
+  const sample = [...lines.slice(0, SAMPLE_LINES), ...lines.slice(-SAMPLE_LINES)];
+  for (const fits of [isAllNumbers, hasNumbers]) {
+    const scores = DELIMITERS.map((delimiter) => sample.filter((line) => fits(split(line, delimiter))).length);
+    if (Math.max(...scores) > 0) return DELIMITERS[scores.indexOf(Math.max(...scores))];
+  }
+}
+
+/** A line above the data with a number in it is a title only if a heading follows; otherwise it is faulty data. */
+function bodyStart(rows: readonly Row[]): number {
+  const clean = rows.findIndex(({ cells }) => isAllNumbers(cells));
+  const first = clean >= 0 ? clean : rows.findIndex(({ cells }) => hasNumbers(cells));
+  return rows.slice(0, Math.max(0, first)).findLastIndex(({ cells }) => isHeading(cells)) + 1;
+}
+
+/** A column is named by its heading or by its number from 1. */
+function chosenColumns(name: string, rows: readonly Row[], choices: readonly string[]): number[] {
+  const headings = rows.slice(0, SAMPLE_LINES).filter(({ cells }) => isHeading(cells));
+  return choices.map((choice) => {
+    if (/^[1-9]\d*$/.test(choice)) return Number(choice) - 1;
+    const named = (same: (cell: string) => boolean): number[] => [
+      ...new Set(
+        headings
+          .filter(({ cells }) => cells.length > 1)
+          .flatMap(({ cells }) => cells.flatMap((cell, i) => (same(cell) ? i : []))),
+      ),
+    ];
+    const exactly = named((cell) => cell === choice);
+    const found = exactly.length > 0 ? exactly : named((cell) => cell.toLowerCase() === choice.toLowerCase());
+    if (found.length === 1) return found[0];
+    const hint =
+      found.length > 0
+        ? ''
+        : didYouMean(
+            choice,
+            headings.flatMap(({ cells }) => cells),
+          );
+    const reason = `has ${found.length > 0 ? 'more than one' : 'no'} column headed "${choice}"`;
+    throw new InputError('invalid-data', `${name} ${reason}.${hint} A column can also be given by its number.`);
+  });
+}
+
+/** The columns that hold anything. A column that only a few lines reach is a fault of those lines. */
+function filledColumns(name: string, rows: readonly Row[]): number[] {
+  const counts: number[] = [];
+  for (const { cells } of rows) cells.forEach((cell, i) => (counts[i] = (counts[i] ?? 0) + (cell === '' ? 0 : 1)));
+  const filled = counts.flatMap((count, column) => (count > 0 ? column : []));
+  const stray = filled.slice(2).find((column) => 2 * counts[column] < rows.length);
+  if (stray === undefined) return filled;
+  const row = rows.find(({ cells }) => cells[stray])!;
+  const reason = `"${row.cells[stray].slice(0, 40)}" stands in column ${stray + 1}, which most lines lack`;
+  throw faultAt(name, row, `${reason}. ${CHOOSE_COLUMNS}`);
+}
+
+/** pandas and R write row numbers in a first column without a heading. */
+function hasRowNumbers(heading: Row | undefined, rows: readonly Row[]): boolean {
+  const first = Number(rows[0].cells[0]);
+  return (
+    heading?.cells[0] === '' &&
+    (first === 0 || first === 1) &&
+    rows.every(({ cells }, i) => cells[0] === `${first + i}`)
+  );
+}
+
+export function readSheet(text: string, name: string, choices?: readonly string[]): Sheet {
+  const lines = splitLines(text).map((line) => (isComment(line) ? '' : line));
+  const delimiter = findDelimiter(lines);
+  if (!delimiter) {
+    const reason = 'has no line of two or more numbers. Data needs a column of abscissas and a column of values';
+    throw new InputError('invalid-data', `${name} ${reason}.`);
+  }
+  const all = lines
+    .map((line, i) => ({ line: i + 1, cells: split(line, delimiter) }))
+    .filter(({ cells }) => !isBlank(cells));
+  if (choices) {
+    const columns = chosenColumns(name, all, choices);
+    const start = bodyStart(
+      all.map(({ line, cells }) => ({ line, cells: columns.map((column) => cells[column] ?? '') })),
+    );
+    return { name, delimiter, rows: all.slice(start), columns };
+  }
+  const start = bodyStart(all);
+  const rows = all.slice(start);
+  const filled = filledColumns(name, rows);
+  return {
+    name,
+    delimiter,
+    rows,
+    columns: filled.slice(filled.length > 2 && hasRowNumbers(all[start - 1], rows) ? 1 : 0),
+  };
+}
