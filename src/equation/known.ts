@@ -88,6 +88,7 @@ function side({ integrand, variable }: Definition, limit: Expr, direction: numbe
 
 class KnownIntegral implements ExternalFunction {
   readonly name: string;
+  readonly isIntegral = true;
   /** The symbols that it depends on, parameters last. */
   readonly inputs: readonly Expr[];
   readonly nesting: number;

@@ -49,6 +49,8 @@ export interface ExternalFunction {
   evaluate(...args: number[]): number;
   derivative(argument: number): ExternalFunction;
   readonly samples?: SampleTable;
+  /** Whether each value costs a quadrature. */
+  readonly isIntegral?: boolean;
   /** Whether it jumps at the knots of its samples. */
   readonly jumps?: boolean;
 }

@@ -52,6 +52,8 @@ export class Builder {
   private readonly scopes: Scope[] = [{ statements: [], known: new Map() }];
   /** By register id, the depth of the scope that defines it. */
   private readonly depths: number[] = [0, 0];
+  /** Nothing moves out of a `when`, which may be a rare branch: this is the depth of the innermost. */
+  private floor = 0;
   private readonly privateArrays: number[] = [];
 
   private register<Type extends Register['type']>(type: Type, depth: number): Register<Type> {
@@ -72,14 +74,14 @@ export class Builder {
     operation: Operation,
     pure = !IMPURE.has(operation.op),
   ): Register<Type> {
-    let depth = pure ? 0 : this.scopes.length - 1;
+    let depth = pure ? this.floor : this.scopes.length - 1;
     let key = `${operation.op} ${'operator' in operation ? operation.operator : 'index' in operation ? operation.index : ''}`;
     for (const arg of operation.args) {
       key += typeof arg === 'number' ? ` #${arg}` : ` ${arg.id}`;
       if (typeof arg !== 'number') depth = Math.max(depth, this.depths[arg.id]);
     }
     const { statements, known } = this.scopes[depth];
-    const earlier = pure ? known.get(key) : undefined;
+    const earlier = pure ? this.scopes.find((scope) => scope.known.has(key))?.known.get(key) : undefined;
     if (earlier) return earlier as Register<Type>;
     const result = this.register(type, depth);
     statements.push({ kind: 'let', result, operation });
@@ -246,6 +248,14 @@ export class Builder {
     this.range(0, count, body);
   }
 
+  /** Sums in order. */
+  total(count: Int, term: (index: Int) => Real): Real {
+    if (count === 1) return term(0);
+    const running = this.variable(0);
+    this.loop(count, (index) => running.add(term(index)));
+    return running.get();
+  }
+
   spread(from: Int, to: Int, body: (index: Int) => void): void {
     const index = this.register('int', this.scopes.length);
     this.emit({ kind: 'spread', index, from, to, body: this.nested(() => body(index)) });
@@ -262,7 +272,10 @@ export class Builder {
   }
 
   when(condition: Bool, body: () => void): void {
+    const { floor } = this;
+    this.floor = this.scopes.length;
     this.emit({ kind: 'when', condition, body: this.nested(body) });
+    this.floor = floor;
   }
 
   exit(condition: Bool): void {

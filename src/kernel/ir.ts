@@ -41,7 +41,7 @@ export type Operation =
   | { readonly op: 'not'; readonly args: readonly [Bool] }
   | { readonly op: 'select'; readonly args: readonly [Bool, Real, Real] }
   | { readonly op: 'toReal'; readonly args: readonly [Int] }
-  /** Of a whole number below 2^24; any integer, without a trap, otherwise. */
+  /** Rounds towards zero. Beyond 2^24, or if not finite, it gives any integer, without a trap. */
   | { readonly op: 'toInt'; readonly args: readonly [Real] }
   /** One of the session's integer settings, the same for all items. */
   | { readonly op: 'setting'; readonly index: number; readonly args: readonly [] }

@@ -1,0 +1,27 @@
+import { type Expr, nodesOf } from './expr.js';
+
+const CHEAP_CALLS: ReadonlySet<string> = new Set(['abs', 'sign', 'min', 'max', 'select']);
+
+function nodeCost(expr: Expr): number {
+  switch (expr.kind) {
+    case 'sum':
+    case 'product':
+      return expr.args.length - 1;
+    case 'power': {
+      const exponent = expr.args[1];
+      if (exponent.kind !== 'number' || !Number.isInteger(2 * exponent.value)) return 70;
+      return Number.isInteger(exponent.value) && exponent.value > 0 ? Math.log2(exponent.value) : 8;
+    }
+    case 'call':
+      return CHEAP_CALLS.has(expr.name) ? 1 : 30;
+    case 'external':
+      return 60;
+    default:
+      return 0;
+  }
+}
+
+/** A rough count of the operations in one evaluation, with the multiply and add that sum it. */
+export function costOf(outputs: readonly Expr[]): number {
+  return nodesOf(outputs).reduce((total, expr) => total + nodeCost(expr), 2);
+}

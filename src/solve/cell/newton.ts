@@ -1,0 +1,152 @@
+// Solves a cell's equations by Newton's method, damped where a step makes things worse.
+//
+// On a fine mesh the cell's own integral is a small perturbation, so a large cell first tries the Jacobian's
+// diagonal alone, which needs no elimination, and takes the whole Jacobian once that converges too slowly.
+
+import { costOf } from '../../expression/cost.js';
+import { isNumber } from '../../expression/expr.js';
+import type { PrivateArray } from '../../kernel/builder.js';
+import type { Bool, Int, Real } from '../../kernel/ir.js';
+import type { Cell, CellNode } from './cell.js';
+import { eliminate } from './eliminate.js';
+import type { CellSystem } from './system.js';
+
+const MOST_ITERATIONS = 60;
+/** Up to this many unknowns, elimination costs no more than an evaluation. */
+const SMALL_SYSTEM = 4;
+/** Stands for a norm that is not known yet; finite in every precision. */
+const UNKNOWN_NORM = 1e37;
+
+/** The contraction above which the diagonal iteration would cost more than about four Newton steps. */
+function slowestContraction({ description, mostNodes, unknowns }: Cell): number {
+  if (mostNodes * unknowns <= SMALL_SYSTEM) return 0;
+  if (description.equations.byUnknown.some((slopes, c) => isNumber(slopes[c], 0))) return 0;
+  const evaluation = description.parts.reduce(
+    (total, { factored, integrands }) => total + costOf(integrands.outputs) * mostNodes ** (factored ? 1.5 : 2),
+    10 * mostNodes,
+  );
+  const newtonStep = 2 * evaluation + mostNodes ** 2 + (mostNodes * unknowns) ** 3 / 3;
+  return Math.min(0.3, description.epsilon ** (evaluation / (4 * newtonStep)));
+}
+
+export interface Outcome {
+  readonly solved: Bool;
+  /** Whether the last values tried gave finite residuals. */
+  readonly finite: Bool;
+}
+
+/** Improves `cell.trial` in place. `fallback` holds safer values to retreat to, and is overwritten. */
+export function solveCell(system: CellSystem, fallback: PrivateArray): Outcome {
+  const { cell } = system;
+  const { b, description, trial, unknowns } = cell;
+  const { epsilon, equations } = description;
+  const most = cell.mostNodes * unknowns;
+  const size = b.times(cell.nodeCount, unknowns);
+  const correction = b.array(most);
+  const matrix = b.array(most * most);
+  const newtonCorrection = (): void => {
+    system.jacobian(matrix, size);
+    eliminate(b, matrix, correction, size);
+  };
+  const normOf = (value: (index: Int) => Real): Real => b.total(size, (index) => b.abs(value(index)));
+
+  /** Leaves the residuals in `correction`, and gives each equation's norm and the size of its terms. */
+  const measure = (): { norms: Real[]; scales: Real[] } => {
+    system.updateIntegrals();
+    cell.eachNode((node) =>
+      system.at(node, equations.residuals).forEach((value, c) => correction.set(cell.place(c, node), value)),
+    );
+    const overNodes = (term: (node: CellNode) => Real): Real =>
+      b.total(cell.at[0].targetCount, (row) =>
+        b.total(cell.at[1].targetCount, (column) => term(cell.node(row, column))),
+      );
+    return {
+      norms: equations.residuals.map((_, c) => overNodes((node) => b.abs(correction.get(cell.place(c, node))))),
+      scales: equations.residuals.map((_, c) => overNodes((node) => system.scalesAt(node)[c])),
+    };
+  };
+
+  const contraction = slowestContraction(cell);
+  if (equations.linear && most === 1) {
+    measure();
+    newtonCorrection();
+    trial.set(0, b.sub(trial.get(0), correction.get(0)));
+    const finite = b.finite(trial.get(0));
+    return { solved: finite, finite };
+  }
+
+  // Trial values are fallback - step. The flags are 0 or 1.
+  const step = b.array(most);
+  b.loop(size, (i) => step.set(i, 0));
+  const solved = b.variable(0);
+  const whole = b.variable(0);
+  const previous = b.variable(UNKNOWN_NORM);
+  const moved = b.variable(UNKNOWN_NORM);
+  const last = b.variable(0);
+  const isSet = (flag: Real): Bool => b.less(0.5, flag);
+  const stopWhere = (condition: Bool): void => {
+    solved.set(b.select(condition, 1, solved.get()));
+    b.exit(isSet(solved.get()));
+  };
+
+  b.loop(MOST_ITERATIONS, () => {
+    const { norms, scales } = measure();
+    const norm = norms.reduce((x, y) => b.add(x, y));
+    const finite = b.finite(norm);
+    const within = (share: number): Bool =>
+      norms.reduce((all: Bool, own, c) => b.and(all, b.lessOrEqual(own, b.mul(share, scales[c]))), finite);
+    last.set(norm);
+    stopWhere(within(2 * epsilon));
+
+    // Rounding inside the equation can be larger than its terms suggest: accept a small residual that stalls.
+    const loose = epsilon ** 0.75;
+    const shrank = (factor: number): Bool => b.and(finite, b.less(norm, b.mul(factor, previous.get())));
+    const tinyStep = b.and(finite, b.lessOrEqual(moved.get(), b.mul(loose, b.add(1, normOf(trial.get)))));
+    stopWhere(b.and(b.not(shrank(0.5)), b.or(within(loose), tinyStep)));
+
+    const better = b.or(shrank(1), b.and(finite, b.lessOrEqual(UNKNOWN_NORM, previous.get())));
+    const damping = isSet(whole.get());
+    const takeNewtonStep = (): void => {
+      newtonCorrection();
+      whole.set(b.select(better, 1, whole.get()));
+      moved.set(b.select(better, normOf(correction.get), moved.get()));
+    };
+    if (contraction === 0) takeNewtonStep();
+    else {
+      const slow = b.or(damping, b.not(b.or(shrank(contraction), within(loose))));
+      const diagonal = b.variable(1);
+      b.when(slow, () => {
+        takeNewtonStep();
+        whole.set(1);
+        diagonal.set(0);
+      });
+      b.when(isSet(diagonal.get()), () =>
+        cell.eachNode((node) =>
+          system
+            .at(
+              node,
+              equations.byUnknown.map((slopes, c) => slopes[c]),
+            )
+            .forEach((slope, c) => {
+              const place = cell.place(c, node);
+              correction.set(place, b.div(correction.get(place), slope));
+            }),
+        ),
+      );
+    }
+
+    // A Newton step that made things worse is halved; any other is taken back.
+    const frozen = isSet(solved.get());
+    b.loop(size, (i) => {
+      const present = trial.get(i);
+      const from = b.select(better, present, fallback.get(i));
+      const next = b.select(better, correction.get(i), b.select(damping, b.mul(0.5, step.get(i)), 0));
+      fallback.set(i, from);
+      step.set(i, next);
+      trial.set(i, b.select(frozen, present, b.sub(from, next)));
+    });
+    previous.set(b.select(better, norm, b.select(damping, previous.get(), UNKNOWN_NORM)));
+  });
+  // A failed Newton step can leave values that are not finite, although the equation itself was.
+  return { solved: isSet(solved.get()), finite: b.or(b.finite(last.get()), b.less(previous.get(), UNKNOWN_NORM)) };
+}

@@ -1,0 +1,133 @@
+// Compares solutions on a mesh and on a finer one, everywhere in the domain.
+
+import type { Model } from '../../equation/model.js';
+import type { AxisRule, Mesh } from '../../methods/rule.js';
+import { chebyshevCoefficients, chebyshevNodes } from '../../numerics/chebyshev.js';
+import type { Field } from '../field.js';
+import { isShortest } from './refine.js';
+
+export interface Comparison {
+  /** The largest |fine - coarse| / max(1, |fine|). */
+  readonly difference: number;
+  /**
+   * By axis and coarse interval: the part of the difference that is of a higher degree than the method.
+   * It is the error made there, as against the smooth error carried in from earlier steps.
+   */
+  readonly local: readonly Float64Array[];
+  /** The largest difference in intervals too short to divide, which `difference` leaves out, and where it is. */
+  readonly unresolved?: { readonly difference: number; readonly axis: number; readonly offset: number };
+}
+
+const HIGH_DEGREES = 4;
+const SAMPLES_AT_ONCE = 2 ** 21;
+
+/** The samples of an axis: offset 0, then for each interval its Chebyshev nodes and its right end. */
+class Probes {
+  readonly offsets: Float64Array;
+  readonly local: Float64Array;
+  readonly stride: number;
+  readonly skipped: Uint8Array;
+  private readonly count: number;
+  /** The rows of the Chebyshev transform for the high degrees. */
+  private readonly high: Float64Array;
+
+  constructor({ points }: Mesh, rule: AxisRule) {
+    const count = (this.count = rule.denseOrder + HIGH_DEGREES);
+    const intervals = points.length - 1;
+    const nodes = chebyshevNodes(count, 1, 0);
+    const identity = Float64Array.from({ length: count * count }, (_, i) => Number(i % (count + 1) === 0));
+    this.high = chebyshevCoefficients(identity, count).subarray(rule.denseOrder * count);
+    this.stride = count + 1;
+    this.local = new Float64Array(intervals);
+    this.offsets = new Float64Array(1 + intervals * this.stride);
+    this.skipped = new Uint8Array(this.offsets.length);
+    for (let i = 0, at = 1; i < intervals; i++) {
+      if (isShortest(points[i], points[i + 1])) this.skipped.fill(1, at, at + this.stride);
+      for (const node of nodes) this.offsets[at++] = points[i] + node * (points[i + 1] - points[i]);
+      this.offsets[at++] = points[i + 1];
+    }
+  }
+
+  /** Takes the differences and sizes at one interval's nodes, which lie `step` apart from `at`. */
+  measure(interval: number, differences: Float64Array, sizes: Float64Array, at: number, step: number): void {
+    const { count, high } = this;
+    let total = 0;
+    let size = Infinity;
+    for (let k = 0; k < count; k++) size = Math.min(size, sizes[at + k * step]);
+    for (let row = 0; row < high.length; row += count) {
+      let coefficient = 0;
+      for (let k = 0; k < count; k++) coefficient += high[row + k] * differences[at + k * step];
+      total += Math.abs(coefficient);
+    }
+    this.local[interval] = Math.max(this.local[interval], total / size);
+  }
+}
+
+/** The solution is continuous at the start, so a jump from the opening value is error that both meshes may share. */
+function openingJump(model: Model, fine: Field, probes: readonly Probes[], axis: number): number {
+  if (model.openStart[axis]) return 0;
+  const at = (offset: number): Float64Array =>
+    fine(
+      probes.map(({ offsets }, i) => (i === axis ? [offset] : offsets)),
+      model.shown,
+    );
+  const [opening, after] = [at(0), at(1e-30 * probes[axis].offsets[1])];
+  return opening.reduce(
+    (largest, value, i) => Math.max(largest, Math.abs(after[i] - value) / Math.max(1, Math.abs(value))),
+    0,
+  );
+}
+
+export function compare(
+  model: Model,
+  rules: readonly AxisRule[],
+  meshes: readonly Mesh[],
+  coarse: Field,
+  fine: Field,
+): Comparison {
+  const probes = meshes.map((mesh, axis) => new Probes(mesh, rules[axis]));
+  const [outer, inner] = probes;
+  const width = inner?.offsets.length ?? 1;
+  const chunk = Math.ceil(SAMPLES_AT_ONCE / (width * outer.stride));
+  let difference = 0;
+  let unresolved: Comparison['unresolved'];
+
+  for (let first = 0; first < outer.local.length; first += chunk) {
+    const intervals = Math.min(chunk, outer.local.length - first);
+    const top = first * outer.stride;
+    const offsets = [
+      outer.offsets.subarray(top, top + 1 + intervals * outer.stride),
+      ...(inner ? [inner.offsets] : []),
+    ];
+    const [differences, sizes] = [coarse(offsets, model.shown), fine(offsets, model.shown)];
+    const height = offsets[0].length;
+    for (let row = 0; row < height * model.shown; row++) {
+      const i = top + (row % height);
+      for (let j = 0, at = row * width; j < width; j++, at++) {
+        differences[at] -= sizes[at];
+        sizes[at] = Math.max(1, Math.abs(sizes[at]));
+        const relative = Math.abs(differences[at]) / sizes[at];
+        if (!outer.skipped[i] && !inner?.skipped[j]) difference = Math.max(difference, relative);
+        else if (relative > (unresolved?.difference ?? 0))
+          unresolved = outer.skipped[i]
+            ? { difference: relative, axis: 0, offset: outer.offsets[i] }
+            : { difference: relative, axis: 1, offset: inner.offsets[j] };
+      }
+      if (inner)
+        for (let k = 0; k < inner.local.length; k++)
+          inner.measure(k, differences, sizes, row * width + 1 + k * inner.stride, 1);
+    }
+    for (let c = 0; c < model.shown; c++)
+      for (let k = 0; k < intervals; k++)
+        for (let j = 0; j < width; j++)
+          outer.measure(first + k, differences, sizes, (c * height + 1 + k * outer.stride) * width + j, width);
+  }
+
+  probes.forEach(({ local, skipped, stride }, axis) => {
+    const jump = openingJump(model, fine, probes, axis);
+    local[0] = Math.max(local[0], jump);
+    difference = Math.max(difference, jump);
+    local.forEach((_, interval) => skipped[1 + interval * stride] && (local[interval] = 0));
+  });
+  return { difference, local: probes.map(({ local }) => local), unresolved };
+}

@@ -1,0 +1,67 @@
+// Solves on the mesh that the user asked for, and estimates the error where that is cheap or wanted.
+
+import type { Model } from '../../equation/model.js';
+import { InputError } from '../../errors.js';
+import type { AxisRule, Mesh } from '../../methods/rule.js';
+import { meshesFor, nodeCount } from '../meshes.js';
+import { type Failed, type PassRequest, type Solved, solvePass } from '../pass.js';
+import type { Run } from '../run.js';
+import { compare } from './compare.js';
+import { bisect } from './refine.js';
+import type { Estimated } from './tolerance.js';
+
+/** Up to here a second solve on a finer mesh costs a few hundredths of a second. */
+const SMALL = 2 ** 13;
+/** Without a tolerance, an error above this gets a warning. */
+const USELESS = 0.05;
+
+function coarser(model: Model, rules: readonly AxisRule[], meshes: readonly Mesh[]): Mesh[] {
+  const steps = rules.map(
+    ({ intervalMultiple }, axis) =>
+      intervalMultiple * Math.ceil((meshes[axis].points.length - 1) / 2 / intervalMultiple),
+  );
+  return meshesFor(model, rules, steps);
+}
+
+/** Against the halved mesh for a small problem, which is sharp; against one twice as coarse otherwise, which is cheap. */
+async function estimateError(
+  run: Run,
+  { model, rules, meshes, tol }: PassRequest,
+  { field }: Solved,
+): Promise<number | undefined> {
+  const finer = nodeCount(rules, meshes) <= 16 * SMALL;
+  const others = finer ? meshes.map(bisect) : coarser(model, rules, meshes);
+  try {
+    const other = await solvePass(run.aside(), { model, rules, meshes: others, tol, pilot: field });
+    if ('failure' in other) return undefined;
+    return finer
+      ? 2 * compare(model, rules, meshes, field!, other.field!).difference
+      : compare(model, rules, others, other.field!, field!).difference;
+  } catch (error) {
+    // The method may refuse the longer steps.
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+export async function solveOnMesh(run: Run, request: PassRequest): Promise<Estimated | Failed> {
+  const { tol, rules, meshes } = request;
+  const solved = await solvePass(run, request);
+  if ('failure' in solved) return solved;
+  const wanted = run.options.estimate ?? (tol !== undefined || nodeCount(rules, meshes) <= SMALL);
+  if (!wanted || !solved.field) return { ...solved, errorEstimate: null };
+
+  const difference = await estimateError(run, request, solved);
+  if (difference === undefined) {
+    run.warn(
+      'The solve on a second mesh, made to estimate the error, failed: this result may be meaningless. Give a tolerance instead of steps.',
+    );
+    return { ...solved, errorEstimate: null };
+  }
+  const errorEstimate = Math.max(difference, 8 * solved.backend.traits.epsilon);
+  if (errorEstimate > (tol ?? USELESS))
+    run.warn(
+      `On this mesh the error is about ${errorEstimate.toExponential(1)}${tol ? ', above the tolerance' : ''}. Use more steps, or give a tolerance instead of steps.`,
+    );
+  return { ...solved, errorEstimate };
+}

@@ -1,0 +1,120 @@
+// Says why and where a march failed.
+
+import { type Model, SOURCE, TARGET, sourceValue, targetValue } from '../equation/model.js';
+import { SolveError } from '../errors.js';
+import { Evaluator } from '../expression/evaluate.js';
+import { type Expr, Role, nodesOf } from '../expression/expr.js';
+import type { Interval } from '../expression/interval.js';
+import type { Failed } from './pass.js';
+import { startOf } from './start.js';
+
+/** A solution this many times its start value, where a cell cannot be solved, is taken to blow up. */
+const BLOWN_UP = 10;
+
+/** The offsets that the failed cell spans, by model axis. */
+export function failedCell({ scheme, failure }: Failed): Interval[] {
+  return scheme.model.axes.map((_, index) => {
+    const side = scheme.axes.findIndex((axis) => axis.index === index);
+    const { origins, units, rules } = scheme.axes[side].plan;
+    const step = failure.cell[side];
+    return [origins[step], origins[step] + rules[step].span * units[step]];
+  });
+}
+
+function nameOf(node: Expr): string {
+  if (node.kind === 'external')
+    return node.external.samples ? `the data ${node.external.name}, outside its samples` : node.external.name;
+  if (node.kind === 'call') return `${node.name}(…)`;
+  const exponent = node.args[1];
+  if (node.kind !== 'power' || exponent.kind !== 'number') return node.kind === 'power' ? 'a power' : 'an overflow';
+  return Number.isInteger(exponent.value)
+    ? exponent.value < 0
+      ? 'a division by zero'
+      : 'an overflow'
+    : 'a root of a negative number, or a division by its zero';
+}
+
+/** The innermost operation that is not finite at some sample of the cell, with sources all the way back. */
+function culprit(model: Model, exprs: readonly Expr[], cell: readonly Interval[], value: number): string | undefined {
+  const shares = [0, 0.13, 0.37, 0.61, 0.89, 1];
+  const samples = shares.flatMap((along) => [...shares, 1 - along / 1e3].map((back) => ({ along, back })));
+  const targets = cell.map(([from, to]) => samples.map(({ along }) => from + along * (to - from)));
+  const sources = targets.map((list) => list.map((target, i) => target * samples[i].back));
+  const known = model.unknowns.length === 1 ? [targetValue(0), sourceValue(0)] : [];
+  const inputs = [...cell.map((_, i) => TARGET[i]), ...cell.map((_, i) => SOURCE[i]), ...known];
+  const unknowable = Role.integral | (known.length > 0 ? 0 : Role.targetValue | Role.sourceValue);
+  const nodes = nodesOf(exprs).filter(({ roles, args }) => args.length > 0 && !(roles & unknowable));
+  const values = new Evaluator(nodes, inputs, model.parameters).over(samples.length, [
+    ...targets,
+    ...sources,
+    ...known.map(() => value),
+  ]);
+  const node = nodes.find((_, i) =>
+    values[i].some(
+      (entry, k) =>
+        Number.isNaN(entry) || (!Number.isFinite(entry) && (samples[k].back < 1 || !(nodes[i].roles & Role.source0))),
+    ),
+  );
+  return node && nameOf(node);
+}
+
+/** `refined` says that the mesh was already refined around the failure. */
+export function diagnose(failed: Failed, refined: boolean): SolveError {
+  const { failure, backend, scheme } = failed;
+  const { model } = scheme;
+  const cell = failedCell(failed);
+  const place = cell.map(([, to], axis) => model.axes[axis].start + to);
+  const where = place
+    .map((coordinate, axis) => `${model.axes[axis].name} = ${Number(coordinate.toPrecision(refined ? 5 : 6))}`)
+    .join(', ');
+  const size = Math.abs(failure.value);
+  const reached = `${model.unknowns[0]} had reached ${failure.value.toPrecision(3)}`;
+
+  if (size > backend.traits.largest ** 0.8)
+    return new SolveError(
+      'not-finite',
+      `The solution outgrows the range of the arithmetic near ${where}: ${reached}. Shorten the domain or rescale the equation${backend.name === 'gpu' ? ', or use the CPU backend' : ''}.`,
+      place,
+    );
+  const inForcing = failure.kind === 'not-finite' ? culprit(model, model.residuals, cell, failure.value) : undefined;
+  const inKernel =
+    failure.kind === 'not-finite'
+      ? culprit(
+          model,
+          model.integrals.map(({ kernel }) => kernel),
+          cell,
+          failure.value,
+        )
+      : undefined;
+  const grown = size > BLOWN_UP * Math.max(...startOf(model).values.map(Math.abs), 1e-2) && refined;
+  if (!inForcing && grown)
+    return new SolveError(
+      'blow-up',
+      `The solution blows up near ${where}: ${reached}. It does not exist beyond there; end the domain before it.`,
+      place,
+    );
+  if (failure.kind === 'not-finite') {
+    const cause = inForcing
+      ? `The equation is undefined near ${where}, through ${inForcing}`
+      : inKernel
+        ? `The kernel is undefined near ${where}, through ${inKernel}`
+        : `A value is not finite near ${where}, where ${reached}`;
+    const range =
+      backend.name === 'gpu' && !inForcing && !inKernel
+        ? ' The GPU holds numbers up to about 1e38 only; the CPU backend goes further.'
+        : '';
+    return new SolveError(
+      'not-finite',
+      `${cause}. Check the equation there, or end the domain before it.${range}`,
+      place,
+    );
+  }
+  return new SolveError(
+    'newton',
+    `Newton's method did not converge near ${where}, where ${reached}${refined ? ', even with damping and much shorter steps' : ''}. ` +
+      (refined
+        ? 'The equation may have no solution beyond there, or its slope in the unknown may vanish; end the domain before it.'
+        : 'The solution may blow up there, or the steps may be too long: use more steps, or a tolerance instead of steps.'),
+    place,
+  );
+}

@@ -1,0 +1,92 @@
+// The solution that the user gets, in the user's own coordinates.
+
+import { type Model, TARGET } from '../equation/model.js';
+import { InputError } from '../errors.js';
+import { Evaluator } from '../expression/evaluate.js';
+import type { Field } from './field.js';
+import type { Grid, Report, Solution } from './types.js';
+
+export interface Values {
+  /** Mesh offsets, or those that were kept. */
+  readonly mesh: readonly Float64Array[];
+  /** The user's unknowns there. */
+  onMesh(): Float64Array;
+  readonly field: Field;
+}
+
+function offsetIn({ axes }: Model, axis: number, coordinate: unknown): number {
+  const { name, start, end } = axes[axis];
+  const slack = 1e-13 * Math.max(Math.abs(start), Math.abs(end));
+  if (typeof coordinate !== 'number' || !(coordinate >= start - slack && coordinate <= end + slack))
+    throw new InputError(
+      'invalid-option',
+      `${name} = ${String(coordinate)} is outside the domain, which runs from ${start} to ${end}.`,
+    );
+  return Math.min(Math.max(coordinate - start, 0), end - start);
+}
+
+/** Checks coordinates, a list for each axis, and gives them as offsets. */
+export function offsetsIn(model: Model, coordinates: readonly ArrayLike<unknown>[]): Float64Array[] {
+  const names = model.axes.map(({ name }) => name);
+  if (coordinates?.length !== names.length)
+    throw new InputError(
+      'invalid-option',
+      `A point needs ${names.length === 1 ? 'one coordinate' : 'two coordinates'} (${names.join(', ')}), not ${coordinates?.length}.`,
+    );
+  return coordinates.map((list, axis) => Float64Array.from(list, (coordinate) => offsetIn(model, axis, coordinate)));
+}
+
+function maxErrorOf(model: Model, mesh: readonly Float64Array[], values: Float64Array): number {
+  const evaluator = new Evaluator(model.exact!, TARGET.slice(0, mesh.length), model.parameters);
+  const columns = mesh.at(-1)!;
+  const rows = mesh.length === 2 ? mesh[0] : [0];
+  let largest = 0;
+  for (let i = 0; i < rows.length; i++)
+    evaluator.over(columns.length, mesh.length === 2 ? [rows[i], columns] : [columns]).forEach((exact, c) => {
+      for (let j = 0, at = (c * rows.length + i) * columns.length; j < exact.length; j++) {
+        const error = Math.abs(values[at + j] - exact[j]);
+        // `exact` may be undefined at a point, as sin(t)/t is.
+        if (error > largest && error < Infinity) largest = error;
+      }
+    });
+  return largest;
+}
+
+export function solutionOf(
+  model: Model,
+  { mesh, onMesh, field }: Values,
+  report: Omit<Report, 'maxError'>,
+  isSystem: boolean,
+): Solution {
+  let grid: Grid | undefined;
+  const gridOf = (): Grid =>
+    (grid ??= {
+      axes: mesh.map((offsets, axis) => {
+        const { start, end } = model.axes[axis];
+        return offsets.map((offset) => (offset === end - start ? end : start + offset));
+      }),
+      values: onMesh(),
+    });
+  return {
+    variables: model.axes.map(({ name }) => name),
+    unknowns: model.unknowns.slice(0, model.shown),
+    at(...point) {
+      const values = field(
+        offsetsIn(
+          model,
+          point.map((coordinate) => [coordinate]),
+        ),
+        model.shown,
+      );
+      return isSystem ? [...values] : values[0];
+    },
+    get grid() {
+      return gridOf();
+    },
+    sample: (axes) => ({
+      values: field(offsetsIn(model, axes), model.shown),
+      axes: axes.map((axis) => Float64Array.from(axis)),
+    }),
+    report: { ...report, maxError: model.exact ? maxErrorOf(model, mesh, gridOf().values) : null },
+  };
+}

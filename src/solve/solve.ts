@@ -1,0 +1,236 @@
+// From a problem and its options to a solution.
+
+import { analyse } from '../equation/analyse.js';
+import type { Model } from '../equation/model.js';
+import type { Problem } from '../equation/problem.js';
+import { SolveError, throwIfAborted } from '../errors.js';
+import type { Platform } from '../kernel/backend.js';
+import { collocation } from '../methods/collocation.js';
+import type { MarchingMethod, SeriesMethod } from '../methods/method.js';
+import type { AxisRule } from '../methods/rule.js';
+import { solveSeries } from '../series/series.js';
+import { solveOnMesh } from './control/fixed-mesh.js';
+import { upTo } from './control/refine.js';
+import { type Estimated, solveToTolerance } from './control/tolerance.js';
+import { diagnose, failedCell } from './diagnose.js';
+import { type Field, GridSampler } from './field.js';
+import { directFirstKind } from './first-kind.js';
+import { Kept } from './keep.js';
+import { checkSize, meshesFor } from './meshes.js';
+import { DEFAULT_TOL, checkOptions, methodsFor, perAxis } from './options.js';
+import type { Failed } from './pass.js';
+import { Run } from './run.js';
+import { type Values, solutionOf } from './solution.js';
+import { startOf } from './start.js';
+import { rankOf } from './sums/strategy.js';
+import type { Report, Solution, SolveOptions } from './types.js';
+
+interface Outcome {
+  readonly values: Values;
+  readonly report: Omit<Report, 'maxError' | 'seconds' | 'warnings' | 'kernelEvaluations'>;
+}
+
+/** Mesh intervals on which a series is shown. */
+const SERIES_STEPS = 64;
+const EDGE_TOL = 1e-12;
+/** After a failure, the solution is given up to this share of the way there. */
+const SOLVED_SHARE = 0.98;
+
+function valuesOf(run: Run, model: Model, mesh: readonly Float64Array[], field: Field): Values {
+  const { keep } = run.options;
+  if (!keep) return { mesh, field, onMesh: () => field(mesh, model.shown) };
+  const kept = new Kept(model, keep, mesh);
+  return kept.values(kept.wanted.map((offsets) => field(offsets, model.shown)));
+}
+
+function outcomeOf(
+  rules: readonly AxisRule[],
+  { plans, sums, backend, errorEstimate }: Estimated,
+  values: Values,
+): Outcome {
+  const costliest = sums.filter(({ strategy }) => strategy !== 'local').toSorted((a, b) => b.work - a.work)[0];
+  const report = {
+    method: [...new Set(rules.map(({ name }) => name))].join(' × '),
+    steps: plans.map(({ mesh }) => mesh.points.length - 1),
+    backend: backend.name,
+    adapter: backend.adapter,
+    precision: backend.precision,
+    sum:
+      costliest && costliest.strategy !== 'local'
+        ? { strategy: costliest.strategy, rank: rankOf(costliest) }
+        : { strategy: 'direct' as const, rank: null },
+    errorEstimate,
+  };
+  return { values, report };
+}
+
+function wholeOutcome(run: Run, model: Model, rules: readonly AxisRule[], solved: Estimated): Outcome {
+  return outcomeOf(
+    rules,
+    solved,
+    valuesOf(
+      run,
+      model,
+      solved.plans.map(({ mesh }) => mesh.points),
+      solved.field!,
+    ),
+  );
+}
+
+function bySeries(run: Run, model: Model, { name, order }: SeriesMethod): Outcome {
+  const { options } = run;
+  const rules = model.axes.map(() => collocation({ m: 1 }).rule());
+  const steps = perAxis(options.steps ?? SERIES_STEPS, model, 'step counts');
+  checkSize(model, rules, steps, true);
+  const { sample, errorEstimate, warnings } = solveSeries(model, order);
+  warnings.forEach((message) => run.warn(message));
+  if (warnings.length === 0 && errorEstimate > (options.tol ?? Infinity))
+    run.warn(
+      `The series has an error of about ${errorEstimate.toExponential(1)}, above the tolerance. Raise its order, or use the default method.`,
+    );
+  const field: Field = (offsets, unknowns) => {
+    const grids = sample(offsets).slice(0, unknowns);
+    const values = new Float64Array(unknowns * grids[0].length);
+    grids.forEach((grid, c) => values.set(grid, c * grid.length));
+    return values;
+  };
+  const { adapter, precision } = run.platform.cpu(1);
+  return {
+    values: valuesOf(
+      run,
+      model,
+      meshesFor(model, rules, steps).map(({ points }) => points),
+      field,
+    ),
+    report: {
+      method: name,
+      steps,
+      backend: 'cpu',
+      adapter,
+      precision,
+      sum: { strategy: 'direct', rank: null },
+      errorEstimate,
+    },
+  };
+}
+
+async function solveEdge(run: Run, edge: Model): Promise<Field> {
+  const result = await solveToTolerance(
+    run.aside(),
+    edge,
+    [collocation().rule({ model: edge, axis: 0, tol: EDGE_TOL })],
+    EDGE_TOL,
+  );
+  if ('failure' in result) throw diagnose(result, true);
+  return result.field!;
+}
+
+class Solver {
+  private readonly started = performance.now();
+  private readonly run: Run;
+  private readonly model: Model;
+
+  constructor(
+    platform: Platform,
+    private readonly problem: Problem,
+    private readonly options: SolveOptions,
+  ) {
+    this.run = new Run(platform, options);
+    this.model = analyse(problem);
+  }
+
+  private solutionFrom(run: Run, model: Model, { values, report }: Outcome): Solution {
+    const totals = {
+      kernelEvaluations: run.evaluations,
+      warnings: run.warnings,
+      seconds: (performance.now() - this.started) / 1000,
+    };
+    return solutionOf(model, values, { ...report, ...totals }, Array.isArray(this.problem.equation));
+  }
+
+  /** The error for a failed march, with the solution on the box before the failure. */
+  private async explain(
+    failed: Failed,
+    model: Model,
+    rules: readonly AxisRule[],
+    tol: number | undefined,
+  ): Promise<SolveError> {
+    const error = diagnose(failed, tol !== undefined);
+    const cell = failedCell(failed);
+    // A failure on an edge leaves nothing before it.
+    if (cell.some(([from]) => from === 0) || this.options.keep) return error;
+    const cut = failed.scheme.axes.slice(-cell.length).map(({ plan }, axis) => upTo(plan.mesh, cell[axis][0]));
+    const lengths = cut.map(({ points }) => points.at(-1)! * (tol ? SOLVED_SHARE : 1));
+    const axes = model.axes.map((axis, i) => ({
+      ...axis,
+      end: axis.start + lengths[i],
+      breaks: axis.breaks.filter((place) => place < lengths[i]),
+    }));
+    const shorter = { ...model, axes };
+    const run = this.run.aside({ estimate: false });
+    const result = tol
+      ? await solveToTolerance(run, shorter, rules, Math.max(tol, cell.length === 1 ? 0 : 1e-5))
+      : await solveOnMesh(run, { model: shorter, rules, meshes: cut });
+    if (!('failure' in result))
+      error.partial = this.solutionFrom(run, shorter, wholeOutcome(run, shorter, rules, result));
+    return error;
+  }
+
+  private async byMarching(methods: readonly MarchingMethod[]): Promise<Outcome> {
+    const { run, options } = this;
+    const tol = options.steps === undefined ? (options.tol ?? DEFAULT_TOL) : undefined;
+    const rules = methods.map((method, axis) => method.rule({ model: this.model, axis, tol }));
+    const steps = options.steps === undefined ? undefined : perAxis(options.steps, this.model, 'step counts');
+    if (steps) checkSize(this.model, rules, steps, !options.keep);
+    const model = rules.every((rule) => rule.directFirstKind)
+      ? await directFirstKind(this.model, (edge) => solveEdge(run, edge))
+      : this.model;
+
+    const meshes = steps && meshesFor(model, rules, steps);
+    const kept = options.keep && new Kept(model, options.keep, meshes?.map(({ points }) => points) ?? []);
+    const result = meshes
+      ? await solveOnMesh(run, {
+          model,
+          rules,
+          meshes,
+          tol: options.tol,
+          keep:
+            kept &&
+            ((plans) => kept.wanted.map((offsets) => new GridSampler(plans, model.openStart, offsets, model.shown))),
+        })
+      : await solveToTolerance(run, model, rules, tol!);
+    if ('failure' in result) throw await this.explain(result, model, rules, tol);
+    return kept && result.kept
+      ? outcomeOf(rules, result, kept.values(result.kept.map(({ values }) => values)))
+      : wholeOutcome(run, model, rules, result);
+  }
+
+  async solve(): Promise<Solution> {
+    const { run, model } = this;
+    model.warnings.forEach((message) => run.warn(message));
+    const { values, other } = startOf(model);
+    if (other && !model.openStart.includes(true)) {
+      const list = (root: readonly number[]): string =>
+        root
+          .slice(0, model.shown)
+          .map((value) => Number(value.toPrecision(6)))
+          .join(', ');
+      run.warn(
+        `The equation has more than one solution: ${model.unknowns.slice(0, model.shown).join(', ')} may start at ${list(values)} or at ${list(other)}. ` +
+          'This is the first. To get another, solve the equation for the unknown, or substitute one that is shifted towards it.',
+      );
+    }
+    const methods = methodsFor(model, this.options);
+    return this.solutionFrom(
+      run,
+      model,
+      Array.isArray(methods) ? await this.byMarching(methods) : bySeries(run, model, methods),
+    );
+  }
+}
+
+export async function solveOn(platform: Platform, problem: Problem, options: SolveOptions): Promise<Solution> {
+  checkOptions(options);
+  throwIfAborted(options.signal);
+  return new Solver(platform, problem, options).solve();
+}
