@@ -1,7 +1,5 @@
 // The exports that are the same wherever the package runs.
 
-/// <reference types="@webgpu/types" preserve="true" />
-
 export type { Interpolation, Problem, SampledData } from '../src/equation/problem.js';
 export type { TelegraphProblem, TelegraphSolution } from '../src/equation/telegraph.js';
 export { AbortError, BackendError, EquationError, InputError, SolveError, VolterraError } from '../src/errors.js';
@@ -20,3 +18,9 @@ export type { Grid, Progress, Report, Solution, SolveOptions } from '../src/solv
 export type { SearchOptions, SearchResult } from '../src/stability/search.js';
 export type { StabilityOptions, StabilityRegion } from '../src/stability/stability.js';
 export type { PlaneWindow } from '../src/stability/window.js';
+
+declare global {
+  // Merges with WebGPU's own types where the caller has them. A reference to @webgpu/types would clash with
+  // the DOM library of newer TypeScript releases.
+  interface GPUDevice {}
+}

@@ -36,6 +36,8 @@ export interface Study {
 type Solver = (problem: Problem, options: SolveOptions) => Promise<Solution>;
 
 const REFERENCE_TOL = 1e-12;
+/** A solve this quick is mostly compilation and noise, so it is timed again. */
+const RETIMING = { belowSeconds: 0.3, runs: 2 };
 /** Relative errors that are mostly rounding. */
 const NOISE = { cpu: 4e-15, double: 2e-13, single: 1e-6 };
 
@@ -74,9 +76,11 @@ export async function converge(solve: Solver, problem: Problem, options: Converg
     const failures: { steps: number; error: Error }[] = [];
     let name: string | undefined;
     for (const steps of counts) {
+      const run = (): Promise<Solution> =>
+        solve(problem, { ...common, method, steps, estimate: false, onWarning: warn });
       let solution: Solution;
       try {
-        solution = await solve(problem, { ...common, method, steps, estimate: false, onWarning: warn });
+        solution = await run();
       } catch (error) {
         // A mesh may be too coarse for the problem, or too fine for the memory, while the others serve.
         if (!(error instanceof SolveError || error instanceof InputError)) throw error;
@@ -94,8 +98,11 @@ export async function converge(solve: Solver, problem: Problem, options: Converg
           onWarning,
         });
       }
+      let { seconds } = solution.report;
+      for (let i = 0; i < RETIMING.runs && seconds < RETIMING.belowSeconds; i++)
+        seconds = Math.min(seconds, (await run()).report.seconds);
       name = solution.report.method;
-      levels.push(measure(solution, reference, levels.at(-1)));
+      levels.push({ ...measure(solution, reference, levels.at(-1)), seconds });
     }
     if (name === undefined) throw failures[failures.length - 1].error;
     for (const { steps, error } of failures) warn(`${name} with ${steps} steps is left out: ${error.message}`);

@@ -1,7 +1,7 @@
 // The picture of a solution: curves in one dimension, heat maps in two.
 
 import type { Grid, Solution } from '../../src/solve/types.js';
-import { type Figure, formula, type Panel } from './figure/figure.js';
+import { equationTitle, type Figure, formula, type Panel } from './figure/figure.js';
 import { evenly, pointCount, type Sampled } from './solution-files.js';
 
 /** Between samples the picture is interpolated; these leave no trace of that. */
@@ -50,12 +50,12 @@ function panelsOf({ variables, unknowns, grid }: Sampled): Panel[] {
   }));
 }
 
-/** `title` is usually the equation. Leave out `sample` to draw from the grid alone, as after a solve with `keep`. */
-export function solutionFigure(solution: Drawable, title: string | readonly string[] = []): Figure {
+/** `equation` becomes the title. Leave out `sample` to draw from the grid alone, as after a solve with `keep`. */
+export function solutionFigure(solution: Drawable, equation: string | readonly string[] = []): Figure {
   const { variables, unknowns, report } = solution;
   const estimate = report.errorEstimate === null ? '' : `, error estimate ${report.errorEstimate.toExponential(1)}`;
   return {
-    title: [title].flat(),
+    title: equationTitle(equation),
     subtitle: `${report.method}, ${report.steps.join(' × ')} steps${estimate}`,
     panels: panelsOf({ variables, unknowns, grid: gridToDraw(solution) }),
   };

@@ -2,7 +2,7 @@
 
 import type { Level, Study } from '../../src/converge.js';
 import { csvChunks } from './csv.js';
-import type { Figure, Panel } from './figure/figure.js';
+import { equationTitle, type Figure, type Panel } from './figure/figure.js';
 
 const HEADING = ['method', 'steps', 'error', 'order', 'kernelEvaluations', 'seconds'];
 
@@ -20,7 +20,7 @@ export function studyCsv({ series }: Study): Iterable<string> {
   return csvChunks(HEADING, rows.length, (i) => rows[i]);
 }
 
-export function studyFigure({ series, reference }: Study, title: string | readonly string[]): Figure {
+export function studyFigure({ series, reference }: Study, equation: string | readonly string[]): Figure {
   const errorAgainst = (label: string, cost: (level: Level) => number): Panel => ({
     x: { label, log: true },
     y: { label: 'largest error', log: true },
@@ -32,7 +32,7 @@ export function studyFigure({ series, reference }: Study, title: string | readon
     })),
   });
   return {
-    title: [title].flat(),
+    title: equationTitle(equation),
     subtitle: `Errors against ${reference ? `a finer solve by ${reference.method}` : 'the exact solution'}`,
     panels: [
       errorAgainst('steps per axis', ({ steps }) => Math.max(...steps)),

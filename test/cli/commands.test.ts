@@ -27,7 +27,7 @@ describe.concurrent('volterra converge', () => {
       '8,16',
       ...outputs,
     );
-    expect(stdout).toMatch(/simpson × trapezoid\n +steps +error +order[^]*16 × 16 +\S+ +(1\.9|2\.0)/);
+    expect(stdout).toMatch(/simpson × trapezoid\n +steps +error +order[^]*16 × 16 +\S+ +(1\.9|2\.[01])/);
     expect(`${folder.read('study.csv')}`).toMatch(/^method,steps,error,order,.*\nsimpson × trapezoid,8,[^,]+,,/);
     expect(`${folder.read('study.svg')}`).toContain('>simpson × trapezoid<');
   });

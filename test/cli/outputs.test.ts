@@ -1,6 +1,5 @@
 import { decode } from 'fast-png';
 import { describe, expect, test } from 'vitest';
-import { readNpy } from '../../host/formats/npy.js';
 import { command, example, json, scratch, start, volterra } from './harness.js';
 
 const system = ['solve', example('system-2d'), '--method', 'collocation(m=5)', '--steps', '2,4'];
@@ -20,11 +19,9 @@ describe.concurrent('output files', () => {
     expect(rows).toHaveLength(15);
     for (const [x, t, u, v] of rows.map((row) => row.map(Number)))
       expect([u, v]).toEqual([expect.closeTo(x + t, 10), expect.closeTo(x * t, 10)]);
-    const { shape, values } = readNpy(
-      Buffer.from(folder.read('all.npy').toString('latin1').replace('(2, 3, 5)', '(2,   15)'), 'latin1'),
-      '',
-    );
-    expect(shape).toEqual([2, 15]);
+    const npy = folder.read('all.npy');
+    expect(`${npy}`).toContain("'shape': (2, 3, 5)");
+    const values = new Float64Array(new Uint8Array(npy.subarray(128)).buffer);
     expect([...values]).toEqual([2, 3].flatMap((column) => rows.map((row) => Number(row[column]))));
     const { width, height } = decode(folder.read('all.PNG'));
     expect(width).toBeGreaterThan(1.8 * height);

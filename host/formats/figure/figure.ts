@@ -77,3 +77,8 @@ export function formula(text: string): Run[] {
 }
 
 export const runsOf = (label: Label): readonly Run[] => (typeof label === 'string' ? [{ text: label }] : label);
+
+/** Equations as title paragraphs, with printers' signs for minus and times. They still parse. */
+export function equationTitle(equations: string | readonly string[]): string[] {
+  return [equations].flat().map((text) => text.replaceAll('**', '^').replaceAll('*', '·').replaceAll('-', '−'));
+}

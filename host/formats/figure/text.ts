@@ -30,6 +30,16 @@ export function textWidth(label: Label, size: number): number {
   return width;
 }
 
+/** A space up to index `fits`: within the fewest brackets of those that leave the line half full, and then the last. */
+function breakingSpace(characters: readonly string[], fits: number): number {
+  let [best, least] = [characters.lastIndexOf(' ', fits), Infinity];
+  for (let at = 0, depth = 0; at <= fits; at++) {
+    depth += Number(characters[at] === '(') - Number(characters[at] === ')');
+    if (characters[at] === ' ' && at >= fits / 2 && depth <= least) [best, least] = [at, depth];
+  }
+  return best;
+}
+
 /** Breaks text into at most `most` lines, at spaces where it can, and ends with … if some is left over. */
 export function wrap(text: string, size: number, width: number, most: number): string[] {
   const lines: string[] = [];
@@ -41,7 +51,7 @@ export function wrap(text: string, size: number, width: number, most: number): s
       if (room < 0) break;
     }
     const isLast = lines.length === most - 1;
-    const space = fits < rest.length && !isLast ? rest.lastIndexOf(' ', fits) : -1;
+    const space = fits < rest.length && !isLast ? breakingSpace(rest, fits) : -1;
     const end = space > 0 ? space : Math.max(1, fits);
     const cut = isLast && end < rest.length;
     lines.push(cut ? `${rest.slice(0, Math.max(1, end - 2)).join('')}…` : rest.slice(0, end).join(''));
