@@ -20,6 +20,7 @@ fn join(first: f32, second: f32) -> Real {
 }
 
 fn normalised(first: f32, correction: f32) -> Real {
+  break_straight_line();
   return ordered_two_sum(first, opaque(correction));
 }
 
@@ -42,16 +43,16 @@ fn r_mul(a: Real, b: Real) -> Real {
   return normalised(product.x, product.y + (a.x * b.y + a.y * b.x));
 }
 
-// a - p·q, where the two nearly cancel.
-fn remainder(a: Real, p: f32, q: f32) -> Real {
+// a - p·q exactly, where the two nearly cancel.
+fn remainder(a: f32, p: f32, q: f32) -> Real {
   let product = two_product(p, q);
-  return two_sum(opaque(opaque(a.x - product.x) - product.y), a.y);
+  return two_sum(opaque(a - product.x), -product.y);
 }
 
 // Long division with three digits, because a GPU's own quotient may be off by 2.5 units in the last place.
 fn r_div(a: Real, b: Real) -> Real {
   let first = opaque(a.x / b.x);
-  let rest = r_add(remainder(a, first, b.x), -real(first * b.y));
+  let rest = r_add(remainder(a.x, first, b.x), real(a.y - first * b.y));
   let second = opaque(rest.x / b.x);
   let product = two_product(second, b.x);
   let third = (opaque(rest.x - product.x) + (rest.y - product.y - second * b.y)) / b.x;
@@ -62,8 +63,8 @@ fn r_div(a: Real, b: Real) -> Real {
 // Two Newton steps, because a GPU's own root may be off by several units in the last place.
 fn positive_sqrt(x: Real) -> Real {
   let rough = opaque(sqrt(x.x));
-  let root = opaque(rough + remainder(x, rough, rough).x / (2.0 * rough));
-  return normalised(root, remainder(x, root, root).x / (2.0 * root));
+  let root = opaque(rough + (remainder(x.x, rough, rough).x + x.y) / (2.0 * rough));
+  return normalised(root, (remainder(x.x, root, root).x + x.y) / (2.0 * root));
 }
 
 fn r_less(a: Real, b: Real) -> bool {

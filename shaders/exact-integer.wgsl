@@ -2,7 +2,7 @@
 // significands in integer arithmetic, modulo 2^32: it is small, so the high bits that are lost would cancel.
 
 fn exponent_field(x: f32) -> i32 {
-  return i32(magnitude_bits(x) >> 23u);
+  return magnitude_bits(x) >> 23u;
 }
 
 // x = significand(x) · 2^(exponent_field(x) - 150)

@@ -17,9 +17,9 @@ struct Exponential {
 }
 
 fn exponential(x: Real) -> Exponential {
-  let k = round(leading(x) * 1.4426950408889634);
-  let r = r_sub(join(opaque(leading(x) - k * LN2_HEAD), trailing(x)), ln2_rest(k));
-  return Exponential(power_of_two(i32(k)), r_mul(r, exp_series(r)));
+  let k = nearest(leading(x) * 1.4426950408889634);
+  let r = r_sub(join(opaque(leading(x) - k.value * LN2_HEAD), trailing(x)), ln2_rest(k.value));
+  return Exponential(power_of_two(k.int), r_mul(r, exp_series(r)));
 }
 
 fn r_exp(x: Real) -> Real {

@@ -6,6 +6,7 @@ fn undefined() -> Real {
 }
 
 fn defined_if(condition: bool, x: Real) -> Real {
+  break_straight_line();
   return select(undefined(), x, condition);
 }
 
@@ -15,7 +16,7 @@ fn r_finite(x: Real) -> bool {
 
 // Subnormal numbers count as 0, since a GPU may flush them.
 fn is_zero(x: Real) -> bool {
-  return magnitude_bits(leading(x)) < 0x00800000u;
+  return magnitude_bits(leading(x)) < 0x00800000;
 }
 
 fn is_negative(x: Real) -> bool {

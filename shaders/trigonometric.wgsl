@@ -21,11 +21,12 @@ fn less_quadrants(x: f32, count: f32) -> f32 {
 
 // Cody and Waite's reduction, with the count of quadrants in two parts of 12 bits.
 fn reduced_angle(x: Real) -> Angle {
-  let coarse = opaque(round(leading(x) * (TWO_OVER_PI / 4096.0)) * 4096.0);
+  let coarse = opaque(nearest(leading(x) * (TWO_OVER_PI / 4096.0)).value * 4096.0);
   let partly = less_quadrants(leading(x), coarse);
-  let fine = round((partly + trailing(x) - coarse * leading(HALF_PI_REST)) * TWO_OVER_PI);
-  let rest = r_sub(join(less_quadrants(partly, fine), trailing(x)), r_mul(real(coarse + fine), HALF_PI_REST));
-  return Angle(i32(fine), defined_if(is_within(leading(x), LARGEST_ANGLE), rest));
+  let fine = nearest((partly + trailing(x) - coarse * leading(HALF_PI_REST)) * TWO_OVER_PI);
+  let head = join(less_quadrants(partly, fine.value), trailing(x));
+  let rest = r_sub(head, r_mul(real(coarse + fine.value), HALF_PI_REST));
+  return Angle(fine.int, defined_if(is_within(leading(x), LARGEST_ANGLE), rest));
 }
 
 // sin(angle + quadrants · π/2)

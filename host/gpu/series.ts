@@ -56,24 +56,35 @@ const SERIES: Readonly<Record<string, Series>> = {
   digamma_series: { radius: 0.01, coefficients: [1 / 12, -1 / 120, 1 / 252, -1 / 240, 1 / 132, -691 / 32760, 1 / 12] },
 };
 
-/** Horner's rule. The terms too small to reach a pair's second part are summed in plain f32. */
+/**
+ * Horner's rule. Terms that f32 is accurate enough for are one expression. The others need pairs, and are a loop over a
+ * table, since written out they would double the size of a shader and more than double its compile time.
+ */
 function declare(name: string, { radius, coefficients, alternative }: Series, precision: Precision): string {
-  const size = (k: number): number =>
-    Math.max(Math.abs(coefficients[k]), Math.abs(alternative?.[k] ?? 0)) * radius ** k;
+  const rows = alternative ? [coefficients, alternative] : [coefficients];
+  const size = (k: number): number => Math.max(...rows.map((row) => Math.abs(row[k]))) * radius ** k;
   const countAbove = (share: number): number => coefficients.findLastIndex((_, k) => size(k) > share * size(0)) + 1;
-  const { epsilon } = FORMATS[precision];
-  const count = countAbove(epsilon / 4);
-  const full = Math.min(count - 1, countAbove(epsilon / FORMATS.single.epsilon));
-  const coefficient = (k: number): string => {
-    const literal = (value: number): string => (k < full ? realLiteral(value, precision) : f32Literal(value));
-    const first = literal(coefficients[k]);
-    return alternative ? `select(${first}, ${literal(alternative[k])}, second)` : first;
-  };
-  let value = coefficient(count - 1);
-  for (let k = count - 2; k >= full; k--) value = `${coefficient(k)} + leading(x) * (${value})`;
-  const steps = terms(full, (k) => full - 1 - k).map((k) => `  sum = r_add(${coefficient(k)}, r_mul(x, sum));\n`);
-  const parameters = alternative ? 'x: Real, second: bool' : 'x: Real';
-  return `fn ${name}(${parameters}) -> Real {\n  var sum = real(${value});\n${steps.join('')}  return sum;\n}\n`;
+  const count = countAbove(FORMATS[precision].epsilon / 4);
+  const paired = precision === 'single' ? 0 : countAbove(FORMATS.double.epsilon / FORMATS.single.epsilon);
+  const choose = (options: string[]): string => (alternative ? `select(${options.join(', ')}, second)` : options[0]);
+  const plain = terms(count - paired, (k) => choose(rows.map((row) => f32Literal(row[paired + k])))).reduceRight(
+    (tail, coefficient) => `${coefficient} + leading(x) * (${tail})`,
+  );
+  const tables = rows.map(
+    (row) =>
+      `array(${terms(paired, (k) => realLiteral(row[k], precision))
+        .reverse()
+        .join(', ')})`,
+  );
+  const loop = `  for (var k = 0; k < ${paired}; k++) {
+    sum = r_add(${choose(tables.map((table) => `${table}[k]`))}, r_mul(x, sum));
+  }`;
+  return `fn ${name}(x: Real${alternative ? ', second: bool' : ''}) -> Real {
+  var sum = real(${plain});
+${paired > 0 ? loop : ''}
+  return sum;
+}
+`;
 }
 
 export function seriesWgsl(precision: Precision): string {

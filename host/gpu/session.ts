@@ -67,7 +67,7 @@ export class GpuSession implements Session {
   }
 
   private constructor(
-    private readonly resources: Resources,
+    readonly resources: Resources,
     private readonly program: CompiledProgram,
     readonly precision: Precision,
     paging: Paging,

@@ -26,9 +26,9 @@ const SOFTWARE = /swiftshader|llvmpipe|lavapipe|softpipe|basic.render|\bwarp\b/i
 /** Browsers leave some of the fields empty, and early ones give no `info` for a device. */
 export function identify(info: GPUAdapterInfo | undefined): AdapterIdentity {
   const { vendor = '', architecture = '', device = '', description = '', isFallbackAdapter = false } = info ?? {};
-  const model = /^(0x[\da-f]+)?$/i.test(device) ? `${vendor} ${architecture}`.trim() : device;
+  const model = /^(0x[\da-f]+)?$/i.test(device) ? `${vendor} ${architecture}` : device;
   return {
-    name: model || description || 'unnamed adapter',
+    name: model.replaceAll('-', ' ').trim() || description || 'unnamed adapter',
     software: isFallbackAdapter || SOFTWARE.test(`${architecture} ${device} ${description}`),
   };
 }
