@@ -52,7 +52,12 @@ function startFor(known: number, size: number, phase: number): StepRule[] {
   return start.with(-1, { ...last, carried: { offset, rows: [oldest, ...rows.slice(samples.length)] } });
 }
 
-function fittedRule(name: string, { points, alpha, omega, implicit }: Required<FittedOptions>): AxisRule {
+/** `perStep`: there is no equation to give alpha and omega a scale, so the regular step must have length 1. */
+function fittedRule(
+  name: string,
+  { points, alpha, omega, implicit }: Required<FittedOptions>,
+  perStep: boolean,
+): AxisRule {
   const size = 2 * points;
   const longestStep = Math.min(MOST_PHASE / Math.abs(omega), (2 * MOST_GROWTH) / Math.abs(alpha));
   const stepOf = (width: number): StepRule => {
@@ -76,7 +81,7 @@ function fittedRule(name: string, { points, alpha, omega, implicit }: Required<F
     denseOrder: size,
     longestStep,
     regularStep() {
-      if (longestStep >= 1) return stepOf(1);
+      if (longestStep >= 1 || !perStep) return stepOf(Math.min(1, longestStep));
       throw invalidMethod(
         `Without a mesh, alpha and omega in ${name} count per step. Give their products with the step length, ` +
           `with |omega| up to ${MOST_PHASE} and |alpha| up to ${2 * MOST_GROWTH}.`,
@@ -118,7 +123,7 @@ export function fitted(options: FittedOptions = {}): MarchingMethod {
     rule(context) {
       const alpha = givenAlpha ?? (context ? estimateAlpha(context) : 0);
       const omega = givenOmega ?? (context ? estimateOmega(context) : 0);
-      return fittedRule(parameters.name({ points, alpha, omega }), { points, alpha, omega, implicit });
+      return fittedRule(parameters.name({ points, alpha, omega }), { points, alpha, omega, implicit }, !context);
     },
   };
 }

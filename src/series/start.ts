@@ -2,7 +2,7 @@
 
 import { type Model, TARGET, targetValue } from '../equation/model.js';
 import { ZERO, add, call, multiply, number, subtract } from '../expression/build.js';
-import type { Expr } from '../expression/expr.js';
+import { type Expr, Role } from '../expression/expr.js';
 import type { AxisPlan } from '../methods/rule.js';
 import { solveSeries } from './series.js';
 
@@ -28,13 +28,20 @@ function polynomialOf(rows: readonly (readonly number[])[], [width, height = 1]:
   );
 }
 
+/** The equation itself, where the first axis already has a series start. */
+function withoutStart(residual: Expr): Expr {
+  const started = residual.kind === 'call' && residual.name === 'select' && residual.args[0].roles === Role.target0;
+  return started ? residual.args[1] : residual;
+}
+
 /**
  * The model whose solution is the Taylor polynomial on the first step of `plan`, along `axis`.
  * If the series is not accurate all over that strip, the model is unchanged but for a warning.
  */
 export function withSeriesStart(model: Model, axis: number, { units, rules }: AxisPlan): Model {
   const reach = model.axes.map(({ start, end }, a) => (a === axis ? units[1] : end - start));
-  const { coefficients, errorEstimate } = solveSeries(model, ORDER, reach);
+  const equation = axis === 0 ? model : { ...model, residuals: model.residuals.map(withoutStart) };
+  const { coefficients, errorEstimate } = solveSeries(equation, ORDER, reach);
   if (errorEstimate > LARGEST_ERROR) {
     const warning =
       'The Taylor series diverges or converges too slowly on the first step, so collocation made that step instead.';
