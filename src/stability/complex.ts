@@ -33,12 +33,13 @@ const MOST_ITERATIONS = 200;
 function firstGuesses(sizes: readonly number[]): Complex[] {
   const guesses: Complex[] = [];
   const logs = sizes.map(Math.log);
-  for (let from = 0; from < sizes.length - 1; ) {
+  for (let from = 0; from < sizes.length - 1;) {
     const slope = (k: number): number => (logs[k] - logs[from]) / (k - from);
     let to = from + 1;
     for (let k = to + 1; k < sizes.length; k++) if (slope(k) >= slope(to)) to = k;
     // The odd angles keep the guesses off every symmetry of the polynomial.
-    for (let k = from; k < to; k++) guesses.push(polar(Math.exp(-slope(to)), (2 * Math.PI * k) / (to - from) + 0.7 + from));
+    for (let k = from; k < to; k++)
+      guesses.push(polar(Math.exp(-slope(to)), (2 * Math.PI * k) / (to - from) + 0.7 + from));
     from = to;
   }
   return guesses;
@@ -68,7 +69,7 @@ export function complexRoots(coefficients: readonly Complex[]): Complex[] {
   const first = coefficients.findIndex(present);
   if (first < 0) return [];
   const terms = coefficients.slice(first, coefficients.findLastIndex(present) + 1);
-  const zeros = new Array<Complex>(first).fill(ZERO);
+  const zeros = Array.from({ length: first }, () => ZERO);
   if (terms.length === 2) return [...zeros, over(scaled(terms[0], -1), terms[1])];
   const sizes = terms.map(modulus);
   const roots = firstGuesses(sizes);

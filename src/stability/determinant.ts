@@ -74,7 +74,7 @@ function determinantAt({ targets, carried, finished }: Recurrence, angle: number
   const slots = targets.length + carried.length;
   const rows = [...targets, ...carried, finished];
   const sums = rows.map(({ offset, weights }, i) => {
-    const sum = new Array<Complex>(slots).fill(complex(0));
+    const sum = Array.from({ length: slots }, () => complex(0));
     weights.forEach((weight, k) => {
       const step = Math.floor((offset + k) / slots);
       const slot = offset + k - step * slots;
@@ -102,7 +102,7 @@ function determinantAt({ targets, carried, finished }: Recurrence, angle: number
 /** A bound on the degree in 1/w: each column reaches back so many steps, and the last row one more. */
 export function memoryOf({ targets, carried, finished }: Recurrence): number {
   const slots = targets.length + carried.length;
-  const reach = new Array<number>(slots).fill(0);
+  const reach = Array.from({ length: slots }, () => 0);
   for (const { offset, weights } of [...targets, ...carried, finished])
     weights.forEach((weight, k) => {
       const step = Math.floor((offset + k) / slots);
@@ -122,9 +122,10 @@ export interface Expansion {
 /** The coefficients by a discrete Fourier transform of values on |w| = 1 and |z| = radius. */
 export function expand(recurrence: Recurrence, degree: number, radius: number): Expansion {
   const [wCount, zCount] = [degree + 1, recurrence.targets.length + 2];
-  const turns = (count: number): Complex[] => Array.from({ length: count }, (_, i) => polar(1, (2 * Math.PI * i) / count));
+  const turns = (count: number): Complex[] =>
+    Array.from({ length: count }, (_, i) => polar(1, (2 * Math.PI * i) / count));
   const [wTurns, zTurns] = [turns(wCount), turns(zCount)];
-  const coefficients = wTurns.map(() => new Array<number>(zCount).fill(0));
+  const coefficients = wTurns.map(() => Array.from({ length: zCount }, () => 0));
   let peak = 0;
   // The coefficients are real, so the lower half of the w circle mirrors the upper.
   for (let a = 0; 2 * a <= wCount; a++) {
@@ -133,7 +134,10 @@ export function expand(recurrence: Recurrence, degree: number, radius: number): 
     peak = Math.max(peak, ...values.map(modulus));
     const weight = (a === 0 || 2 * a === wCount ? 1 : 2) / (wCount * zCount);
     for (let j = 0; j < zCount; j++) {
-      const term = values.reduce((sum, value, b) => plus(sum, times(value, zTurns[(b * (zCount - j)) % zCount])), complex(0));
+      const term = values.reduce(
+        (sum, value, b) => plus(sum, times(value, zTurns[(b * (zCount - j)) % zCount])),
+        complex(0),
+      );
       for (let k = 0; k < wCount; k++)
         coefficients[k][j] += (weight * times(term, wTurns[(a * (degree - k)) % wCount]).re) / radius ** j;
     }

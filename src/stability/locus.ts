@@ -3,7 +3,17 @@
 // It is traced for |w| = 1 + slack. Rounding then cannot push it across the imaginary axis where it lies on that
 // axis, as for Gauss collocation, and a curve through infinity closes far out on the unstable side.
 
-import { type Complex, complex, complexRoots, conjugate, deflated, distance, largestRoot, modulus, polar } from './complex.js';
+import {
+  type Complex,
+  complex,
+  complexRoots,
+  conjugate,
+  deflated,
+  distance,
+  largestRoot,
+  modulus,
+  polar,
+} from './complex.js';
 import { type StabilityPolynomial, termsAtInfinity, termsInW, termsInZ } from './polynomial.js';
 import type { PlaneWindow } from './window.js';
 
@@ -26,6 +36,7 @@ const MOST_SAMPLES = 20_000;
 const FINEST_ANGLE = 4e-15;
 /** The longest chord, as a share of its distance from the origin or of the window. */
 const CHORD = 0.02;
+const DISTANT_CHORD = 0.1;
 const WINDOW_CHORD = 0.003;
 const CORNER_CHORD = 1e-5;
 
@@ -41,7 +52,10 @@ function sampleAt(polynomial: StabilityPolynomial, angle: number): LocusSample {
   const others = (z: Complex): number => largestRoot(deflated(termsInW(polynomial, z), w));
   // Where a conjugate pair lies on the circle, rounding may put the second root just outside it.
   const limit = 1 + 1.5 * polynomial.slack;
-  return { angle, points: locusAt(polynomial, angle).map((z) => ({ re: z.re, im: z.im, onBoundary: others(z) <= limit })) };
+  return {
+    angle,
+    points: locusAt(polynomial, angle).map((z) => ({ re: z.re, im: z.im, onBoundary: others(z) <= limit })),
+  };
 }
 
 /** The distance on the Riemann sphere, which is small between any two points near infinity. */
@@ -62,24 +76,23 @@ function isCoarse(a: LocusPoint, b: LocusPoint, window?: PlaneWindow): boolean {
   const [length, nearest] = [distance(a, b), Math.min(modulus(a), modulus(b))];
   if (nearest > FAR) return false;
   const isCorner = a.onBoundary !== b.onBoundary;
-  if (length > (isCorner ? CORNER_CHORD : CHORD) * Math.max(nearest, 0.5)) return true;
+  if (length > (isCorner ? CORNER_CHORD : nearest > 1e3 ? DISTANT_CHORD : CHORD) * Math.max(nearest, 0.5)) return true;
   if (!window || !(a.onBoundary || b.onBoundary)) return false;
   const { re, im } = window;
-  const meets = (value: number, [from, to]: readonly number[]): boolean => value > from - 2 * length && value < to + 2 * length;
+  const meets = (value: number, [from, to]: readonly number[]): boolean =>
+    value > from - 2 * length && value < to + 2 * length;
   const side = Math.min(re[1] - re[0], im[1] - im[0]);
   const isVisible = meets(a.re, re) && (meets(a.im, im) || meets(-a.im, im));
   return isVisible && length > (isCorner ? CORNER_CHORD : WINDOW_CHORD) * side;
 }
 
-/** Samples that follow every branch closely, and more closely still within `window`. */
-export function traceLocus(polynomial: StabilityPolynomial, window?: PlaneWindow): LocusSample[] {
-  // A root that stays near the circle sweeps out a whole loop in a tiny range of angles about its own.
-  const slowRoots = [termsInW(polynomial, complex(0)), termsAtInfinity(polynomial)].flatMap(complexRoots);
-  const angles = new Set([
-    ...Array.from({ length: FIRST_SAMPLES + 1 }, (_, i) => (Math.PI * i) / FIRST_SAMPLES),
-    ...slowRoots.map(({ re, im }) => Math.atan2(Math.abs(im), re)),
-  ]);
-  let samples = [...angles].sort((a, b) => a - b).map((angle) => sampleAt(polynomial, angle));
+/** Adds samples until they follow every branch closely, and more closely still within `window`. */
+export function refineLocus(
+  polynomial: StabilityPolynomial,
+  coarse: readonly LocusSample[],
+  window?: PlaneWindow,
+): LocusSample[] {
+  let samples = [...coarse];
   let settled = samples.map(() => false);
   while (settled.includes(false, 1) && samples.length < MOST_SAMPLES) {
     const [finer, finerSettled] = [[samples[0]], [true]];
@@ -100,6 +113,19 @@ export function traceLocus(polynomial: StabilityPolynomial, window?: PlaneWindow
   }
   for (let i = 1; i < samples.length; i++) samples[i] = continuing(samples[i - 1], samples[i]);
   return samples;
+}
+
+export function traceLocus(polynomial: StabilityPolynomial): LocusSample[] {
+  // A root that stays near the circle sweeps out a whole loop in a tiny range of angles about its own.
+  const slowRoots = [termsInW(polynomial, complex(0)), termsAtInfinity(polynomial)].flatMap(complexRoots);
+  const angles = new Set([
+    ...Array.from({ length: FIRST_SAMPLES + 1 }, (_, i) => (Math.PI * i) / FIRST_SAMPLES),
+    ...slowRoots.map(({ re, im }) => Math.atan2(Math.abs(im), re)),
+  ]);
+  return refineLocus(
+    polynomial,
+    [...angles].sort((a, b) => a - b).map((angle) => sampleAt(polynomial, angle)),
+  );
 }
 
 /** The stretches of the locus on the boundary, each with the stable side on its left. */

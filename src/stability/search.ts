@@ -12,7 +12,7 @@ import { type Family, familyOf } from './families.js';
 import { traceLocus } from './locus.js';
 import { type StabilityPolynomial, stabilityPolynomial } from './polynomial.js';
 import { type Goal, probes, score } from './score.js';
-import { marchingRule } from './stability.js';
+import { checkOptionNames, marchingRule } from './stability.js';
 import { parasiticRadius, type StabilitySummary, summarize } from './summary.js';
 import { pointWork, radiiAt, shapeOf } from './sweep.js';
 
@@ -88,7 +88,9 @@ function offspring(ranked: readonly Candidate[], random: () => number): number[]
   return ranked.map(({ point }) => {
     const [leader, a, b] = [pick(POPULATION / 4), pick(POPULATION), pick(POPULATION)];
     const stride = 0.4 + 0.5 * random();
-    return point.map((x, i) => (random() < CROSSOVER ? Math.max(0, Math.min(1, x + stride * (leader[i] - x + a[i] - b[i]))) : x));
+    return point.map((x, i) =>
+      random() < CROSSOVER ? Math.max(0, Math.min(1, x + stride * (leader[i] - x + a[i] - b[i]))) : x,
+    );
   });
 }
 
@@ -103,7 +105,11 @@ async function evolve(backend: Backend, family: Family, options: SearchOptions):
     Array.from({ length: family.dimension }, (_, i) => (i === 0 && member % 4 === 0 ? 1 : random())),
   );
   for (let generation = 1; generation <= GENERATIONS; generation++) {
-    const trials = await scored(backend, goal, points.map((point) => screened(family, point)));
+    const trials = await scored(
+      backend,
+      goal,
+      points.map((point) => screened(family, point)),
+    );
     ranked = trials.map((trial, i) => (ranked[i]?.score >= trial.score ? ranked[i] : trial));
     ranked.sort((a, b) => Number(a.score < b.score) - Number(a.score > b.score));
     leaders.add(ranked[0]);
@@ -121,8 +127,13 @@ function compare(goal: Goal, a: StabilitySummary, b: StabilitySummary): number {
   return lengthA !== lengthB ? lengthA - lengthB : goal === 'angle' ? a.alpha - b.alpha : 0;
 }
 
-export async function searchOn(platform: Platform, method: Method | string, options: SearchOptions = {}): Promise<SearchResult> {
+export async function searchOn(
+  platform: Platform,
+  method: Method | string,
+  options: SearchOptions = {},
+): Promise<SearchResult> {
   const started = performance.now();
+  checkOptionNames(options, ['goal', 'seed']);
   const { goal = 'angle', seed = 1 } = options;
   if (goal !== 'angle' && goal !== 'interval')
     throw new InputError('invalid-option', `The goal of a search is angle or interval, but got ${goal}.`);
@@ -142,11 +153,24 @@ export async function searchOn(platform: Platform, method: Method | string, opti
   );
   const finalists = leaders
     .slice(0, CONFIRMED)
-    .flatMap(({ point, polynomial }) => (polynomial ? { point, summary: summarize(polynomial, traceLocus(polynomial)) } : []));
+    .flatMap(({ point, polynomial }) =>
+      polynomial ? { point, summary: summarize(polynomial, traceLocus(polynomial)) } : [],
+    );
   if (finalists.length === 0)
-    throw new InputError('invalid-method', `The search found no usable zero-stable method like ${rule.name}. Take fewer nodes.`);
+    throw new InputError(
+      'invalid-method',
+      `The search found no usable zero-stable method like ${rule.name}. Take fewer nodes.`,
+    );
   const best = finalists.reduce((a, b) => (compare(goal, b.summary, a.summary) > 0 ? b : a));
   const winner = family.member(best.point);
   const seconds = (performance.now() - started) / 1000;
-  return { method: winner, order: winner.rule().order, ...best.summary, candidates, backend: backend.name, warnings, seconds };
+  return {
+    method: winner,
+    order: winner.rule().order,
+    ...best.summary,
+    candidates,
+    backend: backend.name,
+    warnings,
+    seconds,
+  };
 }

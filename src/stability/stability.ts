@@ -6,9 +6,11 @@ import type { Method } from '../methods/method.js';
 import { resolveMethod } from '../methods/parse.js';
 import type { AxisRule } from '../methods/rule.js';
 import { withFallback } from '../solve/choose-backend.js';
+import { checkOptions } from '../solve/options.js';
 import type { BackendOptions } from '../solve/types.js';
+import { didYouMean } from '../suggest.js';
 import type { Complex } from './complex.js';
-import { boundaryCurves, traceLocus } from './locus.js';
+import { boundaryCurves, refineLocus, traceLocus } from './locus.js';
 import { spectralRadius, stabilityPolynomial } from './polynomial.js';
 import { type StabilitySummary, summarize } from './summary.js';
 import { checkSize, pointWork, radiiAt, shapeOf, type StabilityField, sweepGrid } from './sweep.js';
@@ -48,6 +50,20 @@ export interface StabilityRegion extends StabilitySummary {
 
 const NOTABLE_SLACK = 1e-9;
 
+/** Checks those that all work on a backend shares, and refuses any that is neither among them nor in `own`. */
+export function checkOptionNames(
+  options: BackendOptions & { readonly onProgress?: unknown },
+  own: readonly string[],
+): void {
+  if (typeof options !== 'object' || options === null) checkOptions(options);
+  const { backend, precision, device, threads, signal, onProgress } = options;
+  const shared = { backend, precision, device, threads, signal, onProgress };
+  const names = [...Object.keys(shared), ...own];
+  const unknown = Object.keys(options).find((name) => !names.includes(name));
+  if (unknown) throw new InputError('invalid-option', `There is no option "${unknown}".${didYouMean(unknown, names)}`);
+  checkOptions(shared);
+}
+
 export function marchingRule(method: Method | string): AxisRule {
   const resolved = resolveMethod(method);
   if (resolved.kind === 'marching') return resolved.rule();
@@ -64,7 +80,9 @@ function emptyField(window: PlaneWindow, [width, height]: readonly number[], pre
     return { re: pixelCentres(window.re, width), im: pixelCentres(window.im, height), values };
   } catch (cause) {
     const advice = 'Take a smaller size, or single precision.';
-    throw new InputError('limit', `There is no memory for a field of ${width} × ${height} pixels. ${advice}`, { cause });
+    throw new InputError('limit', `There is no memory for a field of ${width} × ${height} pixels. ${advice}`, {
+      cause,
+    });
   }
 }
 
@@ -82,6 +100,7 @@ export async function stabilityOn(
   options: StabilityOptions = {},
 ): Promise<StabilityRegion> {
   const started = performance.now();
+  checkOptionNames(options, ['window', 'size', 'at']);
   const { at = [], signal } = options;
   const rule = marchingRule(method);
   const size = options.size === undefined ? undefined : checkSize(options.size);
@@ -120,7 +139,7 @@ export async function stabilityOn(
     ...summarize(polynomial, locus),
     polynomial: polynomial.coefficients,
     radiusAt: (re, im) => spectralRadius(polynomial, checkPoint([re, im])),
-    boundary: boundaryCurves(traceLocus(polynomial, window)),
+    boundary: boundaryCurves(refineLocus(polynomial, locus, window)),
     window,
     field,
     values: points.map(({ re, im }, i) => ({ at: [re, im], value: radii[i] })),

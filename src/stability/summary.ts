@@ -29,7 +29,8 @@ const GOLDEN = (Math.sqrt(5) - 1) / 2;
 const VALLEYS = 8;
 
 const offAxis = (z: Complex): number => (modulus(z) > 100 * FAR ? Math.PI : Math.atan2(Math.abs(z.im), -z.re));
-const nearestToAxis = (points: readonly Complex[]): Complex => points.reduce((a, b) => (offAxis(b) < offAxis(a) ? b : a));
+const nearestToAxis = (points: readonly Complex[]): Complex =>
+  points.reduce((a, b) => (offAxis(b) < offAxis(a) ? b : a));
 
 /** The points of the locus whose direction is locally nearest to the negative real axis, by golden section. */
 function valleys(polynomial: StabilityPolynomial, samples: readonly LocusSample[]): Complex[] {

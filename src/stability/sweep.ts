@@ -4,7 +4,14 @@ import { InputError, throwIfAborted } from '../errors.js';
 import type { Backend, Session, SessionSpec } from '../kernel/backend.js';
 import type { Complex } from './complex.js';
 import type { StabilityPolynomial } from './polynomial.js';
-import { type KernelShape, polynomialLength, POLYNOMIALS_AT, radiusProgram, SETTINGS, TOLERANCE_AT } from './radius-kernel.js';
+import {
+  type KernelShape,
+  polynomialLength,
+  POLYNOMIALS_AT,
+  radiusProgram,
+  SETTINGS,
+  TOLERANCE_AT,
+} from './radius-kernel.js';
 
 export interface StabilityField {
   /** The centres of the pixels, increasing. */
@@ -21,7 +28,10 @@ const TILE_PIXELS = 2 ** 21;
 export function checkSize(size: number | readonly [number, number]): readonly [width: number, height: number] {
   const sides = Array.isArray(size) ? size : [size, size];
   if (sides.length !== 2 || !sides.every((side) => Number.isInteger(side) && side >= 1))
-    throw new InputError('invalid-option', `The size must be a whole number of pixels, at least 1, or two of them, but is ${size}.`);
+    throw new InputError(
+      'invalid-option',
+      `The size must be a whole number of pixels, at least 1, or two of them, but is ${size}.`,
+    );
   if (Math.max(...sides) > LARGEST_SIDE)
     throw new InputError(
       'limit',
@@ -52,10 +62,11 @@ function packed({ coefficients }: StabilityPolynomial, shape: KernelShape): Floa
   const values = new Float64Array(polynomialLength(shape));
   values[0] = 1 / unit;
   // A polynomial of lower degree than the shape gains roots at zero.
-  const firstRow = shape.wDegree + 1 - coefficients.length;
-  coefficients.forEach((row, k) =>
-    values.set(row.map((term, j) => (term / size(0)) * unit ** j), 1 + (firstRow + k) * (shape.zDegree + 1)),
-  );
+  coefficients
+    .toReversed()
+    .forEach((row, k) =>
+      row.forEach((term, j) => (values[(k + 1) * (shape.zDegree + 1) - j] = (term / size(0)) * unit ** j)),
+    );
   return values;
 }
 
@@ -65,16 +76,27 @@ export interface RadiusTable<S extends Session = Session> {
   /** The address of the radii, row by row. */
   readonly radiiAt: number;
   /** Fills the table, or its first rows, and leaves it on the backend. */
-  fill(polynomials: readonly StabilityPolynomial[], re: Float64Array, im: Float64Array, signal?: AbortSignal): Promise<void>;
+  fill(
+    polynomials: readonly StabilityPolynomial[],
+    re: Float64Array,
+    im: Float64Array,
+    signal?: AbortSignal,
+  ): Promise<void>;
 }
 
-export async function openTable<S extends Session>(backend: Omit<Backend, 'open'> & { open(spec: SessionSpec): Promise<S> }, shape: KernelShape, columns: number, rows: number, fills = 1): Promise<RadiusTable<S>> {
+export async function openTable<S extends Session>(
+  backend: Omit<Backend, 'open'> & { open(spec: SessionSpec): Promise<S> },
+  shape: KernelShape,
+  columns: number,
+  rows: number,
+  fills = 1,
+): Promise<RadiusTable<S>> {
   const isGrid = shape.rows === 'grid';
   const reAt = POLYNOMIALS_AT + polynomialLength(shape) * (isGrid ? 1 : rows);
   const imAt = reAt + columns;
   const radiiAt = imAt + (isGrid ? rows : columns);
   const settings = { columns, reAt, imAt, radiiAt };
-  const program = radiusProgram(shape);
+  const program = radiusProgram(shape, !backend.traits.wide);
   const session = await backend.open({
     program,
     settings: Int32Array.from(SETTINGS, (name) => settings[name]),
@@ -144,7 +166,12 @@ export async function radiiAt(
 ): Promise<Float64Array> {
   const table = await openTable(backend, shapeOf(polynomials, 'list'), points.length, polynomials.length);
   try {
-    await table.fill(polynomials, Float64Array.from(points, (z) => z.re), Float64Array.from(points, (z) => z.im), signal);
+    await table.fill(
+      polynomials,
+      Float64Array.from(points, (z) => z.re),
+      Float64Array.from(points, (z) => z.im),
+      signal,
+    );
     return await table.session.read(table.radiiAt, points.length * polynomials.length);
   } finally {
     table.session.dispose();

@@ -18,7 +18,10 @@ function checkCoordinate(value: number, what: string): void {
 
 export function checkPoint(point: readonly number[]): Complex {
   if (!Array.isArray(point) || point.length !== 2)
-    throw new InputError('invalid-option', `A point needs its real and its imaginary part, such as [-1, 2], but got ${point}.`);
+    throw new InputError(
+      'invalid-option',
+      `A point needs its real and its imaginary part, such as [-1, 2], but got ${point}.`,
+    );
   for (const part of point) checkCoordinate(part, 'Each part of a point');
   return { re: point[0], im: point[1] };
 }
@@ -46,7 +49,7 @@ export function pixelCentres([from, to]: readonly [number, number], count: numbe
 
 /** A square about the origin and the boundaries, leaving out the far parts of a boundary through infinity. */
 export function windowAround(boundaries: readonly (readonly (readonly Complex[])[])[]): PlaneWindow {
-  let [left, right, top] = [-1, 0.5, 1];
+  let [left, right, top] = [0, 0, 0];
   for (const curve of boundaries.flat()) {
     const sizes = curve.map(({ re, im }) => Math.max(Math.abs(re), Math.abs(im)));
     const endless = sizes.some((size) => size > 1e5);
@@ -57,10 +60,14 @@ export function windowAround(boundaries: readonly (readonly (readonly Complex[])
       [left, right, top] = [Math.min(left, re), Math.max(right, re), Math.max(top, im)];
     });
   }
-  const half = 0.6 * Math.max(right - left, 2 * top);
+  // Where the boundary lies mostly to the right, keep enough of the left half-plane to read.
+  left = Math.min(left, -0.35 * right);
+  const extent = Math.max(right - left, 2 * top);
+  const half = extent > 1e-6 ? 0.58 * extent : 4;
   const unit = 10 ** Math.floor(Math.log10(half)) / 4;
   const reach = Math.ceil(half / unit) * unit;
   // The left half-plane is what a reader looks at, so spare room goes there first.
   const edge = Math.ceil(Math.min((left + right) / 2 + reach, right + 0.4 * reach) / unit) * unit;
-  return { re: [edge - 2 * reach, edge], im: [-reach, reach] };
+  const [from, to, height] = [edge - 2 * reach, edge, reach].map((end) => Number(end.toPrecision(12)));
+  return { re: [from, to], im: [-height, height] };
 }
