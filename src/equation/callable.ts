@@ -16,10 +16,16 @@ function extrapolatedSlope(f: (x: number) => number, x: number, side: -1 | 0 | 1
   const gain = side === 0 ? STEP_RATIO ** 2 : STEP_RATIO;
   let [best, leastError] = [NaN, Infinity];
   let above: number[] = [];
+  let lastBend = Infinity;
+  const centre = f(x);
   for (let k = 0, step = 0.1 * Math.max(1, Math.abs(x)); k < MAX_STEPS; k++, step /= STEP_RATIO) {
     const [left, right] = [side > 0 ? x : x - step, side < 0 ? x : x + step];
     const [low, high] = [f(left), f(right)];
     const noise = (Number.EPSILON * (Math.abs(low) + Math.abs(high))) / step;
+    // Steps that straddle a narrow feature agree with each other, but not with the value between them.
+    const bend = side === 0 ? Math.abs(low + high - 2 * centre) : 0;
+    if (bend > lastBend / 2 && bend > 1e-12 * Math.abs(centre)) above = [];
+    lastBend = bend;
     const row = [(high - low) / (right - left)];
     for (let j = 1; j <= Math.min(above.length, MAX_COLUMNS); j++) {
       row[j] = row[j - 1] + (row[j - 1] - above[j - 1]) / (gain ** j - 1);

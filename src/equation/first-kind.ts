@@ -3,7 +3,7 @@
 import { InputError } from '../errors.js';
 import { ZERO, add, multiply, power, substitute, subtract, sum } from '../expression/build.js';
 import { derivative } from '../expression/derivative.js';
-import { type Expr, Role, contains, isConstant, nodesOf } from '../expression/expr.js';
+import { type Expr, Role, contains, dependsOnlyOn, isConstant, nodesOf } from '../expression/expr.js';
 import { kinkOffsets } from './breaks.js';
 import { checkContinuous, checkVanishes } from './consistency.js';
 import { type Draft, type DraftIntegral, GAP, HERE, lengthOf, powerOf, slackOf } from './draft.js';
@@ -21,6 +21,16 @@ function fail(message: string): never {
 
 const isKink = (expr: Expr): boolean => expr.kind === 'call' && ['abs', 'min', 'max'].includes(expr.name);
 const holdsUnknown = ({ smooth }: DraftIntegral): boolean => (smooth.roles & Role.sourceValue) !== 0;
+
+/** A jump whose place is not one of the kinks that are checked for continuity. */
+function isUnlocatedJump(expr: Expr, coordinate: Expr): boolean {
+  const deciding =
+    expr.kind === 'call' && expr.name === 'select' ? expr.args.slice(0, 1) : isJump(expr) ? expr.args : [];
+  return deciding.some(
+    (arg) =>
+      contains(arg, coordinate) && !(dependsOnlyOn(arg, coordinate.roles) && isConstant(derivative(arg, coordinate))),
+  );
+}
 
 /** Drops each unknown whose slope is 0 everywhere, as exp(t)*exp(-t) - 1 is, or a parameter may be. */
 function withoutIdleUnknowns(draft: Draft, residual: Expr, isSuspect: (slope: Expr) => boolean): Expr {
@@ -122,6 +132,11 @@ export function toSecondKind(draft: Draft, typed: Expr): { residual: Expr; order
       );
     wasKinked = moving.some((expr) => expr.kind === 'call' && (expr.name === 'min' || expr.name === 'max'));
 
+    if (nodesOf([residual]).some((expr) => isUnlocatedJump(expr, TARGET[axis])))
+      fail(
+        `An equation of the first kind is differentiated by ${variable.name}, but its known side may jump at a point ` +
+          `that cannot be located. Give sign, abs, min and max an argument that is linear in ${variable.name} alone.`,
+      );
     checkVanishes(draft, residual, axis, orders);
     const slack = slackOf(variable);
     const kinks = kinkOffsets(draft, [typed], axis, Infinity).filter(

@@ -148,7 +148,7 @@ class KnownIntegral implements ExternalFunction {
         throw new SolveError(
           'divergent',
           `The integral ${this.name} diverges from ${a} to ${b}, or converges too slowly to be computed. ` +
-            'Its integrand must have no pole, and must decay towards an infinite limit.',
+            'Its integrand must decay towards an infinite limit, and may be weakly singular only at a limit.',
         );
       total.value += direction * value;
       total.magnitude += magnitude;

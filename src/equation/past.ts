@@ -93,7 +93,7 @@ export class Past {
     if (!history)
       refuse(
         'missing-history',
-        `The equation needs ${use.name} before ${name} = ${start}, the start of the domain. Give it as \`history\`.`,
+        `The equation needs ${use.name} before ${name} = ${start}, the start of the domain. Give it as \`history\`, or begin the domain and the integrals at the same point.`,
         use,
       );
     return substitute(use.primes > 0 ? derivative(history, TARGET[0]) : history, [[TARGET[0], offset]]);

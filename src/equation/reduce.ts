@@ -148,8 +148,12 @@ export class Reducer {
   private integrate(integral: Expr, enclosing: readonly Range[], factor: Expr): Expr {
     const { draft, past } = this;
     const [integrand, variable, from, to] = integral.args;
-    if (draft.axes.length === 1 && [from, to].every((limit) => (lagBehind(draft, 0, 0, limit) ?? -1) >= 0))
+    if (draft.axes.length === 1 && [from, to].every((limit) => (lagBehind(draft, 0, 0, limit) ?? -1) >= 0)) {
+      // The range lies in the history, and so does any argument that passes this check.
+      for (const use of nodesOf([integrand]))
+        if (use.kind === 'apply') this.lagOf(use, [subtract(variable, draft.axes[0].start)]);
       return resolveKnown(draft, past.inHistory(integral));
+    }
 
     const limits = causalLimits(draft, integral);
     const { axis, sign, lag, memory } = limits;

@@ -14,7 +14,9 @@ function wordTex(word: string): string {
   const plain = spelling(word);
   if (GREEK.includes(plain) && plain !== 'omicron') return `{\\${plain}}`;
   if (/^([A-Za-z]|\d*|[Α-Ω])$/.test(word)) return word;
-  return /^\w+$/.test(word) ? `\\mathit{${word.replaceAll('_', '\\_')}}` : `\\text{${word.replaceAll('_', '\\_')}}`;
+  return /^[\wα-ωΑ-Ω]+$/.test(word)
+    ? `\\mathit{${word.replaceAll('_', '\\_')}}`
+    : `\\text{${word.replaceAll('_', '\\_')}}`;
 }
 
 function nameTex(name: string): string {

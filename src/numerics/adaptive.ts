@@ -17,8 +17,10 @@ const POINTS = 21;
 const TOLERANCE = 1e-14;
 /** What is accepted where rounding in the integrand stops the error from falling. */
 const NOISE_TOLERANCE = 1e-11;
-const MAX_PANELS = 20_000;
+const MAX_PANELS = 8000;
+const MAX_ROUNDS = 120;
 const SMALLEST = 1e-300;
+const FAR = 1e30;
 /** A stretch of the tail that takes this many panels oscillates. */
 const OSCILLATING = 8;
 
@@ -76,11 +78,11 @@ const total = (panels: readonly Panel[], field: 'value' | 'magnitude' | 'error')
 function refine(f: Integrand, cuts: readonly number[], floor: number): Estimate & { readonly panels: number } {
   const length = cuts[cuts.length - 1];
   let panels = cuts.slice(1).map((to, i) => panel(f, cuts[i], to));
-  for (let previous = Infinity; ;) {
+  for (let round = 0, previous = Infinity; ; round++) {
     const [magnitude, error] = [total(panels, 'magnitude'), total(panels, 'error')];
     const scale = magnitude + floor;
     const isNoise = error <= NOISE_TOLERANCE * scale && error > 0.8 * previous && panels.length > 100;
-    const done = !(error > TOLERANCE * scale) || isNoise;
+    const done = !(error > TOLERANCE * scale) || isNoise || round === MAX_ROUNDS;
     const next = panels.flatMap((each) => {
       const cut = cutOf(each, length);
       const splits = !done && each.error >= error / (2 * panels.length) && cut > each.from && cut < each.to;
@@ -131,7 +133,7 @@ function integrateTail(f: Integrand, splits: readonly number[]): Estimate {
   let { value, magnitude, converged } = refine(f, cutsOver(0, 1, splits), 0);
   const faded: number[] = [];
   const lastSplit = splits.reduce((a, b) => (Number.isFinite(b) ? Math.max(a, b) : a), 0);
-  let [quiet, previous, limit] = [0, magnitude, NaN];
+  let [quiet, limit] = [0, NaN];
   for (let from = 1; converged && from < 1 / SMALLEST; from *= 2) {
     if (Number.isNaN(value)) return { value, magnitude, converged };
     const cuts = cutsOver(from, 2 * from, splits);
@@ -140,19 +142,21 @@ function integrateTail(f: Integrand, splits: readonly number[]): Estimate {
     if (Number.isNaN(stretch.value) && quiet > 0) return { value, magnitude, converged };
     if (Number.isNaN(stretch.value) && from > 256) break;
     if (from >= lastSplit && (faded.length > 0 || stretch.panels >= OSCILLATING)) {
+      // The cut-off gives a value even to an oscillation that never decays.
+      if (panel(f, FAR, 2 * FAR).magnitude / FAR > (1e-3 * stretch.magnitude) / from) break;
       faded.push(value + refine(fading(f, from), cuts, magnitude).value);
       const [c, b, a] = faded.toReversed();
       const tolerance = 10 * TOLERANCE * magnitude;
-      const decays = stretch.magnitude < 1.9 * previous;
-      if (decays && Math.abs(c - b) <= tolerance) return { value: c, magnitude, converged };
+
+      if (Math.abs(c - b) <= tolerance) return { value: c, magnitude, converged };
       const next = extrapolate(faded.slice(-9));
-      if (decays && Math.abs(c - b) < 0.95 * Math.abs(b - a) && Math.abs(next - limit) <= 10 * tolerance)
+      if (Math.abs(c - b) < 0.95 * Math.abs(b - a) && Math.abs(next - limit) <= 10 * tolerance)
         return { value: next, magnitude, converged };
       limit = next;
     }
     value += stretch.value;
     magnitude += stretch.magnitude;
-    ({ converged, magnitude: previous } = stretch);
+    converged = stretch.converged;
     quiet = stretch.magnitude <= 1e-17 * magnitude ? quiet + 1 : 0;
     if (quiet >= (magnitude > 0 ? 2 : 40) && from >= lastSplit) return { value, magnitude, converged };
   }

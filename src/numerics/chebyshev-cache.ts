@@ -1,5 +1,7 @@
 // Makes a costly function of one variable cheap where it is called often, by checked Chebyshev interpolation.
 
+import { chebyshevCoefficients, chebyshevNodes, chebyshevSum } from './chebyshev.js';
+
 const POINTS = 32;
 /** The coefficients from here on must be negligible. */
 const TAIL = 26;
@@ -7,8 +9,6 @@ const TOLERANCE = 2e-15;
 /** How much the function's scale may vary over a panel, since the error follows the largest value. */
 const SPREAD = 64;
 const MAX_DEPTH = 40;
-
-const ANGLES = Array.from({ length: POINTS }, (_, j) => (Math.PI * (j + 0.5)) / POINTS);
 
 /** A value, and the scale of its rounding error. */
 type Costly = (x: number) => { readonly value: number; readonly magnitude: number };
@@ -25,18 +25,8 @@ interface Panel {
 
 const emptyPanel = (from: number, to: number, depth: number): Panel => ({ from, to, depth, calls: new Map() });
 
-/** By Clenshaw's recurrence. */
-function interpolate({ from, to }: Panel, coefficients: Float64Array, x: number): number {
-  const u = (x - from - (to - x)) / (to - from);
-  let b1 = 0;
-  let b2 = 0;
-  for (let k = coefficients.length - 1; k > 0; k--) {
-    const b0 = coefficients[k] + 2 * u * b1 - b2;
-    b2 = b1;
-    b1 = b0;
-  }
-  return coefficients[0] + u * b1 - b2;
-}
+const interpolate = ({ from, to }: Panel, coefficients: Float64Array, x: number): number =>
+  chebyshevSum(coefficients, coefficients.length, 0, (x - from - (to - x)) / (to - from));
 
 /** A panel is fitted only after as many calls as the fit costs, so the cache never more than doubles the work. */
 export class ChebyshevCache {
@@ -63,12 +53,11 @@ export class ChebyshevCache {
   private fit(panel: Panel): void {
     const { from, to, depth, calls } = panel;
     const middle = (from + to) / 2;
-    const samples = ANGLES.map((angle) => this.f(middle + ((to - from) / 2) * Math.cos(angle)));
-    const coefficients = Float64Array.from(ANGLES, (_, k) => {
-      // The angle is reduced exactly, or its rounding would swamp the small coefficients.
-      const cosine = (j: number): number => Math.cos((Math.PI * ((k * (2 * j + 1)) % (4 * POINTS))) / (2 * POINTS));
-      return (samples.reduce((sum, { value }, j) => sum + value * cosine(j), 0) * (k === 0 ? 1 : 2)) / POINTS;
-    });
+    const samples = Array.from(chebyshevNodes(POINTS, from, to), (x) => this.f(x));
+    const coefficients = chebyshevCoefficients(
+      Float64Array.from(samples, ({ value }) => value),
+      POINTS,
+    );
     const magnitudes = samples.map(({ magnitude }) => magnitude);
     const scale = Math.max(...magnitudes);
     const ends = Math.min(Math.max(...magnitudes.slice(0, POINTS / 4)), Math.max(...magnitudes.slice(-POINTS / 4)));
