@@ -3,11 +3,6 @@
 // Always 0, but read from a buffer at the start of each invocation.
 var<private> hidden_zero: u32;
 
-// x, rounded to f32 here and now. OR rather than XOR, because two XORs in a row cancel.
-fn opaque(x: f32) -> f32 {
-  return bitcast<f32>(bitcast<u32>(x) | hidden_zero);
-}
-
 // WGSL has no literal for NaN or infinity.
 fn from_bits(bits: u32) -> f32 {
   return bitcast<f32>(bits | hidden_zero);

@@ -71,6 +71,10 @@ fn r_less(a: Real, b: Real) -> bool {
   return (a.x < b.x) | ((a.x == b.x) & (a.y < b.y));
 }
 
+fn r_at_most(a: Real, b: Real) -> bool {
+  return (a.x < b.x) | ((a.x == b.x) & (a.y <= b.y));
+}
+
 fn accumulate(total: vec2f, term: Real) -> vec2f {
   return r_add(total, term);
 }

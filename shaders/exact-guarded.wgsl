@@ -1,6 +1,11 @@
 // Error-free steps in floating point. Each gives (rounded result, its error), from operands that are already
 // rounded: loaded, constant or opaque. Every intermediate is opaque, or algebra would show the error to be 0.
 
+// x, rounded to f32 here and now. OR rather than XOR, because two XORs in a row cancel.
+fn opaque(x: f32) -> f32 {
+  return bitcast<f32>(bitcast<u32>(x) | hidden_zero);
+}
+
 // Knuth's two-sum.
 fn two_sum(a: f32, b: f32) -> vec2f {
   let sum = opaque(a + b);

@@ -5,6 +5,12 @@ fn exponent_field(x: f32) -> i32 {
   return magnitude_bits(x) >> 23u;
 }
 
+// x, rounded to f32 here and now. Flushing subnormals is real work on the bits, which no compiler may leave out.
+fn opaque(x: f32) -> f32 {
+  let bits = bitcast<i32>(x);
+  return bitcast<f32>(bits & (-(bits & 0x7f800000) >> 31u));
+}
+
 // x = significand(x) · 2^(exponent_field(x) - 150)
 fn significand(x: f32) -> i32 {
   let bits = bitcast<i32>(x);

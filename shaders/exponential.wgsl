@@ -32,7 +32,7 @@ fn r_exp(x: Real) -> Real {
 // exp x - 1 for x ≥ 0.
 fn expm1(x: Real) -> Real {
   let parts = exponential(x);
-  let value = r_add(join(parts.scale, -1.0), parts.excess * parts.scale);
+  let value = r_add(settled(join(parts.scale, -1.0)), parts.excess * parts.scale);
   return defined_if(is_within(leading(x), EXP_HIGHEST), value);
 }
 

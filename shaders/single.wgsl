@@ -49,6 +49,10 @@ fn r_less(a: Real, b: Real) -> bool {
   return a < b;
 }
 
+fn r_at_most(a: Real, b: Real) -> bool {
+  return a <= b;
+}
+
 // The sum that r_roundoff belongs to. A plain one might be fused with a product, and so be rounded differently.
 fn r_rounded_add(a: Real, b: Real) -> Real {
   return two_sum(opaque(a), opaque(b)).x;

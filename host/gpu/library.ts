@@ -33,11 +33,9 @@ type Library = ReadonlyMap<string, string>;
 const DECLARATION = /^(?:@\S+\s+)*(?:fn|const|alias|struct|var<\w+>) (\w+).*(?:\n[ }\n].*)*/gm;
 
 function parse({ precision, variant }: Arithmetic, paged: boolean): Library {
-  const files = [
-    ...[bits, { guarded, integer }[variant], { single, double }[precision], real, seriesWgsl(precision)],
-    ...[exponential, trigonometric, special, paged ? pagedHeap : heap, dispatch],
-  ];
-  const text = files
+  const arithmetic = [bits, { guarded, integer }[variant], { single, double }[precision], real];
+  const functions = [seriesWgsl(precision), exponential, trigonometric, special];
+  const text = [...arithmetic, ...functions, paged ? pagedHeap : heap, dispatch]
     .join('\n')
     .replace(/\/\/.*/g, '')
     .replace(/\s*\n/g, '\n')

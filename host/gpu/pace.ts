@@ -41,5 +41,5 @@ export interface Appetite {
   readonly lanes: number;
 }
 
-export const HARDWARE: Appetite = { firstGuess: 1e-7, lanes: 4096 };
+export const HARDWARE: Appetite = { firstGuess: 1e-6, lanes: 4096 };
 export const SOFTWARE: Appetite = { firstGuess: 1e-5, lanes: 256 };

@@ -13,8 +13,7 @@ interface Series {
   readonly alternative?: readonly number[];
 }
 
-const terms = (count: number, term: (k: number) => number): number[] =>
-  Array.from({ length: count }, (_, k) => term(k));
+const terms = <T>(count: number, term: (k: number) => T): T[] => Array.from({ length: count }, (_, k) => term(k));
 const factorial = (n: number): number => (n < 2 ? 1 : n * factorial(n - 1));
 
 /** The polynomial that interpolates `f` at Chebyshev points, by Björck and Pereyra's algorithm. */

@@ -8,7 +8,7 @@ import type { Gpu } from './device.js';
 import { Heap } from './heap.js';
 import { beyondLimits, largestBinding, type Paging, planPaging, settingVectors, WORKGROUP_SIZE } from './layout.js';
 import type { Arithmetic } from './library.js';
-import { HARDWARE, type Rate, SOFTWARE, SUBMISSION_TIME } from './pace.js';
+import { type Appetite, HARDWARE, type Rate, SOFTWARE, SUBMISSION_TIME } from './pace.js';
 import { Queue } from './queue.js';
 import { FORMATS } from './reals.js';
 import { remember } from './remember.js';
@@ -42,6 +42,7 @@ function* tasksOf({ stages, rowFrom, rowTo, columnFrom, columnTo, cellWork }: Sw
 export class GpuSession implements Session {
   private readonly heap: Heap;
   private readonly queue: Queue;
+  private readonly appetite: Appetite;
   private readonly tables: Record<string, GPUBuffer>;
   private scratch: GPUBuffer;
   private memory: GPUBindGroup;
@@ -82,6 +83,7 @@ export class GpuSession implements Session {
     };
     this.heap = new Heap(resources, spec.realCount, paging, precision, traffic);
     this.queue = new Queue(resources, program.dispatch, traffic);
+    this.appetite = resources.gpu.identity.software ? SOFTWARE : HARDWARE;
     this.tables = {
       settings: upload('settings', spec.settings, 16 * settingVectors(spec.program.settingCount), Usage.uniform),
       ints: upload('integer heap', spec.ints, Math.max(4, spec.ints.byteLength), Usage.storage),
@@ -129,7 +131,7 @@ export class GpuSession implements Session {
 
   /** Queues tasks in order, each as one dispatch unless it would take too long or pass a limit. */
   private async execute(tasks: Iterable<Task>, totalWork: number, rate: Rate, checkpoint: Checkpoint): Promise<void> {
-    const { lanes } = this.resources.gpu.identity.software ? SOFTWARE : HARDWARE;
+    const { lanes } = this.appetite;
     const mostInvocations = this.device.limits.maxComputeWorkgroupsPerDimension * WORKGROUP_SIZE;
     let doneWork = 0;
     for (const { kernel, from, to, front, work } of tasks) {
@@ -166,8 +168,7 @@ export class GpuSession implements Session {
   }
 
   private rateOf(kernel: Kernel | undefined): Rate {
-    const { firstGuess } = this.resources.gpu.identity.software ? SOFTWARE : HARDWARE;
-    return remember(this.rates, kernel, () => ({ timePerOperation: firstGuess }));
+    return remember(this.rates, kernel, () => ({ timePerOperation: this.appetite.firstGuess }));
   }
 
   run(kernel: Kernel, items: number, front: number, itemWork: number, checkpoint: Checkpoint): Promise<void> {

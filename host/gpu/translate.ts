@@ -78,7 +78,7 @@ export function translate(kernel: Kernel, precision: Precision): Translation {
       case 'less':
         return `r_less(${real(operation.args[0])}, ${real(operation.args[1])})`;
       case 'lessOrEqual':
-        return `!r_less(${real(operation.args[1])}, ${real(operation.args[0])})`;
+        return `r_at_most(${real(operation.args[0])}, ${real(operation.args[1])})`;
       case 'finite':
         return `r_finite(${real(operation.args[0])})`;
       case 'and':

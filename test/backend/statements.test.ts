@@ -30,8 +30,13 @@ describe.each(BACKENDS)('$name', ({ create }) => {
         { lanes },
       );
       const expected = sequence(11, (i) => 3 * i).flatMap((a) => [
-        ...[a + 7, a - 7, a * 7, Math.floor(a / 7), a % 7],
-        ...[Math.min(a, 7), Math.max(a, 7)],
+        a + 7,
+        a - 7,
+        a * 7,
+        Math.floor(a / 7),
+        a % 7,
+        Math.min(a, 7),
+        Math.max(a, 7),
       ]);
       expect(await heapAfter(kernel, 11, 77)).toEqual(expected);
     });

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { listDevices } from '../../host/gpu/devices.js';
 import { nodeGpuSource } from '../../host/gpu/node-source.js';
 import { freshDevice, override, PRECISIONS, testGpu } from '../setup/gpu.js';
+import { mapper } from '../setup/kernels.js';
 import { miscompilingDevice, REASSOCIATION } from './devices.js';
 
 const BROKEN_INTEGERS: [RegExp, string] = [/f32\(count\)/, '0.0'];
@@ -22,6 +23,16 @@ describe.each(PRECISIONS)('in %s precision', (precision) => {
   test('a compiler that reassociates gets the integer steps, with a warning', async () => {
     const { device } = await miscompilingDevice(REASSOCIATION);
     expect((await testGpu(precision, device)).warnings).toEqual([expect.stringMatching(/sums.* wrong.*integers/)]);
+  });
+
+  test('a compiler that sees through the guard still gives right answers', async () => {
+    const { device, unused } = await miscompilingDevice([/bitcast<u32>\(x\) \| hidden_zero/, 'bitcast<u32>(x)']);
+    const backend = await testGpu(precision, device);
+    const [[value]] = await mapper(backend, 1, (b, x) => [b.real('exp', b.real('sin', x))])([1000.25]);
+    expect(unused.size).toBe(0);
+    expect(Math.abs(value / Math.exp(Math.sin(1000.25)) - 1)).toBeLessThan(8 * backend.traits.epsilon);
+    // llvmpipe does reassociate unguarded steps.
+    if (backend.adapter.includes('llvmpipe')) expect(backend.warnings).toHaveLength(1);
   });
 
   test('a compiler that breaks both is refused', async () => {
