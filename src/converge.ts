@@ -35,7 +35,10 @@ export interface Study {
 
 type Solver = (problem: Problem, options: SolveOptions) => Promise<Solution>;
 
-const REFERENCE_TOL = 1e-12;
+type Trial = Pick<Solution, 'grid' | 'report'>;
+
+/** `share` is the reference's error as a share of the smallest error that it measures. */
+const REFERENCE = { firstTol: 1e-6, finestTol: 1e-12, share: 1e-3 };
 /** A solve this quick is mostly compilation and noise, so it is timed again. */
 const RETIMING = { belowSeconds: 0.3, runs: 2 };
 /** Relative errors that are mostly rounding. */
@@ -47,69 +50,104 @@ function largest(count: number, valueAt: (index: number) => number): number {
   return most;
 }
 
-function measure({ grid, report }: Solution, reference: Solution | undefined, before: Level | undefined): Level {
-  const { values } = grid;
+const sizeOf = ({ grid: { values } }: Trial): number => largest(values.length, (i) => values[i]);
+
+function errorOf({ grid, report }: Trial, reference: Solution | undefined): number {
   const truth = reference?.sample(grid.axes).values;
-  const error = truth ? largest(values.length, (i) => values[i] - truth[i]) : report.maxError!;
-  const size = largest(values.length, (i) => values[i]);
-  const rounding = size * NOISE[report.backend === 'cpu' ? 'cpu' : report.precision];
-  const floor = Math.max(rounding, Math.max(1, size) * (reference?.report.errorEstimate ?? 0));
-  // The solver may adjust the steps to fit a delay, so the refinement is taken from the meshes themselves.
-  const logSteps = (steps: readonly number[]): number => steps.reduce((sum, n) => sum + Math.log(n), 0) / steps.length;
-  const order = before ? Math.log(before.error / error) / (logSteps(report.steps) - logSteps(before.steps)) : NaN;
-  const { steps, kernelEvaluations, seconds } = report;
-  return { steps, error, order: Number.isFinite(order) && error > floor ? order : null, kernelEvaluations, seconds };
+  return truth ? largest(truth.length, (i) => grid.values[i] - truth[i]) : report.maxError!;
 }
 
-/** `tol` is that of the reference solve, which is made only if the problem has no `exact`. */
+/** No finer than the smallest error among the trials calls for, and never finer than `finest`. */
+async function referenceFor(
+  trials: readonly Trial[],
+  solveTo: (tol: number) => Promise<Solution>,
+  finest: number,
+): Promise<Solution> {
+  for (let tol = Math.max(finest, REFERENCE.firstTol); ;) {
+    const reference = await solveTo(tol);
+    const wanted =
+      REFERENCE.share * Math.min(...trials.map((trial) => errorOf(trial, reference) / Math.max(1, sizeOf(trial))));
+    const reached = reference.report.errorEstimate ?? Infinity;
+    if (reached <= wanted || reached > tol || tol === finest) return reference;
+    tol = Math.max(finest, Math.min(wanted, tol / 10));
+  }
+}
+
+function levelsOf(trials: readonly Trial[], reference: Solution | undefined): Level[] {
+  const errors = trials.map((trial) => errorOf(trial, reference));
+  // The solver may adjust the steps to fit a delay, so the refinement is taken from the meshes themselves.
+  const logSteps = trials.map(({ report: { steps } }) => steps.reduce((sum, n) => sum + Math.log(n), 0) / steps.length);
+  return trials.map((trial, i) => {
+    const { steps, kernelEvaluations, seconds, backend, precision } = trial.report;
+    const size = sizeOf(trial);
+    const rounding = size * NOISE[backend === 'cpu' ? 'cpu' : precision];
+    const floor = Math.max(rounding, Math.max(1, size) * (reference?.report.errorEstimate ?? 0));
+    const order = i > 0 ? Math.log(errors[i - 1] / errors[i]) / (logSteps[i] - logSteps[i - 1]) : NaN;
+    return {
+      steps,
+      error: errors[i],
+      order: Number.isFinite(order) && errors[i] > floor ? order : null,
+      kernelEvaluations,
+      seconds,
+    };
+  });
+}
+
+async function timed(run: () => Promise<Solution>): Promise<Trial> {
+  const { grid, report } = await run();
+  let { seconds } = report;
+  for (let i = 0; i < RETIMING.runs && seconds < RETIMING.belowSeconds; i++)
+    seconds = Math.min(seconds, (await run()).report.seconds);
+  return { grid, report: { ...report, seconds } };
+}
+
+/** A mesh may be too coarse for the problem, or too fine for the memory, while the others serve. */
+async function refine(
+  counts: readonly number[],
+  solveOn: (steps: number) => Promise<Solution>,
+  warn: (message: string) => void,
+): Promise<Trial[]> {
+  const trials: Trial[] = [];
+  const failures = new Map<number, Error>();
+  for (const steps of counts) {
+    try {
+      trials.push(await timed(() => solveOn(steps)));
+    } catch (error) {
+      if (!(error instanceof SolveError || error instanceof InputError)) throw error;
+      failures.set(steps, error);
+    }
+  }
+  if (trials.length === 0) throw [...failures.values()].at(-1);
+  for (const [steps, { message }] of failures)
+    warn(`${trials[0].report.method} with ${steps} steps is left out: ${message}`);
+  return trials;
+}
+
+/** `tol` is the finest tolerance of the reference solve, which is made only if the problem has no `exact`. */
 export async function converge(solve: Solver, problem: Problem, options: ConvergeOptions): Promise<Study> {
-  const { methods, steps: counts, tol = REFERENCE_TOL, onWarning, ...common } = options;
+  const { methods, steps: counts, tol: finest = REFERENCE.finestTol, onWarning, ...common } = options;
   const warnings = new Set<string>();
   const warn = (message: string): void => {
     if (!warnings.has(message)) onWarning?.(message);
     warnings.add(message);
   };
-  let reference: Solution | undefined;
-
-  async function refine(method: SolveOptions['method']): Promise<Series> {
-    const levels: Level[] = [];
-    const failures: { steps: number; error: Error }[] = [];
-    let name: string | undefined;
-    for (const steps of counts) {
-      const run = (): Promise<Solution> =>
-        solve(problem, { ...common, method, steps, estimate: false, onWarning: warn });
-      let solution: Solution;
-      try {
-        solution = await run();
-      } catch (error) {
-        // A mesh may be too coarse for the problem, or too fine for the memory, while the others serve.
-        if (!(error instanceof SolveError || error instanceof InputError)) throw error;
-        failures.push({ steps, error });
-        continue;
-      }
-      if (solution.report.maxError === null) {
-        const onWarning = (message: string): void => warn(`In the reference solve: ${message}`);
-        reference ??= await solve(problem, {
-          ...common,
-          backend: 'cpu',
-          precision: 'double',
-          sum: 'auto',
-          tol,
-          onWarning,
-        });
-      }
-      let { seconds } = solution.report;
-      for (let i = 0; i < RETIMING.runs && seconds < RETIMING.belowSeconds; i++)
-        seconds = Math.min(seconds, (await run()).report.seconds);
-      name = solution.report.method;
-      levels.push({ ...measure(solution, reference, levels.at(-1)), seconds });
-    }
-    if (name === undefined) throw failures[failures.length - 1].error;
-    for (const { steps, error } of failures) warn(`${name} with ${steps} steps is left out: ${error.message}`);
-    return { method: name, levels };
+  const byMethod: Trial[][] = [];
+  for (const method of methods) {
+    const solveOn = (steps: number): Promise<Solution> =>
+      solve(problem, { ...common, method, steps, estimate: false, onWarning: warn });
+    byMethod.push(await refine(counts, solveOn, warn));
   }
-
-  const series: Series[] = [];
-  for (const method of methods) series.push(await refine(method));
+  const solveTo = (tol: number): Promise<Solution> =>
+    solve(problem, {
+      ...common,
+      backend: 'cpu',
+      precision: 'double',
+      sum: 'auto',
+      tol,
+      onWarning: (message) => warn(`In the reference solve: ${message}`),
+    });
+  const reference =
+    byMethod[0][0].report.maxError === null ? await referenceFor(byMethod.flat(), solveTo, finest) : undefined;
+  const series = byMethod.map((trials) => ({ method: trials[0].report.method, levels: levelsOf(trials, reference) }));
   return { reference: reference?.report ?? null, series, warnings: [...warnings] };
 }

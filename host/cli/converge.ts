@@ -76,7 +76,7 @@ export function registerConverge(program: Command): void {
   const command = addProblemOptions(program.command('converge').description(description))
     .option('--method <M>', 'a method to compare; "A x B" is a pair for the two axes', collect)
     .option('--steps <N,N,...>', 'the meshes, in intervals per axis', readLevels)
-    .option('--tol <TOL>', 'of the reference solve, without --exact (default: 1e-12)', (text) =>
+    .option('--tol <TOL>', 'the finest for the reference solve, without --exact (default: 1e-12)', (text) =>
       readNumber('--tol', text),
     );
   addEngineOptions(command)

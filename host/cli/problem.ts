@@ -80,10 +80,8 @@ function perUnknown(flag: string, texts: readonly string[], base: unknown): PerU
 }
 
 function readSource(args: readonly string[]): ProblemFile & { path?: string } {
-  // Text with neither = nor a call is no equation, so it is reported as a missing file.
-  const path = args.find(
-    (arg) => existsSync(arg) || /\.(jsonc?|toml|txt)$/i.test(arg) || !/[=＝]|(int|∫)\s*\(/i.test(arg),
-  );
+  // Text with neither = nor a bracket is no equation, so it is reported as a missing file.
+  const path = args.find((arg) => existsSync(arg) || /\.(jsonc?|toml|txt)$/i.test(arg) || !/[=＝(]/.test(arg));
   if (path === undefined) {
     const equations = args.flatMap((arg) => splitOutside(arg, /;/y)).filter((equation) => equation !== '');
     return { problem: { equation: equations.length === 1 ? equations[0] : equations }, data: new Map(), options: {} };

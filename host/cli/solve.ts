@@ -47,6 +47,12 @@ function checkPoint(text: string, axes: readonly Axis[]): number[] {
   });
 }
 
+function parseKeep(text: string): number {
+  const count = parseCount('--keep', text);
+  if (count < 2) throw new InputError('invalid-option', '--keep needs at least 2 points per axis, its two ends.');
+  return count;
+}
+
 function chooseOptions(defaults: SolveOptions, flags: SolveFlags): SolveOptions {
   // The mesh is one decision: either flag replaces both the file's steps and its tol.
   const mesh =
@@ -102,7 +108,7 @@ export function registerSolve(program: Command): void {
     .addOption(
       command
         .createOption('--keep <N>', 'save memory: keep only the --at points and N mesh points per axis')
-        .argParser((text) => parseCount('--keep', text))
+        .argParser(parseKeep)
         .conflicts('resample'),
     )
     .option('--json', 'print the result as one JSON object')

@@ -26,7 +26,13 @@ export function splitOutside(text: string, separator: RegExp): string[] {
 
 /** A number, or text that gives one, such as `1e-8` or `2*pi`. */
 export function readNumber(where: string, value: unknown): number {
-  return readQuantity(value as Quantity, where);
+  try {
+    return readQuantity(value as Quantity, where);
+  } catch (error) {
+    // Its advice, to define the name as a parameter, does not apply to a setting.
+    if (!(error instanceof InputError && error.code === 'unknown-name')) throw error;
+    throw new InputError('invalid-option', `${where} must be a number, but got ${describe(value)}.`, { cause: error });
+  }
 }
 
 /** Positive whole numbers: one, a list, or text such as `64,32` or `64x32`. */

@@ -13,7 +13,7 @@ describe.concurrent('volterra converge', () => {
       [null, 1, 1],
     ]);
     // The trapezoidal rule gives ((1 - h/2) / (1 + h/2))^n, whose error is largest at the end.
-    expect(series[0].levels[0].error).toBeCloseTo(Math.exp(-1) - (15 / 17) ** 8, 11);
+    expect(series[0].levels[0].error).toBeCloseTo(Math.exp(-1) - (15 / 17) ** 8, 7);
   });
 
   test('takes a pair of methods, and writes a table, CSV and a plot', async () => {

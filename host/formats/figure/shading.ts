@@ -7,7 +7,8 @@ import { InputError } from '../../../src/errors.js';
 import type { Interval, Raster } from './figure.js';
 import type { Picture } from './scene.js';
 
-const LEVELS = 1024;
+/** Odd, so that a constant, which lies mid-range, does not flicker between two colours. */
+const LEVELS = 1023;
 
 export function readColor(text: string): RGBColor {
   const color = rgb(text);
