@@ -1,0 +1,29 @@
+export interface Workload {
+  readonly title: string;
+  /** Steps or pixels on each axis. */
+  readonly sizes: { readonly small: number; readonly large: number };
+  /** Solved on the unit square by the trapezoidal rule. Without it, the work is a stability region. */
+  readonly equation?: string;
+  readonly sum?: 'direct';
+}
+
+const RATIONAL = 'u(x,t) = 1 + int(int(u(z,s)/(1 + (x - z)^2 + (t - s)^2), z, 0, x), s, 0, t)';
+
+export const WORKLOADS: readonly Workload[] = [
+  {
+    title: 'Separable kernel',
+    sizes: { small: 256, large: 2048 },
+    equation: 'u(x,t) = 1 - int(int(u(z,s)^2, z, 0, x), s, 0, t)',
+  },
+  { title: 'Smooth kernel, fast sum', sizes: { small: 128, large: 1024 }, equation: RATIONAL },
+  { title: 'Smooth kernel, direct sum', sizes: { small: 48, large: 256 }, equation: RATIONAL, sum: 'direct' },
+  { title: 'Stability region', sizes: { small: 256, large: 2048 } },
+];
+
+export const RUNNERS = [
+  { title: 'CPU', backend: 'cpu', precision: 'double' },
+  { title: 'GPU, double', backend: 'gpu', precision: 'double' },
+  { title: 'GPU, single', backend: 'gpu', precision: 'single' },
+] as const;
+
+export type Runner = (typeof RUNNERS)[number];
