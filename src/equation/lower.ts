@@ -27,8 +27,6 @@ export interface Scope {
 
 type Call = Extract<Syntax, { kind: 'call' }>;
 
-let variableCount = 0;
-
 function fail(code: InputCode, reason: string, tree: Syntax): never {
   throw new EquationError(code, reason, tree.span);
 }
@@ -92,7 +90,8 @@ function lowerCall(tree: Call, args: Expr[], scope: Scope): Expr {
     const hint =
       productHint(name, scope) ||
       didYouMean(name, [...(scope.unknowns ?? []), ...declared, ...BUILTINS.keys(), 'int']) ||
-      ' Define it in `data` or `functions`, give a factor its value in `parameters`, or add an equation for it.';
+      (scope.unknowns ? ` The equation has room only for the unknown ${scope.unknowns.join(', ')}.` : '') +
+        ' Write out every other function, or define it in `data` or `functions`; a factor goes in `parameters`.';
     fail('unknown-name', `Unknown function "${name}".${hint}`, tree);
   }
   if (primes > 0) fail('syntax', `Write out the derivative of ${name}.`, tree);
@@ -112,7 +111,7 @@ function lowerLimit(tree: Syntax, scope: Scope): Expr {
 
 function lowerNode(tree: Syntax, scope: Scope): Expr {
   if (tree.kind === 'integral') {
-    const variable = symbol(`%b${variableCount++}`);
+    const variable = symbol(`%b${tree.span.start}`);
     const inside = { ...scope, values: new Map(scope.values).set(tree.variable, variable) };
     const [integrand, ...limits] = tree.args;
     const args = [lower(integrand, inside), variable, ...limits.map((limit) => lowerLimit(limit, scope))];

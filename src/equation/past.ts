@@ -2,7 +2,7 @@
 
 import { ZERO, add, call, rebuild, rewriter, substitute, subtract } from '../expression/build.js';
 import { derivative } from '../expression/derivative.js';
-import { type Expr, Role, isConstant } from '../expression/expr.js';
+import { type Expr, Role, isConstant, nodesOf } from '../expression/expr.js';
 import { type Draft, slackOf } from './draft.js';
 import { resolveKnown } from './known.js';
 import { type Limits, lagBehind, refuse } from './limits.js';
@@ -31,10 +31,11 @@ export class Past {
 
   /** Replaces an unknown at a fixed point, such as y(0) or y(-1), by its given value. */
   withFixedValues(equation: Expr): Expr {
-    if (this.draft.axes.length > 1) return equation;
+    const isFixed = (use: Expr): use is Apply => use.kind === 'apply' && isConstant(use.args[0]);
+    if (this.draft.axes.length > 1 || !nodesOf([equation]).some(isFixed)) return equation;
     return rewriter((use) => {
       if (!(use.roles & Role.unresolved)) return use;
-      if (use.kind !== 'apply' || !isConstant(use.args[0])) return undefined;
+      if (!isFixed(use)) return undefined;
       const before = lagBehind(this.draft, 0, 0, use.args[0]) ?? NaN;
       if (before > 0) return this.at(use, subtract(0, before));
       if (before < 0 || use.primes > 0)

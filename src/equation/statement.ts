@@ -61,12 +61,19 @@ function namedEntries(value: unknown, key: string): Map<string, unknown> {
   return new Map(entries);
 }
 
+/** One entry, or one for each equation. */
+function listOf(value: unknown, key: string): unknown[] {
+  if (!Array.isArray(value)) return [value];
+  if (value.length > MAX_EQUATIONS)
+    throw new InputError('limit', `\`${key}\` has ${value.length} entries; the limit is ${MAX_EQUATIONS} equations.`);
+  return [...value];
+}
+
 function readEquations(value: unknown): string[] {
-  const list: unknown[] = Array.isArray(value) ? [...value] : [value];
+  const list = listOf(value, 'equation');
   if (list.length === 0 || !list.every((text) => typeof text === 'string'))
     fail(`\`equation\` must be text, or a list of texts for a system, not ${describe(value)}.`);
-  if (list.length > MAX_EQUATIONS)
-    throw new InputError('limit', `The system has ${list.length} equations; the limit is ${MAX_EQUATIONS}.`);
+
   return list;
 }
 
@@ -112,7 +119,7 @@ function readEntries(value: unknown, key: string): Entries {
     typeof entry === 'string' ? entry : String(readQuantity(entry as Quantity, `\`${key}\``));
   if (value === undefined || value === null) return [];
   if (isRecord(value)) return Object.entries(value).map(([name, entry]) => ({ name, text: textFor(entry) }));
-  return Array.from(Array.isArray(value) ? value : [value], (entry) => ({ text: textFor(entry) }));
+  return listOf(value, key).map((entry) => ({ text: textFor(entry) }));
 }
 
 /** The text for each unknown, where there is one. */

@@ -52,7 +52,7 @@ function likeliest(uses: readonly Use[], count: number): string[] {
     const plain = own.filter(({ tree }) => tree.args.every((arg) => arg.kind === 'name'));
     const inside = plain.some((use) => use.integrated);
     const outside = plain.some((use) => !use.integrated);
-    return 3 * Number(inside) + 2 * Number(outside) + 2 * Number(own[0] === uses[0]) + Number(name.length === 1);
+    return 3 * Number(inside) + 2 * Number(outside) + Number(own[0] === uses[0]) + Number(name.length === 1);
   };
   const names = [...new Set(uses.map((use) => use.name))];
   const scores = new Map(names.map((name) => [name, names.length > count ? score(name) : 0]));

@@ -35,7 +35,7 @@ describe('the example problems', () => {
     .filter((file) => file.endsWith('.json'))
     .map((file) => [file, JSON.parse(readFileSync(new URL(file, folder), 'utf8'))])
     .filter(([, problem]) => !problem.data)
-    .map(([file, { solver: _, ...problem }]) => [file, problem]);
+    .map(([file, problem]) => [file, Object.fromEntries(Object.entries(problem).filter(([key]) => key !== 'solver'))]);
 
   test.each(problems.filter(([, problem]) => problem.exact))('%s is solved by its exact solution', (_, problem) => {
     const model = analyse(problem);

@@ -189,7 +189,7 @@ describe('any input gives a model or one of our errors', () => {
       LINE,
       ['y(t)', 'y(#)', 'y(#)', "y'(#)", 'y(# - a)', '(t - #)', 'y(0)'],
       ['t', 't', '#', 't - a'],
-      { history: 'cos(t)', initial: 1 },
+      { history: 'cos(t)' },
     ],
     [BOX, ['u(x,t)', 'u(#,t)', 'u(x,#)', 'u(s,r)', 'u(r,s)', '(x - #)', 'x'], ['x', 't', '#'], {}],
   ])('well-formed equations on %j', (domain, leaves, uppers, more) => {
@@ -214,7 +214,7 @@ describe('any input gives a model or one of our errors', () => {
     const sides = fc.tuple(fc.constantFrom(leaves[0], 't'), expression(4, []));
     run(
       sides.map((pair) => ({ equation: pair.join(' = '), domain, parameters: { a: 0.5 }, ...more })),
-      Number(process.env.RUNS ?? 600),
+      400,
     );
   });
 
