@@ -52,20 +52,20 @@ function verdict({ zeroStable, aStable, alpha, realInterval }: StabilityRegion):
   return `stable on the real interval (−${Number.isFinite(realInterval) ? -Number(realInterval.toPrecision(6)) : '∞'}, 0)`;
 }
 
-/** In the first region's window. With `shaded`, that region must be the only one, and have its field. */
+/** In the first region's window. `shaded` applies to a single region that has its field. */
 export function stabilityFigure(regions: readonly StabilityRegion[], shaded = false): Figure {
   const [first] = regions;
-  const { window, field } = first;
+  const { window } = first;
   const isAlone = regions.length === 1;
-  const outlines: Curve[] =
-    shaded && field
-      ? [{ lines: first.boundary.map(lineOf), color: `rgb(${PALETTES.light.boundary.join()})`, width: 1.1 }]
-      : regions.map((region) => filledOutline(region, window, isAlone ? 0.25 : 0.13));
+  const field = shaded && isAlone ? first.field : undefined;
+  const outlines: Curve[] = field
+    ? [{ lines: first.boundary.map(lineOf), color: `rgb(${PALETTES.light.boundary.join()})`, width: 1.1 }]
+    : regions.map((region) => filledOutline(region, window, isAlone ? 0.25 : 0.13));
   const panel = {
     x: axis('Re', window.re),
     y: axis('Im', window.im),
     aspect: (window.im[1] - window.im[0]) / (window.re[1] - window.re[0]),
-    raster: shaded && field ? shading(field) : undefined,
+    raster: field && shading(field),
     curves: [coordinateAxes(window), ...outlines.map((curve) => (isAlone ? { ...curve, name: undefined } : curve))],
   };
   if (isAlone) return { title: [first.method], subtitle: verdict(first), panels: [panel] };

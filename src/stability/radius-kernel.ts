@@ -68,14 +68,13 @@ function normalise(b: ComplexBuilder, terms: PairList, degree: number): Real {
 
 /** p, p′ and p″/2 at x, by Horner's rule. */
 function derivatives(b: ComplexBuilder, terms: PairList, degree: Int, x: Pair): Pair[] {
-  // The last entry is the next term, so that one line updates all three.
-  const sums = b.pairList(4);
-  [0, 0, 1].forEach((start, i) => sums.set(i, [start, 0]));
+  const [value, slope, bend] = [1, 0, 0].map((start) => b.pairOf(b.cell(start), b.cell(0)));
   b.each(degree, (before) => {
-    sums.set(3, terms.get(b.offset(before, 1)));
-    b.each(3, (i) => sums.set(i, b.plus(b.product(sums.get(i), x), sums.get(b.offset(i, 1)))));
+    bend.set(b.plus(b.product(bend.get(), x), slope.get()));
+    slope.set(b.plus(b.product(slope.get(), x), value.get()));
+    value.set(b.plus(b.product(value.get(), x), terms.get(b.offset(before, 1))));
   });
-  return [sums.get(2), sums.get(1), sums.get(0)];
+  return [value.get(), slope.get(), bend.get()];
 }
 
 /** The step of Laguerre's method, which points downhill in |p|, cut to a length of 2 or so. */

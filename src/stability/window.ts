@@ -47,14 +47,17 @@ export function pixelCentres([from, to]: readonly [number, number], count: numbe
   return Float64Array.from({ length: count }, (_, i) => from + ((i + 0.5) * (to - from)) / count);
 }
 
-/** A square about the origin and the boundaries, leaving out the far parts of a boundary through infinity. */
+/** Showing a boundary whole beyond this would shrink all that matters near the origin to a dot. */
+const FAR_RIGHT = 500;
+
+/** A square about the origin and the boundaries, leaving out the far parts of one that is as good as endless. */
 export function windowAround(boundaries: readonly (readonly (readonly Complex[])[])[]): PlaneWindow {
   let [left, right, top] = [0, 0, 0];
   for (const curve of boundaries.flat()) {
     const sizes = curve.map(({ re, im }) => Math.max(Math.abs(re), Math.abs(im)));
-    const endless = sizes.some((size) => size > 1e5);
+    const endless = sizes.some((size) => size > 1e5) || curve.some(({ re }) => re > FAR_RIGHT);
     const nearest = sizes.reduce((a, b) => Math.min(a, b));
-    if (nearest > 1e5) continue;
+    if (endless && nearest > FAR_RIGHT) continue;
     curve.forEach(({ re, im }, i) => {
       if (endless && sizes[i] > 2 * nearest + 6) return;
       [left, right, top] = [Math.min(left, re), Math.max(right, re), Math.max(top, im)];
