@@ -9,7 +9,7 @@ import { checkCoverage } from './coverage.js';
 import type { Decisions } from './decisions.js';
 import { type Check, Draft, powerOf, slackOf } from './draft.js';
 import { toSecondKind } from './first-kind.js';
-import { isKnownIntegral, resolveKnown } from './known.js';
+import { resolveKnown } from './known.js';
 import { type NamedFunction, type Scope, lower } from './lower.js';
 import { type Model, TARGET, sourceValue, targetValue } from './model.js';
 import { Past } from './past.js';
@@ -129,5 +129,11 @@ export function assemble(
     openStart: draft.openStart,
     warnings: [...draft.warnings],
   };
-  return { model, checks: draft.checks, hasKnownIntegrals: nodesOf([...typed, ...solutions]).some(isKnownIntegral) };
+  return {
+    model,
+    checks: draft.checks,
+    hasKnownIntegrals: nodesOf([...typed, ...solutions]).some(
+      (expr) => expr.kind === 'external' && expr.external.isIntegral,
+    ),
+  };
 }

@@ -1,9 +1,9 @@
 // Where the solution may jump or kink: at the kinks of the equation's functions, and wherever a delay carries them.
 
 import { call, rebuild, rewriter, substitute, subtract } from '../expression/build.js';
-import { type Expr, dependsOnlyOn } from '../expression/expr.js';
+import { type Expr, dependsOnlyOn, nodesOf } from '../expression/expr.js';
 import { type Draft, lengthOf, slackOf } from './draft.js';
-import { isJump, kinksOf } from './kinks.js';
+import { jumpArguments, kinksOf } from './kinks.js';
 import { SOURCE, TARGET } from './model.js';
 
 /** Data with more knots than this is treated as smooth, and a delay gives no more breaks than this. */
@@ -76,17 +76,20 @@ export function findBreaks(draft: Draft, axis: number, exprs: readonly Expr[], h
 
 /** Makes each jump in `coordinate` alone look at `instead`, a shade to one side. */
 export function withJumpsAt(expr: Expr, coordinate: Expr, instead: Expr): Expr {
-  return rewriter((inner) => {
+  return rewriter((inner, rewrite) => {
     if (!(inner.roles & coordinate.roles)) return inner;
-    if (!isJump(inner)) return undefined;
+    const deciding = jumpArguments(inner);
     const moved = (arg: Expr): Expr =>
-      dependsOnlyOn(arg, coordinate.roles) ? substitute(arg, [[coordinate, instead]]) : arg;
+      deciding.includes(arg) && dependsOnlyOn(arg, coordinate.roles)
+        ? substitute(arg, [[coordinate, instead]])
+        : rewrite(arg);
     return rebuild(inner, inner.args.map(moved));
   })(expr);
 }
 
 /** A jump takes its value from the left at a break, and from the right at the start, whatever the rounding. */
 export function leftContinuous(draft: Draft, expr: Expr): Expr {
+  if (nodesOf([expr]).every((inner) => jumpArguments(inner).length === 0)) return expr;
   return draft.axes.reduce((partly, variable, axis) => {
     const slack = 2 * slackOf(variable);
     return [TARGET[axis], SOURCE[axis]].reduce(

@@ -7,7 +7,7 @@ import { type Expr, Role, contains, dependsOnlyOn, isConstant, nodesOf } from '.
 import { kinkOffsets } from './breaks.js';
 import { checkContinuous, checkVanishes } from './consistency.js';
 import { type Draft, type DraftIntegral, GAP, HERE, lengthOf, powerOf, slackOf } from './draft.js';
-import { isJump } from './kinks.js';
+import { isJump, jumpArguments } from './kinks.js';
 import { SOURCE, TARGET, targetValue } from './model.js';
 import { latticeOver, probe } from './probe.js';
 
@@ -24,9 +24,7 @@ const holdsUnknown = ({ smooth }: DraftIntegral): boolean => (smooth.roles & Rol
 
 /** A jump whose place is not one of the kinks that are checked for continuity. */
 function isUnlocatedJump(expr: Expr, coordinate: Expr): boolean {
-  const deciding =
-    expr.kind === 'call' && expr.name === 'select' ? expr.args.slice(0, 1) : isJump(expr) ? expr.args : [];
-  return deciding.some(
+  return jumpArguments(expr).some(
     (arg) =>
       contains(arg, coordinate) && !(dependsOnlyOn(arg, coordinate.roles) && isConstant(derivative(arg, coordinate))),
   );

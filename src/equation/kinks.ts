@@ -15,6 +15,12 @@ export interface Kink {
 export const isJump = (expr: Expr): boolean =>
   (expr.kind === 'call' && expr.name === 'sign') || (expr.kind === 'external' && expr.external.jumps === true);
 
+/** The arguments in which a node may jump. A `select` is what the slope of min or max becomes. */
+export function jumpArguments(expr: Expr): readonly Expr[] {
+  if (expr.kind === 'call' && expr.name === 'select') return [expr.args[0]];
+  return isJump(expr) ? expr.args : [];
+}
+
 /** The kinks along a variable. Those of sampled data count if its pieces have at most `order` coefficients. */
 export function kinksOf(exprs: readonly Expr[], variable: Expr, order: number): Kink[] {
   const candidates = nodesOf(exprs).flatMap((expr): Omit<Kink, 'slope'>[] => {

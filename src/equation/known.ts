@@ -32,7 +32,7 @@ import {
 import { type Estimate, integrateFromZero } from '../numerics/adaptive.js';
 import { ChebyshevCache } from '../numerics/chebyshev-cache.js';
 import { type Draft, TARGET_ROLES, lengthOf } from './draft.js';
-import { isJump, kinksOf } from './kinks.js';
+import { jumpArguments, kinksOf } from './kinks.js';
 import { refuse } from './limits.js';
 import { hasFiniteNumbers } from './lower.js';
 import { SOURCE, TARGET } from './model.js';
@@ -157,8 +157,6 @@ class KnownIntegral implements ExternalFunction {
   }
 }
 
-export const isKnownIntegral = (expr: Expr): boolean => nestingOf(expr) > 0;
-
 function nestingOf(expr: Expr): number {
   return expr.kind === 'external' && expr.external instanceof KnownIntegral ? expr.external.nesting : 0;
 }
@@ -168,6 +166,7 @@ function asExternal(name: string, expr: Expr, inputs: readonly Expr[]): External
   const slopes: ExternalFunction[] = [];
   return {
     name,
+    isIntegral: true,
     evaluate: (...args) => evaluator.at(...args),
     derivative: (i) => (slopes[i] ??= asExternal(name, derivative(expr, inputs[i]), inputs)),
   };
@@ -180,9 +179,7 @@ function slopeOf(definition: Definition, input: Expr, mayShift: boolean): Expr {
     return isNumber(speed, 0) ? ZERO : multiply(speed, substitute(integrand, [[variable, limit]]));
   });
   const isMovingJump = (expr: Expr): boolean =>
-    (isJump(expr) || (expr.kind === 'call' && expr.name === 'select')) &&
-    contains(expr, input) &&
-    contains(expr, variable);
+    jumpArguments(expr).some((arg) => contains(arg, input) && contains(arg, variable));
   const jumps = nodesOf([integrand]).some(isMovingJump);
   if (jumps && (!mayShift || isInfinite(to)))
     throw new InputError(

@@ -51,10 +51,14 @@ export function lookUp(name: string, declared: readonly string[]): string | unde
   return declared.find((candidate) => spelling(candidate) === wanted);
 }
 
+const ASCII_NAME = /[A-Za-z_]\w*(?![\w\x80-\uffff])/y;
 /** `π` always stands alone, so that `2πt` is a product. */
-export const NAME = /π|(?!π)[\p{Lu}\p{Ll}\p{Lo}_](?:(?!π)[\p{Lu}\p{Ll}\p{Lo}\p{Mn}\d_₀-₉])*/uy;
+const NAME = /π|(?!π)[\p{Lu}\p{Ll}\p{Lo}_](?:(?!π)[\p{Lu}\p{Ll}\p{Lo}\p{Mn}\d_₀-₉])*/uy;
 
-export function isName(text: string): boolean {
-  NAME.lastIndex = 0;
-  return NAME.exec(text)?.[0] === text;
+/** The name that starts at this offset. ASCII is tried first, as the full pattern takes milliseconds to compile. */
+export function nameAt(text: string, offset: number): string | undefined {
+  ASCII_NAME.lastIndex = NAME.lastIndex = offset;
+  return (ASCII_NAME.exec(text) ?? NAME.exec(text))?.[0];
 }
+
+export const isName = (text: string): boolean => nameAt(text, 0) === text;

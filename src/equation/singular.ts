@@ -188,7 +188,7 @@ function checkCorner(draft: Draft, smooth: Expr, integral: Expr): void {
 export function splitSingular(draft: Draft, kernel: Expr, ranges: readonly Range[], integral: Expr): DraftIntegral[] {
   let parts: DraftIntegral[] = [{ smooth: kernel, ranges }];
   for (const [axis, range] of ranges.entries()) {
-    if (range.kind !== 'interval' || range.lag > 0) continue;
+    if (range.kind !== 'interval' || range.lag > 0 || !(kernel.roles & SOURCE[axis].roles)) continue;
     const expander = new Expander(draft, axis, integral);
     parts = parts.flatMap((part) =>
       expander

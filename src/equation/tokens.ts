@@ -1,7 +1,7 @@
 // Splits typed or pasted text into tokens, each with its place in the text.
 
 import { EquationError, InputError, type Span } from '../errors.js';
-import { NAME } from './names.js';
+import { nameAt } from './names.js';
 
 const MAX_LENGTH = 20_000;
 
@@ -67,7 +67,7 @@ export function tokenise(text: string): Token[] {
     else if (MARKS.includes(mark)) push('mark', mark, 1);
     else if ((found = match(SPACE))) at += found.length;
     else if ((found = match(NUMBER))) push('number', found.replace(/[−–]/, '-'), found.length);
-    else if ((found = match(NAME))) push('name', found.normalize('NFKC'), found.length);
+    else if ((found = nameAt(text, at))) push('name', found.normalize('NFKC'), found.length);
     else if ((found = SYMBOL_NAMES.get(character))) push('name', found, 1);
     else if ((found = match(SUPERSCRIPT))) push('superscript', found.normalize('NFKC').replace('−', '-'), found.length);
     else if ((found = match(FRACTION))) {

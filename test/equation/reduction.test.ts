@@ -261,6 +261,11 @@ describe('breaks', () => {
     expect([0, 0.3, 0.1 + 0.2, 0.3 + 1e-12].map(forcing)).toEqual([0, 0, 0, 2]);
   });
 
+  test('so does one that differentiation makes', () => {
+    const model = analyse({ equation: 'max(0, t - 1) = int(y(s), s, 0, t)', domain: LINE });
+    expect(modelResiduals(model, { y: () => 0 })(1)).toEqual([0]);
+  });
+
   test('a history that jumps at the start', () => {
     // y' = y(t) + y(t - 1/2), solved by steps from y(0) = 1/2.
     const first = (t) => 1.5 * exp(t) - 1;
