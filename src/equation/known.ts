@@ -6,6 +6,7 @@ import {
   add,
   call,
   external,
+  integerPower,
   multiply,
   number,
   power,
@@ -67,11 +68,27 @@ const withExactZeros = (integrand: Expr): Expr =>
     return quotient && power(multiply(-1, DISTANCE, quotient), exponent);
   })(integrand);
 
+/** Joins the exponentials of a product, of which one might overflow where another has underflowed. */
+const withJoinedExponentials = (integrand: Expr): Expr =>
+  rewriter((expr, rewrite) => {
+    if (expr.kind !== 'product') return undefined;
+    const exponents: Expr[] = [];
+    const others = expr.args.map(rewrite).filter((factor) => {
+      const [base, times] = integerPower(factor);
+      const isExponential = base.kind === 'call' && base.name === 'exp';
+      if (isExponential) exponents.push(multiply(times, base.args[0]));
+      return !isExponential;
+    });
+    return product([...others, call('exp', sum(exponents))]);
+  })(integrand);
+
 /** The integral over `length` from one limit, in one direction. */
 type Side = (length: number, args: readonly number[]) => Estimate;
 
 function side({ integrand, variable }: Definition, limit: Expr, direction: number, inputs: readonly Expr[]): Side {
-  const shifted = withExactZeros(substitute(integrand, [[variable, add(limit, multiply(direction, DISTANCE))]]));
+  const shifted = withExactZeros(
+    withJoinedExponentials(substitute(integrand, [[variable, add(limit, multiply(direction, DISTANCE))]])),
+  );
   const values = new Evaluator([shifted], [DISTANCE, ...inputs]);
   const kinks = kinksOf([shifted], DISTANCE, Infinity).map(({ argument, slope, levels }) => ({
     line: new Evaluator([argument, slope], [DISTANCE, ...inputs]),

@@ -35,6 +35,7 @@ describe('integrals without the unknown', () => {
     ['int(int(cos(r), r, 0, s), s, 0, t)', (t) => 1 - cos(t)],
     ['int(exp(s - t)*cos(10*s), s, -inf, t)', (t) => (cos(10 * t) + 10 * sin(10 * t)) / 101],
     ['int(exp((s - t)/1000)*cos(s), s, -inf, t)', (t) => (cos(t) / 1000 + sin(t)) / (1 + 1e-6)],
+    ['int(exp(s - t)*exp(-0.45*s)^2, s, -inf, t)', (t) => 10 * exp(-0.9 * t)],
     ['int(1e6*exp(1e6*(s - t)), s, -inf, t)', () => 1],
     ['int(exp(-(s - 30)^2), s, -inf, inf)', () => sqrt(PI)],
     ['int((1 + s)^-1.5, s, t, inf)', (t) => 2 / sqrt(1 + t)],
