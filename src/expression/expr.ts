@@ -168,3 +168,8 @@ export function nodesOf(roots: readonly Expr[]): Expr[] {
 export function contains(expr: Expr, part: Expr): boolean {
   return (expr.roles & part.roles) === part.roles && nodesOf([expr]).some((inner) => inner.key === part.key);
 }
+
+/** Whether it holds a function that only the host can evaluate. */
+export function callsHost(expr: Expr): boolean {
+  return nodesOf([expr]).some((inner) => inner.kind === 'external' && !inner.external.samples);
+}

@@ -3,7 +3,7 @@
 
 import { call, negate, subtract } from '../expression/build.js';
 import { Evaluator, type Parameters } from '../expression/evaluate.js';
-import { type Expr, nodesOf } from '../expression/expr.js';
+import { type Expr, callsHost, nodesOf } from '../expression/expr.js';
 import type { Interval } from '../expression/interval.js';
 import { seededRandom } from '../numerics/random.js';
 
@@ -72,7 +72,8 @@ export function findLandmarks(
   const columns = box.map(([lo, hi]) => Float64Array.from({ length: SAMPLES }, () => lo + (hi - lo) * random()));
   const candidates = nodesOf(exprs).flatMap((node) => {
     const objective = matter(node) ? objectiveOf(node) : undefined;
-    return objective ? [{ node, objective }] : [];
+    // The search goes past the diagonal, where a caller's function must not be called.
+    return objective && !callsHost(objective) ? [{ node, objective }] : [];
   });
   return candidates.slice(0, MOST_NODES).flatMap(({ node, objective }) => {
     const evaluator = new Evaluator([objective], inputs, parameters);

@@ -1,5 +1,6 @@
 // Runs an assembly on a backend: the host steps the wavefront, and the grid stays where it is computed.
 
+import { AbortError } from '../errors.js';
 import { costOf } from '../expression/cost.js';
 import type { Backend, Session, Stage } from '../kernel/backend.js';
 import type { Assembly } from './assemble.js';
@@ -20,6 +21,7 @@ export interface MarchOptions {
   readonly onCheckpoint: (fraction: number) => void;
   /** Without it, the whole grid is returned. */
   readonly sink?: SlabSink;
+  readonly signal?: AbortSignal;
 }
 
 /** `slots` holds each unknown's whole grid in turn, unless a sink took it. */
@@ -161,6 +163,17 @@ class March {
   }
 }
 
+/** Shaders can take seconds to compile, and cannot be stopped: a session that opens too late is closed again. */
+function unlessAborted(opening: Promise<Session>, signal: AbortSignal | undefined): Promise<Session> {
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(new AbortError(signal?.reason));
+    signal?.addEventListener('abort', abort);
+    opening
+      .then((session) => (signal?.aborted ? (session.dispose(), abort()) : resolve(session)), reject)
+      .finally(() => signal?.removeEventListener('abort', abort));
+  });
+}
+
 export async function march(
   backend: Backend,
   scheme: Scheme,
@@ -170,7 +183,7 @@ export async function march(
 ): Promise<MarchResult> {
   const { heap, description } = assembly;
   const work = workOf(scheme, plans, 10 + costOf(expressionsOf(description.equations)));
-  const session = await backend.open({
+  const opening = backend.open({
     program: assembly.kernels.program,
     settings: Int32Array.from(heap.settings),
     ints: heap.intHeap(),
@@ -178,6 +191,7 @@ export async function march(
     hostFunctions: hostCalls(description.externals).map(({ external }) => external.evaluate.bind(external)),
     work,
   });
+  const session = await unlessAborted(opening, options.signal);
   try {
     return { slots: await new March(session, scheme, plans, assembly, work, options).run() };
   } catch (error) {

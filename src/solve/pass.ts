@@ -159,6 +159,7 @@ async function solveOnBackend(
         plans.map(({ mesh }) => mesh.points.length - 1),
         remedy,
       ),
+      signal: run.options.signal,
       sink: kept && ((...slab) => kept.forEach((sampler) => sampler.add(...slab))),
     });
     if (!('failure' in result)) {

@@ -3,6 +3,7 @@ import { substitute, subtract, symbol } from '../expression/build.js';
 import { derivative } from '../expression/derivative.js';
 import { type Expr, Role, nodesOf } from '../expression/expr.js';
 import { type Interval, bounds } from '../expression/interval.js';
+import { switchOf } from '../expression/switches.js';
 
 const DISTANCE = symbol('%distance');
 /** An exponential may grow by this many e-folds over one step. */
@@ -23,14 +24,13 @@ export function isSmoothPastDiagonal(model: Model, axis: number, reach: number):
 
   const isSmooth = (node: Expr): boolean => {
     if (!(node.roles & TARGET[axis].roles) || !(node.roles & (SOURCE[axis].roles | Role.sourceValue))) return true;
-    const [a, b] = node.args;
     if (node.kind === 'external' || near(node).some(Number.isNaN)) return false;
-    if (node.kind === 'power') return (b.kind === 'number' && Number.isInteger(b.value) && b.value > 0) || keepsSign(a);
-    if (node.kind !== 'call') return true;
-    if (['abs', 'sign', 'select'].includes(node.name)) return keepsSign(a);
-    if (node.name === 'min' || node.name === 'max') return keepsSign(subtract(a, b));
-    const grows = ['exp', 'sinh', 'cosh'].includes(node.name);
-    return !grows || near(derivative(a, SOURCE[axis])).every((rate) => Math.abs(rate) * reach <= MOST_GROWTH);
+    const switching = switchOf(node);
+    if (switching) return keepsSign(switching);
+    const grows = node.kind === 'call' && ['exp', 'sinh', 'cosh'].includes(node.name);
+    return (
+      !grows || near(derivative(node.args[0], SOURCE[axis])).every((rate) => Math.abs(rate) * reach <= MOST_GROWTH)
+    );
   };
   return model.integrals.every(({ kernel, ranges }) => {
     const range = ranges[axis];

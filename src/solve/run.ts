@@ -4,7 +4,8 @@ import { throwIfAborted } from '../errors.js';
 import type { Platform } from '../kernel/backend.js';
 import type { SolveOptions } from './types.js';
 
-const LONG_SECONDS = 60;
+const LONG_SECONDS = 120;
+const SECONDS_TO_JUDGE = 8;
 const SECONDS_BETWEEN_PAUSES = 0.1;
 
 export function duration(seconds: number): string {
@@ -66,12 +67,14 @@ export class Run {
   /** Starts a pass, and gives the function that takes its progress. */
   beginPass(steps: readonly number[], remedy: string): (fraction: number) => void {
     const pass = ++this.passes;
-    const started = performance.now();
+    // The pace is taken from the first progress on, so that compilation is not part of it.
+    let first: { time: number; fraction: number } | undefined;
     return (fraction) => {
       throwIfAborted(this.options.signal);
-      const seconds = (performance.now() - started) / 1000;
-      const secondsLeft = fraction > 0 ? (seconds * (1 - fraction)) / fraction : Infinity;
-      if (seconds > 5 && fraction > 0) this.expect(secondsLeft, remedy);
+      if (fraction > 0) first ??= { time: performance.now(), fraction };
+      const [seconds, gained] = first ? [(performance.now() - first.time) / 1000, fraction - first.fraction] : [0, 0];
+      const secondsLeft = gained > 0 ? (seconds * (1 - fraction)) / gained : Infinity;
+      if (seconds > SECONDS_TO_JUDGE && gained > 0) this.expect(secondsLeft, remedy);
       this.options.onProgress?.({ fraction, pass, steps, secondsLeft });
     };
   }

@@ -5,7 +5,7 @@
 
 import { costOf } from '../../expression/cost.js';
 import { isNumber } from '../../expression/expr.js';
-import type { PrivateArray } from '../../kernel/builder.js';
+import type { PrivateArray, Variable } from '../../kernel/builder.js';
 import type { Bool, Int, Real } from '../../kernel/ir.js';
 import type { Cell, CellNode } from './cell.js';
 import { eliminate } from './eliminate.js';
@@ -14,8 +14,6 @@ import type { CellSystem } from './system.js';
 const MOST_ITERATIONS = 60;
 /** Up to this many unknowns, elimination costs no more than an evaluation. */
 const SMALL_SYSTEM = 4;
-/** Stands for a norm that is not known yet; finite in every precision. */
-const UNKNOWN_NORM = 1e37;
 
 /** The contraction above which the diagonal iteration would cost more than about four Newton steps. */
 function slowestContraction({ description, mostNodes, unknowns }: Cell): number {
@@ -42,26 +40,27 @@ export function solveCell(system: CellSystem, fallback: PrivateArray): Outcome {
   const { epsilon, equations } = description;
   const most = cell.mostNodes * unknowns;
   const size = b.times(cell.nodeCount, unknowns);
-  const correction = b.array(most);
+  const [residuals, correction] = [b.array(most), b.array(most)];
   const matrix = b.array(most * most);
   const newtonCorrection = (): void => {
+    b.loop(size, (i) => correction.set(i, residuals.get(i)));
     system.jacobian(matrix, size);
     eliminate(b, matrix, correction, size);
   };
   const normOf = (value: (index: Int) => Real): Real => b.total(size, (index) => b.abs(value(index)));
 
-  /** Leaves the residuals in `correction`, and gives each equation's norm and the size of its terms. */
+  /** Fills `residuals`, and gives each equation's norm and the size of its terms. */
   const measure = (): { norms: Real[]; scales: Real[] } => {
     system.updateIntegrals();
     cell.eachNode((node) =>
-      system.at(node, equations.residuals).forEach((value, c) => correction.set(cell.place(c, node), value)),
+      system.at(node, equations.residuals).forEach((value, c) => residuals.set(cell.place(c, node), value)),
     );
     const overNodes = (term: (node: CellNode) => Real): Real =>
       b.total(cell.at[0].targetCount, (row) =>
         b.total(cell.at[1].targetCount, (column) => term(cell.node(row, column))),
       );
     return {
-      norms: equations.residuals.map((_, c) => overNodes((node) => b.abs(correction.get(cell.place(c, node))))),
+      norms: equations.residuals.map((_, c) => overNodes((node) => b.abs(residuals.get(cell.place(c, node))))),
       scales: equations.residuals.map((_, c) => overNodes((node) => system.scalesAt(node)[c])),
     };
   };
@@ -75,78 +74,83 @@ export function solveCell(system: CellSystem, fallback: PrivateArray): Outcome {
     return { solved: finite, finite };
   }
 
-  // Trial values are fallback - step. The flags are 0 or 1.
+  // Trial values are fallback - step. The flags are 0 or 1, and a norm is negative until it is known.
   const step = b.array(most);
   b.loop(size, (i) => step.set(i, 0));
-  const solved = b.variable(0);
-  const whole = b.variable(0);
-  const previous = b.variable(UNKNOWN_NORM);
-  const moved = b.variable(UNKNOWN_NORM);
-  const last = b.variable(0);
-  const isSet = (flag: Real): Bool => b.less(0.5, flag);
+  const [solved, lastNorm] = [b.variable(0), b.variable(0)];
+  /** Whether the step under test is Newton's, and whether the diagonal iteration has been given up. */
+  const [damping, demanding] = [b.variable(0), b.variable(0)];
+  const diagonal = equations.byUnknown.map((slopes, c) => slopes[c]);
+  const [bestNorm, newtonNorm] = [b.variable(-1), b.variable(-1)];
+  const isSet = (flag: Variable): Bool => b.less(0.5, flag.get());
   const stopWhere = (condition: Bool): void => {
     solved.set(b.select(condition, 1, solved.get()));
-    b.exit(isSet(solved.get()));
+    b.exit(isSet(solved));
   };
 
   b.loop(MOST_ITERATIONS, () => {
     const { norms, scales } = measure();
     const norm = norms.reduce((x, y) => b.add(x, y));
     const finite = b.finite(norm);
-    const within = (share: number): Bool =>
-      norms.reduce((all: Bool, own, c) => b.and(all, b.lessOrEqual(own, b.mul(share, scales[c]))), finite);
-    last.set(norm);
+    const within = (share: number, floor = 0): Bool =>
+      norms.reduce(
+        (all: Bool, own, c) => b.and(all, b.lessOrEqual(own, b.add(b.mul(share, scales[c]), floor))),
+        finite,
+      );
+    lastNorm.set(norm);
     stopWhere(within(2 * epsilon));
 
     // Rounding inside the equation can be larger than its terms suggest: accept a small residual that stalls.
     const loose = epsilon ** 0.75;
-    const shrank = (factor: number): Bool => b.and(finite, b.less(norm, b.mul(factor, previous.get())));
-    const tinyStep = b.and(finite, b.lessOrEqual(moved.get(), b.mul(loose, b.add(1, normOf(trial.get)))));
-    stopWhere(b.and(b.not(shrank(0.5)), b.or(within(loose), tinyStep)));
+    const before = bestNorm.get();
+    const shrank = (factor: number): Bool =>
+      b.and(finite, b.or(b.less(before, 0), b.less(norm, b.mul(factor, before))));
+    const tinyStep = b.and(
+      b.less(0, newtonNorm.get()),
+      b.lessOrEqual(newtonNorm.get(), b.mul(loose, b.add(1, normOf(trial.get)))),
+    );
+    stopWhere(b.and(b.not(shrank(0.5)), b.or(within(loose), b.and(tinyStep, within(epsilon ** 0.25, loose)))));
 
-    const better = b.or(shrank(1), b.and(finite, b.lessOrEqual(UNKNOWN_NORM, previous.get())));
-    const damping = isSet(whole.get());
-    const takeNewtonStep = (): void => {
+    const better = shrank(1);
+    const wasNewton = isSet(damping);
+    const usable = b.variable(0);
+    const tryNewton = (): void => {
       newtonCorrection();
-      whole.set(b.select(better, 1, whole.get()));
-      moved.set(b.select(better, normOf(correction.get), moved.get()));
+      const length = normOf(correction.get);
+      // Where a slope is infinite, as that of sqrt(u) at 0, only the diagonal step gets away.
+      usable.set(b.select(b.and(b.finite(length), b.less(0, length)), 1, 0));
+      newtonNorm.set(b.select(better, b.select(isSet(usable), length, -1), newtonNorm.get()));
     };
-    if (contraction === 0) takeNewtonStep();
-    else {
-      const slow = b.or(damping, b.not(b.or(shrank(contraction), within(loose))));
-      const diagonal = b.variable(1);
-      b.when(slow, () => {
-        takeNewtonStep();
-        whole.set(1);
-        diagonal.set(0);
+    if (contraction === 0) tryNewton();
+    else
+      b.when(b.or(isSet(demanding), b.not(b.or(shrank(contraction), within(loose)))), () => {
+        tryNewton();
+        demanding.set(1);
       });
-      b.when(isSet(diagonal.get()), () =>
-        cell.eachNode((node) =>
-          system
-            .at(
-              node,
-              equations.byUnknown.map((slopes, c) => slopes[c]),
-            )
-            .forEach((slope, c) => {
-              const place = cell.place(c, node);
-              correction.set(place, b.div(correction.get(place), slope));
-            }),
-        ),
-      );
-    }
+    const isNewton = isSet(usable);
+    b.when(b.not(isNewton), () =>
+      cell.eachNode((node) =>
+        system.at(node, diagonal).forEach((slope, c) => {
+          const place = cell.place(c, node);
+          correction.set(place, b.select(isNewton, correction.get(place), b.div(residuals.get(place), slope)));
+        }),
+      ),
+    );
 
     // A Newton step that made things worse is halved; any other is taken back.
-    const frozen = isSet(solved.get());
+    const frozen = isSet(solved);
     b.loop(size, (i) => {
       const present = trial.get(i);
       const from = b.select(better, present, fallback.get(i));
-      const next = b.select(better, correction.get(i), b.select(damping, b.mul(0.5, step.get(i)), 0));
+      const next = b.select(better, correction.get(i), b.select(wasNewton, b.mul(0.5, step.get(i)), 0));
       fallback.set(i, from);
       step.set(i, next);
       trial.set(i, b.select(frozen, present, b.sub(from, next)));
     });
-    previous.set(b.select(better, norm, b.select(damping, previous.get(), UNKNOWN_NORM)));
+    damping.set(b.select(better, usable.get(), damping.get()));
+    const escaping = contraction === 0 ? b.not(isNewton) : b.and(isSet(demanding), b.not(isNewton));
+    bestNorm.set(b.select(better, b.select(escaping, -1, norm), b.select(wasNewton, before, -1)));
   });
-  // A failed Newton step can leave values that are not finite, although the equation itself was.
-  return { solved: isSet(solved.get()), finite: b.or(b.finite(last.get()), b.less(previous.get(), UNKNOWN_NORM)) };
+  // Failed steps can leave values that are not finite, although the equation itself was.
+  return { solved: isSet(solved), finite: b.or(b.finite(lastNorm.get()), b.less(0, bestNorm.get())) };
 }

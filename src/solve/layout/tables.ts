@@ -3,7 +3,7 @@
 
 import { SOURCE, TARGET } from '../../equation/model.js';
 import { Evaluator, type Parameters } from '../../expression/evaluate.js';
-import { type Expr, Role, dependsOnlyOn, isConstant, nodesOf } from '../../expression/expr.js';
+import { type Expr, Role, callsHost, dependsOnlyOn, isConstant, nodesOf } from '../../expression/expr.js';
 import { type Hoisted, hoist, varyingWith } from '../../expression/hoist.js';
 import type { Builder } from '../../kernel/builder.js';
 import { type Binding, bindList } from '../../kernel/emit.js';
@@ -24,9 +24,6 @@ export interface PlaneTables {
 }
 
 const COORDINATES = [...TARGET, ...SOURCE];
-
-const callsHost = (expr: Expr): boolean =>
-  nodesOf([expr]).some((inner) => inner.kind === 'external' && !inner.external.samples);
 
 export class HostTables {
   private readonly definitions = new Map<string, Hoisted>();

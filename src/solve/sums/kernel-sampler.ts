@@ -1,9 +1,11 @@
 // Samples a kernel on the host, to learn how smooth it is in the target.
 
 import { sourceValue } from '../../equation/model.js';
-import { type Column, Evaluator } from '../../expression/evaluate.js';
-import { type Expr, Role } from '../../expression/expr.js';
-import type { Interval } from '../../expression/interval.js';
+import { substitute, subtract } from '../../expression/build.js';
+import { type Column, Evaluator, type Parameters } from '../../expression/evaluate.js';
+import { type Expr, Role, nodesOf } from '../../expression/expr.js';
+import { type Interval, bounds } from '../../expression/interval.js';
+import { switchOf } from '../../expression/switches.js';
 import { chebyshevCoefficients, chebyshevNodes, chebyshevSum } from '../../numerics/chebyshev.js';
 import { seededRandom } from '../../numerics/random.js';
 import { findLandmarks } from '../landmarks.js';
@@ -30,6 +32,8 @@ export class KernelSampler {
   readonly typical: number;
   readonly random = seededRandom(7);
   private readonly evaluator: Evaluator;
+  private readonly inputs: readonly Expr[];
+  private readonly parameters: Parameters;
 
   /** `kernel` is the part of a kernel that mixes target and source. */
   constructor(
@@ -43,12 +47,40 @@ export class KernelSampler {
       ...axes.map(({ source }) => source),
       ...model.unknowns.map((_, c) => sourceValue(c)),
     ];
+    [this.inputs, this.parameters] = [inputs, model.parameters];
     this.evaluator = new Evaluator([kernel], inputs, model.parameters);
     const box = [...[...this.lengths, ...this.lengths].map((length): Interval => [0, length]), ...expectation.overall];
     const inTarget = (node: Expr): boolean => (node.roles & TARGETS) !== 0;
     this.landmarks = findLandmarks([kernel], inputs, box, model.parameters, inTarget).map(({ point }) => point);
     const sizes = this.at(Array.from({ length: TYPICAL_SAMPLES }, () => this.causal())).filter(Number.isFinite);
     this.typical = sizes.reduce((total, value) => total + Math.abs(value), 0) / TYPICAL_SAMPLES;
+  }
+
+  /**
+   * Whether a kink or a branch point may lie between these targets and sources, which samples could miss in a corner.
+   * On the other axis, `causal` keeps the source before the target.
+   */
+  maySwitch(side: 0 | 1, targets: Interval, sources: Interval, causal: boolean): boolean {
+    const { inputs, lengths } = this;
+    const other = 1 - side;
+    const ranges = [targets, targets, sources, sources, ...this.expectation.overall]
+      .with(other, [0, lengths[other]])
+      .with(SOURCE_AT + other, [0, lengths[other]]);
+    const box = new Map(inputs.map(({ key }, i) => [key, ranges[i]]));
+    const source = inputs[SOURCE_AT + other];
+    const straddles = (expr: Expr): boolean => {
+      const [lo, hi] = bounds(expr, box, this.parameters);
+      return !(lo >= 0 || hi <= 0);
+    };
+    return nodesOf([this.kernel]).some((node) => {
+      const switching = node.roles & inputs[side].roles ? switchOf(node) : undefined;
+      // In the second form, the source's symbol stands for the distance back from the target.
+      return (
+        switching &&
+        straddles(switching) &&
+        (!causal || straddles(substitute(switching, [[source, subtract(inputs[other], source)]])))
+      );
+    });
   }
 
   /** A point of [from, to], more often near its ends, where interpolation is hardest. */

@@ -102,6 +102,7 @@ function nodesFor(
   const { axis } = quadrature;
   const span = targetSpan(axis, block);
   const [first, last] = sourceSpan(quadrature, block);
+  if (sampler.maySwitch(side, span, [first, last], true)) return undefined;
   const other = 1 - side;
   const within = (sample: Sample, source: number): Sample =>
     sample
@@ -116,11 +117,10 @@ function nodesFor(
   const inside = landmarks.filter((sample) => sample[side] >= span[0] && sample[side] <= span[1]);
   const lines = [
     drawn(last, true),
+    drawn(first, false),
     ...inside,
     ...landmarks.filter((sample) => !inside.includes(sample)),
-    ...Array.from({ length: LINES }, (_, i) =>
-      drawn(i < 2 ? last : i === 2 ? first : sampler.between(first, last), i % 3 === 0),
-    ),
+    ...Array.from({ length: LINES }, (_, i) => drawn(i < 2 ? last : sampler.between(first, last), i % 3 === 0)),
   ];
   // Rounding of the coordinates sets a floor, for the direct sum too.
   const noise = (4 * Number.EPSILON * span[1]) / (span[1] - span[0]);
@@ -128,7 +128,7 @@ function nodesFor(
     accuracy: Math.max(accuracy, noise),
     floor: sampler.typical,
     most: Math.min(MOST_NODES, proxyCount(axis, block) + 16),
-    scanned: 1 + inside.length,
+    scanned: 2 + inside.length,
     targets: axis.targets.subarray(axis.targetStart[block.targetFrom], axis.targetStart[block.targetTo]),
   });
 }

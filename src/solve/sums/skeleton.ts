@@ -1,6 +1,7 @@
 // Finds a few targets whose kernel values determine the kernel at all targets, whatever the source:
 // K(x, t, ·) ≈ Σ L_r(x, t) · K(x_r, t_r, ·). It is Gaussian elimination on samples, stopped when they are explained.
 
+import { callsHost } from '../../expression/expr.js';
 import { chebyshevCoefficients, chebyshevNodes, chebyshevSum } from '../../numerics/chebyshev.js';
 import { type AxisGeometry, type Pair, mapPair } from '../layout/geometry.js';
 import { type KernelSampler, SOURCE_AT, type Sample } from './kernel-sampler.js';
@@ -104,6 +105,9 @@ export function findSkeleton(
   accuracy: number,
   mostRank: number,
 ): Skeleton | undefined {
+  const switches = mapPair(sampler.lengths, (length, side) => sampler.maySwitch(side, [0, length], [0, length], false));
+  // A caller's function is not called past the diagonal.
+  if (switches.includes(true) || callsHost(sampler.kernel)) return undefined;
   const [rows, columns] = degreesOf(sampler, axes, accuracy);
   if (!rows || !columns) return undefined;
   const degrees = [rows, columns] as const;
