@@ -1,11 +1,13 @@
 // One-step collocation: on each interval the solution is the polynomial through m unknown values.
 
+import { SOURCE, TARGET, sourceValue } from '../equation/model.js';
+import { Evaluator } from '../expression/evaluate.js';
 import { gauss, interpolatory, interpolatoryOrder, lobattoNodes, radauNodes } from '../numerics/quadrature.js';
 import { ANY_MESH, layOut } from './layout.js';
 import type { MarchingMethod, MethodContext } from './method.js';
 import { MethodParameters, invalidMethod } from './parameters.js';
 import type { AxisRule, StepRule } from './rule.js';
-import { NO_VALUES, gaussUpTo, openingLike, polynomialThrough, tabulate } from './step.js';
+import { BARE_OPENING, NO_VALUES, gaussUpTo, openingLike, polynomialThrough, tabulate } from './step.js';
 
 export interface CollocationOptions {
   /** Nodes in each step, from 1 to 16. The default is 4, or with `tol` a number that suits it. */
@@ -41,7 +43,7 @@ function stepsOn(nodes: readonly number[], nodal: boolean): Steps {
   return { opening: openingLike(first), first, restart, regular };
 }
 
-/** `avoidsZero` keeps the first step's targets away from offset 0. */
+/** With `avoidsZero` the kernel is never evaluated at offset 0, at the price of an opening step of another size. */
 export function collocationRule(name: string, nodes: readonly number[], avoidsZero = false): AxisRule {
   const tables: Steps[] = [];
   const steps = (nodal: boolean): Steps => (tables[Number(nodal)] ??= stepsOn(nodes, nodal));
@@ -53,7 +55,10 @@ export function collocationRule(name: string, nodes: readonly number[], avoidsZe
     regularStep: () => steps(true).regular,
     layout(mesh, { pastDiagonal }) {
       const { opening, first, restart, regular } = steps(pastDiagonal);
-      return layOut(mesh, opening, ({ from }) => ({ start: [from > 0 || avoidsZero ? restart : first], regular }));
+      return layOut(mesh, avoidsZero ? BARE_OPENING : opening, ({ from }) => ({
+        start: [from > 0 || avoidsZero ? restart : first],
+        regular,
+      }));
     },
   };
 }
@@ -63,9 +68,23 @@ function nodesFor(tol: number | undefined): number {
   return tol === undefined ? 4 : Math.min(8, Math.max(5, Math.floor(2.6001 - 0.6 * Math.log10(tol))));
 }
 
-function singularAtStart({ model, axis }: MethodContext): boolean {
-  const ranges = model.integrals.map((integral) => integral.ranges[axis]);
-  return model.openStart[axis] || ranges.some((range) => range.kind === 'interval' && range.power !== 0);
+/** Whether a kernel cannot be evaluated with its source at offset 0, as for y(s) sin(s)/s or a singular power. */
+function undefinedAtZero({ model, axis }: MethodContext): boolean {
+  const inputs = [
+    ...model.axes.flatMap((_, a) => [TARGET[a], SOURCE[a]]),
+    ...model.unknowns.map((_, c) => sourceValue(c)),
+  ];
+  const places = model.axes.flatMap(({ start, end }, a) =>
+    a === axis ? [0, 0] : [0.6 * (end - start), 0.3 * (end - start)],
+  );
+  return model.integrals.some(({ kernel, ranges }) => {
+    const range = ranges[axis];
+    if (range.kind === 'point' || range.lag > 0) return false;
+    if (range.power !== 0) return true;
+    return !Number.isFinite(
+      new Evaluator([kernel], inputs, model.parameters).at(...places, ...model.unknowns.map(() => 0.7)),
+    );
+  });
 }
 
 const familyRules = new Map<string, AxisRule>();
@@ -83,7 +102,11 @@ export function collocation(options: CollocationOptions = {}): MarchingMethod {
     rule(context) {
       const m = given.m ?? nodesFor(context?.tol);
       const name = parameters.name({ m });
-      const avoidsZero = context !== undefined && singularAtStart(context);
+      if (context?.model.openStart[context.axis] && (nodes === 'lobatto' || nodes[0] === 0))
+        throw invalidMethod(
+          `${name} has a node at 0, where this equation of the first kind fixes nothing. Use nodes=radau.`,
+        );
+      const avoidsZero = context !== undefined && undefinedAtZero(context);
       if (typeof nodes !== 'string') return collocationRule(name, nodes, avoidsZero);
       const key = `${name} ${avoidsZero}`;
       const rule = familyRules.get(key) ?? collocationRule(name, FAMILIES[nodes](m), avoidsZero);

@@ -28,6 +28,19 @@ export function piecesOf({ points, breaks }: Mesh): Piece[] {
   return [0, ...breaks].map((from, i) => ({ from, to: breaks[i] ?? points.length - 1 }));
 }
 
+/** Units that differ only by the rounding of the mesh points become their mean, so that their steps share weights. */
+function evenOut(units: Float64Array, origins: Float64Array, length: number): void {
+  for (let from = 1, to = 2; from < units.length; from = to++) {
+    let excess = 0;
+    for (; to < units.length; to++) {
+      const rounding = 4 * Number.EPSILON * (origins[to + 1] ?? length);
+      if (Math.abs(units[to] - units[from]) > rounding) break;
+      excess += units[to] - units[from];
+    }
+    units.fill(units[from] + excess / (to - from), from, to);
+  }
+}
+
 /** The plan for these steps, of which the first is the opening step. */
 export function planOf(mesh: Mesh, rules: readonly StepRule[]): AxisPlan {
   const { points } = mesh;
@@ -41,6 +54,7 @@ export function planOf(mesh: Mesh, rules: readonly StepRule[]): AxisPlan {
     slotStart[step + 1] = slotStart[step] + targets.length + carried.rows.length;
     at += span;
   }
+  evenOut(units, origins, points[points.length - 1]);
   return { mesh, rules, origins, units, slotStart };
 }
 

@@ -16,6 +16,23 @@ test('collocation takes more nodes for a tighter tolerance', () => {
   expect(nodes).toEqual([4, 5, 5, 6, 8, 8]);
 });
 
+test.each(['collocation', 'collocation(nodes=lobatto)'])(
+  '%s keeps away from 0 if the kernel is undefined there',
+  async (method) => {
+    const problem = {
+      equation: 'y(t) = t + cos(t) - 1 + int(y(s)*sin(s)/s, s, 0, t)',
+      domain: { t: [0, 1] },
+      exact: 't',
+    };
+    expect((await solve(problem, { method, steps: 16 })).report.maxError).toBeLessThan(1e-10);
+  },
+);
+
+test('a node at 0 is refused for the Abel equation of the first kind', () => {
+  const context = contextOf('t = int(y(s)/sqrt(t - s), s, 0, t)');
+  expect(() => collocation({ nodes: 'lobatto' }).rule(context)).toThrow(/Use nodes=radau/);
+});
+
 test.each([
   ['y(t) = sin(7*t) + int(exp(-3*(t - s))*y(s), s, 0, t)', 'alpha=-3,omega=7'],
   ['y(t) = cos(4*t) + cos(9*t)/100 + int(exp(-200*(t - s))*y(s)^2, s, 0, t)', 'alpha=-200,omega=4'],
