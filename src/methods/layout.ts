@@ -19,7 +19,6 @@ export interface Pattern {
 export const ANY_MESH = {
   needsEvenMesh: false,
   intervalMultiple: 1,
-  needsPastDiagonal: false,
   directFirstKind: false,
 } as const;
 export const EVEN_MESH = { ...ANY_MESH, needsEvenMesh: true } as const;

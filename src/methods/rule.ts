@@ -99,8 +99,6 @@ export interface AxisRule {
   readonly intervalMultiple: number;
   /** The longest mesh interval that `layout` accepts, if there is a limit. */
   readonly longestStep?: number;
-  /** Whether it cannot do without the kernel past the diagonal. */
-  readonly needsPastDiagonal: boolean;
   /** Whether it discretises an equation of the first kind as typed, not its derivative. */
   readonly directFirstKind: boolean;
   /** Whether the first step takes its values from the Taylor series: solve the model that `withSeriesStart` gives. */

@@ -20,10 +20,10 @@ export function singularPower(model: Model, axis: number): number | undefined {
   return powers.length > 0 ? Math.min(...powers) : undefined;
 }
 
-/** Even between the breaks; or, if `graded` allows it and the kernel is singular, graded towards the start. */
-export function meshFor(model: Model, axis: number, rule: AxisRule, intervals: number, graded = true): Mesh {
+/** Even between the breaks; or, if the kernel is singular, graded towards the start. */
+export function meshFor(model: Model, axis: number, rule: AxisRule, intervals: number): Mesh {
   const power = singularPower(model, axis);
-  if (graded && power !== undefined) return gradedMesh(model.axes[axis], intervals, rule, power);
+  if (power !== undefined) return gradedMesh(model.axes[axis], intervals, rule, power);
   const lags = rangesAlong(model, axis).flatMap((range) =>
     range.kind === 'interval' ? [range.lag, range.memory] : [range.lag],
   );

@@ -50,18 +50,12 @@ const KEPT_SLAB = 2 ** 22;
 /** Operations a second that two threads roughly reach, to warn of a long solve before it starts. */
 const CPU_PACE = 1e10;
 
-function layOut(run: Run, { model, rules, meshes }: PassRequest): AxisPlan[] {
+function layOut({ model, rules, meshes }: PassRequest): AxisPlan[] {
   return rules.map((rule, axis) => {
     const { points } = meshes[axis];
     let longest = 0;
     for (let i = 1; i < points.length; i++) longest = Math.max(longest, points[i] - points[i - 1]);
-    const pastDiagonal = isSmoothPastDiagonal(model, axis, longest);
-    if (rule.needsPastDiagonal && !pastDiagonal)
-      run.warn(
-        `${rule.name} evaluates the kernel a little past the diagonal, where it may be kinked, undefined or much larger, ` +
-          'so the method may lose its order. The default method, collocation, does not need the kernel there.',
-      );
-    return rule.layout(meshes[axis], { pastDiagonal });
+    return rule.layout(meshes[axis], { pastDiagonal: isSmoothPastDiagonal(model, axis, longest) });
   });
 }
 
@@ -196,7 +190,7 @@ async function solvePilot(run: Run, model: Model): Promise<Field | undefined> {
 
 export async function solvePass(run: Run, request: PassRequest): Promise<Solved | Failed> {
   await run.pause();
-  const plans = layOut(run, request);
+  const plans = layOut(request);
   const scheme = schemeOf(withOpening(run, request, plans), plans);
   const options = run.cpuOnly ? { ...run.options, backend: 'cpu' as const } : run.options;
   const work = options.backend === 'cpu' ? 0 : parallelWork(scheme, options.sum === 'direct');

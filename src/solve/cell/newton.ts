@@ -109,10 +109,12 @@ export function solveCell(system: CellSystem, fallback: PrivateArray): Outcome {
       b.less(0, newtonNorm.get()),
       b.lessOrEqual(newtonNorm.get(), b.mul(loose, b.add(1, normOf(trial.get)))),
     );
-    stopWhere(b.and(b.not(shrank(0.5)), b.or(within(loose), b.and(tinyStep, within(epsilon ** 0.25, loose)))));
+    const wasNewton = isSet(damping);
+    const inNoise = b.and(wasNewton, b.or(within(loose), b.and(tinyStep, within(epsilon ** 0.25, loose))));
+    const nearlySolved = within(16 * epsilon);
+    stopWhere(b.and(b.not(shrank(0.5)), b.or(nearlySolved, inNoise)));
 
     const better = shrank(1);
-    const wasNewton = isSet(damping);
     const usable = b.variable(0);
     const tryNewton = (): void => {
       newtonCorrection();
@@ -123,7 +125,7 @@ export function solveCell(system: CellSystem, fallback: PrivateArray): Outcome {
     };
     if (contraction === 0) tryNewton();
     else
-      b.when(b.or(isSet(demanding), b.not(b.or(shrank(contraction), within(loose)))), () => {
+      b.when(b.or(isSet(demanding), b.not(b.or(shrank(contraction), nearlySolved))), () => {
         tryNewton();
         demanding.set(1);
       });

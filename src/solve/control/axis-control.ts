@@ -6,10 +6,12 @@ import type { Interval } from '../../expression/interval.js';
 import type { AxisRule, Mesh } from '../../methods/rule.js';
 import { meshFor, nodesPerInterval, singularPower } from '../meshes.js';
 import type { Feature } from './features.js';
-import { LADDER_RATIO, divide, focus } from './refine.js';
+import { LADDER_RATIO, balance, divide, focus } from './refine.js';
 
 /** Nodes on the first mesh, by the number of axes. Primes, so that no round frequency is sampled in step. */
 const FIRST_NODES = [61, 29];
+/** Under a singular kernel, this share of the axis may be graded steeply. */
+const GRADED_SHARE = 0.02;
 const MOST_FEATURES = [400, 12];
 const MOST_NODES_FOR_RIDGE = [2e4, 300];
 
@@ -44,17 +46,24 @@ export class AxisControl {
     this.power = singularPower(model, axis);
     const everywhere = features.filter(({ offset }) => this.even || offset === undefined);
     const forFeatures = everywhere.reduce((most, { width }) => Math.max(most, (end - start) / width), 0);
-    const nodes = Math.max(FIRST_NODES[dimension], Math.min(forFeatures, MOST_NODES_FOR_RIDGE[dimension]));
+    const nodes = Math.max(
+      FIRST_NODES[dimension] * (this.power === undefined ? 1 : 2),
+      Math.min(forFeatures, MOST_NODES_FOR_RIDGE[dimension]),
+    );
     this.intervals = Math.ceil(Math.max(nodes / perInterval, (2 * (end - start)) / (rule.longestStep ?? Infinity)));
     this.mesh = this.regularMesh();
     if (!this.even)
       for (const { offset, width } of features.slice(0, MOST_FEATURES[dimension]))
-        if (offset !== undefined) this.mesh = focus(this.mesh, offset, width);
+        if (offset !== undefined) this.adopt(focus(this.mesh, offset, width));
+  }
+
+  private adopt(mesh: Mesh): void {
+    this.mesh = balance(mesh, this.power === undefined ? 0 : GRADED_SHARE * mesh.points.at(-1)!);
   }
 
   private regularMesh(): Mesh {
     const multiple = this.rule.intervalMultiple;
-    return meshFor(this.model, this.axis, this.rule, multiple * Math.ceil(this.intervals / multiple), this.even);
+    return meshFor(this.model, this.axis, this.rule, multiple * Math.ceil(this.intervals / multiple));
   }
 
   /** How many times shorter a step must be for its error to fall `excess` times. */
@@ -67,7 +76,8 @@ export class AxisControl {
     this.intervals = Math.ceil(
       Math.max(this.intervals, this.even ? this.mesh.points.length - 1 : 0) * Math.max(factor, 1.25),
     );
-    this.mesh = this.even ? this.regularMesh() : divide(this.mesh, () => Math.ceil(factor));
+    if (this.even) this.mesh = this.regularMesh();
+    else this.adopt(divide(this.mesh, () => Math.ceil(factor)));
   }
 
   /** `excess` is each interval's error over what is allowed. No step shrinks more than `most` times. */
@@ -82,10 +92,12 @@ export class AxisControl {
     // Where few intervals are at fault the solution is rough, and the error falls slower than the order says.
     const rough = this.rounds > 0 && excess.filter((error) => error > 1).length <= Math.max(2, excess.length / 20);
     this.rounds++;
-    this.mesh = divide(
-      this.mesh,
-      (i) => (excess[i] <= 1 ? 1 : Math.ceil(rough ? Math.min(8, Math.sqrt(excess[i])) : factor(excess[i]))),
-      Math.min(rungs, 40),
+    this.adopt(
+      divide(
+        this.mesh,
+        (i) => (excess[i] <= 1 ? 1 : Math.ceil(rough ? Math.min(8, Math.sqrt(excess[i])) : factor(excess[i]))),
+        Math.min(rungs, 40),
+      ),
     );
   }
 
@@ -94,7 +106,7 @@ export class AxisControl {
     if (to - from <= shortest || (this.even && to - from <= 1e-4 * this.mesh.points.at(-1)!)) return false;
     const { points } = this.mesh;
     if (this.even) this.refineEverywhere(2);
-    else this.mesh = divide(this.mesh, (i) => (points[i] < to && points[i + 1] > from ? 8 : 1));
+    else this.adopt(divide(this.mesh, (i) => (points[i] < to && points[i + 1] > from ? 8 : 1)));
     return true;
   }
 }

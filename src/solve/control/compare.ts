@@ -21,7 +21,7 @@ export interface Comparison {
 const HIGH_DEGREES = 4;
 const SAMPLES_AT_ONCE = 2 ** 21;
 
-/** The samples of an axis: offset 0, then for each interval its Chebyshev nodes and its right end. */
+/** The samples of an axis: offset 0, then for each interval its Chebyshev nodes and both its ends. */
 class Probes {
   readonly offsets: Float64Array;
   readonly local: Float64Array;
@@ -37,7 +37,7 @@ class Probes {
     const nodes = chebyshevNodes(count, 1, 0);
     const identity = Float64Array.from({ length: count * count }, (_, i) => Number(i % (count + 1) === 0));
     this.high = chebyshevCoefficients(identity, count).subarray(rule.denseOrder * count);
-    this.stride = count + 1;
+    this.stride = count + 2;
     this.local = new Float64Array(intervals);
     this.offsets = new Float64Array(1 + intervals * this.stride);
     this.skipped = new Uint8Array(this.offsets.length);
@@ -45,6 +45,7 @@ class Probes {
       if (isShortest(points[i], points[i + 1])) this.skipped.fill(1, at, at + this.stride);
       for (const node of nodes) this.offsets[at++] = points[i] + node * (points[i + 1] - points[i]);
       this.offsets[at++] = points[i + 1];
+      this.offsets[at++] = points[i] * (1 + 64 * Number.EPSILON);
     }
   }
 

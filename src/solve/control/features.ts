@@ -3,7 +3,7 @@
 import { type Model, SOURCE, TARGET } from '../../equation/model.js';
 import { Evaluator } from '../../expression/evaluate.js';
 import { type Expr, dependsOnlyOn, isConstant, nodesOf } from '../../expression/expr.js';
-import type { Interval } from '../../expression/interval.js';
+import { type Interval, bounds } from '../../expression/interval.js';
 import { findLandmarks } from '../landmarks.js';
 
 export interface Feature {
@@ -36,13 +36,16 @@ function searched(model: Model, exprs: readonly Expr[], lengths: readonly number
   const inputs = [...TARGET.slice(0, count), ...SOURCE.slice(0, count)];
   const box = [...lengths, ...lengths].map((length): Interval => [0, length]);
   const coordinates = inputs.reduce((roles, input) => roles | input.roles, 0);
-  // Only these functions make a peak; a kink or a step shows itself to any mesh.
+  const domain = new Map(inputs.map(({ key }, i) => [key, box[i]]));
+  // Only these functions make a peak; a kink, a step or a pole shows itself to any mesh.
   const peaks = (node: Expr): boolean =>
     dependsOnlyOn(node, coordinates) &&
     !isConstant(node) &&
+    (node.kind === 'call' || node.kind === 'power') &&
+    !bounds(node, domain, model.parameters).some(Number.isNaN) &&
     (node.kind === 'call'
       ? node.name === 'exp'
-      : node.args[1]?.kind !== 'number' || node.args[1].value < 0 || node.args[1].value > 20);
+      : node.args[1].kind !== 'number' || node.args[1].value < 0 || node.args[1].value > 20);
   return findLandmarks(exprs, inputs, box, model.parameters, peaks).flatMap(({ node, point }) => {
     const evaluator = new Evaluator([node], inputs, model.parameters);
     return lengths.flatMap((length, axis): Feature[] => {

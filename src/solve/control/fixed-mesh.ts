@@ -30,7 +30,7 @@ async function estimateError(
   { field }: Solved,
 ): Promise<number | undefined> {
   const finer = nodeCount(rules, meshes) <= 16 * SMALL;
-  const others = finer ? meshes.map(bisect) : coarser(model, rules, meshes);
+  const others = finer ? meshes.map((mesh, axis) => bisect(mesh, rules[axis])) : coarser(model, rules, meshes);
   try {
     const other = await solvePass(run.aside(), { model, rules, meshes: others, tol, pilot: field });
     if ('failure' in other) return undefined;
@@ -58,7 +58,7 @@ export async function solveOnMesh(run: Run, request: PassRequest): Promise<Estim
     );
     return { ...solved, errorEstimate: null };
   }
-  const errorEstimate = Math.max(difference, 8 * solved.backend.traits.epsilon);
+  const errorEstimate = Math.max(difference, 32 * solved.backend.traits.epsilon);
   if (errorEstimate > (tol ?? USELESS))
     run.warn(
       `On this mesh the error is about ${errorEstimate.toExponential(1)}${tol ? ', above the tolerance' : ''}. Use more steps, or give a tolerance instead of steps.`,

@@ -1,6 +1,6 @@
 // Operations that make a mesh finer. They keep its points, and so its breaks.
 
-import type { Mesh } from '../../methods/rule.js';
+import type { AxisRule, Mesh } from '../../methods/rule.js';
 
 /** Neighbouring intervals differ by at most this factor, so that a feature found on one side is seen from the other. */
 const STEEPEST_CHANGE = 4.5;
@@ -25,30 +25,38 @@ function insert({ points, breaks }: Mesh, inside: (interval: number) => readonly
 
 const HALF = [0.5];
 
-export function bisect(mesh: Mesh): Mesh {
-  return insert(mesh, () => HALF);
+/** Halves every interval: on a logarithmic scale where the mesh is graded towards 0, if the rule allows that. */
+export function bisect(mesh: Mesh, rule: AxisRule): Mesh {
+  const { points } = mesh;
+  return insert(mesh, (i) => {
+    const [from, to] = [points[i], points[i + 1]];
+    if (rule.needsEvenMesh) return HALF;
+    if (i === 0) return points[2] > 2.5 * to ? [1 / 16] : HALF;
+    return to > 4 * from ? [(Math.sqrt(from) * Math.sqrt(to) - from) / (to - from)] : HALF;
+  });
 }
 
-function balance(mesh: Mesh): Mesh {
+/** Intervals that start before `from` are graded on purpose, and stay as they are. */
+export function balance(mesh: Mesh, from: number): Mesh {
   const { points } = mesh;
   const breaks = new Set(mesh.breaks);
   const length = (i: number): number => points[i + 1] - points[i];
   const towers = (i: number, neighbour: number): boolean =>
-    !breaks.has(Math.max(i, neighbour)) && length(i) > STEEPEST_CHANGE * length(neighbour);
+    points[i] >= from && !breaks.has(Math.max(i, neighbour)) && length(i) > STEEPEST_CHANGE * length(neighbour);
   const finer = insert(mesh, (i) => (towers(i, i - 1) || towers(i, i + 1) ? HALF : []));
-  return finer.points.length === points.length ? mesh : balance(finer);
+  return finer.points.length === points.length ? mesh : balance(finer, from);
 }
 
-/** Divides each interval into equal pieces. With `rungs`, the first becomes a geometric ladder towards 0. */
+/** Divides each interval into equal pieces, on the scale that `bisect` uses. With `rungs`, the first becomes a geometric ladder towards 0. */
 export function divide(mesh: Mesh, pieces: (interval: number) => number, rungs = 0): Mesh {
-  return balance(
-    insert(mesh, (i) => {
-      if (isShortest(mesh.points[i], mesh.points[i + 1])) return [];
-      if (i === 0 && rungs > 0) return Array.from({ length: rungs }, (_, k) => LADDER_RATIO ** (rungs - k));
-      const count = pieces(i);
-      return Array.from({ length: count - 1 }, (_, k) => (k + 1) / count);
-    }),
-  );
+  return insert(mesh, (i) => {
+    const [from, to] = [mesh.points[i], mesh.points[i + 1]];
+    if (isShortest(from, to)) return [];
+    if (i === 0 && rungs > 0) return Array.from({ length: rungs }, (_, k) => LADDER_RATIO ** (rungs - k));
+    const count = pieces(i);
+    const shares = Array.from({ length: count - 1 }, (_, k) => (k + 1) / count);
+    return i > 0 && to > 4 * from ? shares.map((share) => (from * (to / from) ** share - from) / (to - from)) : shares;
+  });
 }
 
 /** Adds a point with intervals of about `width` beside it. */
@@ -59,7 +67,7 @@ export function focus(mesh: Mesh, offset: number, width: number): Mesh {
     wanted
       .filter((x) => x > points[i] + width / 4 && x < points[i + 1] - width / 4)
       .map((x) => (x - points[i]) / (points[i + 1] - points[i]));
-  return balance(insert(mesh, inside));
+  return insert(mesh, inside);
 }
 
 /** The mesh up to one of its points. */

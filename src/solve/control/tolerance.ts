@@ -82,7 +82,7 @@ class Adaptation {
     const { meshes, nodes } = this;
     const coarse = await this.solve(meshes);
     if ('failure' in coarse) return coarse;
-    const fine = await this.solve(meshes.map(bisect));
+    const fine = await this.solve(meshes.map((mesh, axis) => bisect(mesh, this.rules[axis])));
     if ('failure' in fine) return fine;
     return {
       ...compare(this.model, this.rules, meshes, coarse.field!, fine.field!),
@@ -109,7 +109,7 @@ class Adaptation {
   /** Each axis's share of the difference, from one more solve with the first axis alone halved. */
   private async shares({ coarse, fine, difference }: Round): Promise<number[]> {
     const { model, rules, meshes } = this;
-    const middle = meshes.length === 2 ? await this.solve([bisect(meshes[0]), meshes[1]]) : undefined;
+    const middle = meshes.length === 2 ? await this.solve([bisect(meshes[0], rules[0]), meshes[1]]) : undefined;
     if (!middle || 'failure' in middle) return meshes.map(() => difference);
     const shares = [
       compare(model, rules, meshes, coarse, middle.field!),
@@ -145,7 +145,7 @@ class Adaptation {
 
 function finish(run: Run, model: Model, tol: number, round: Round, shortfall?: string): Estimated {
   const { difference, unresolved, fine } = round;
-  const errorEstimate = Math.max(difference, 8 * fine.backend.traits.epsilon);
+  const errorEstimate = Math.max(difference, 32 * fine.backend.traits.epsilon);
   if (errorEstimate > tol)
     run.warn(`The tolerance ${digits(tol)} was not reached; the error is about ${digits(errorEstimate)}. ${shortfall}`);
   if (unresolved && unresolved.difference > tol) {

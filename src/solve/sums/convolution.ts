@@ -17,7 +17,7 @@ export function repeatsFrom({ axis, tables }: QuadratureGeometry): number {
   const alike = (a: readonly number[], b: readonly number[]): boolean =>
     a === b || (a.length === b.length && a.every((x, i) => x === b[i]));
   const repeats = (step: number): boolean =>
-    Math.abs(units[step] - units[last]) <= 4 * Number.EPSILON * units[last] &&
+    units[step] === units[last] &&
     rules[step].span === rules[last].span &&
     tables[step].finished.first === tables[last].finished.first &&
     alike(rules[step].targets, rules[last].targets) &&
