@@ -1,5 +1,7 @@
 // Numbers as the page shows and compares them.
 
+import type { Report } from 'volterra-gpu';
+
 export const clamp = (value: number, low: number, high: number): number => Math.min(high, Math.max(low, value));
 
 export const rounded = (value: number, digits: number): number => Number(value.toPrecision(digits));
@@ -15,6 +17,13 @@ export const errorText = (error: number): string => (error === 0 ? '0' : error.t
 
 export const duration = (seconds: number): string =>
   seconds < 1 ? `${rounded(1000 * seconds, seconds < 0.1 ? 2 : 3)} ms` : `${rounded(seconds, 3)} s`;
+
+export const adapterText = ({
+  backend,
+  adapter,
+  precision,
+}: Pick<Report, 'backend' | 'adapter' | 'precision'>): string =>
+  backend === 'gpu' ? `GPU: ${adapter}, ${precision}` : `CPU: ${adapter}`;
 
 /** The largest |value − reference| / max(1, |reference|); NaN if any of them is. */
 export function largestDifference(values: ArrayLike<number>, reference: ArrayLike<number>): number {

@@ -4,7 +4,7 @@ import type { Problem, SolveOptions } from 'volterra-gpu';
 import { readNumber } from '../page/link.js';
 import { rounded } from '../page/numbers.js';
 import { type Slider, slider } from '../page/sliders.js';
-import type { Example } from './examples.js';
+import { type Example, isLarge } from './examples.js';
 
 const BLANK = {
   equation: '',
@@ -121,7 +121,7 @@ export function isKnownToBeSmall(entries: Entries, example: Example): boolean {
   const original = entriesOf(example);
   const free: readonly Key[] = ['parameters', 'backend', 'precision'];
   return (
-    original.steps === '' &&
+    !isLarge(example) &&
     KEYS.every((key) => free.includes(key) || entries[key] === original[key]) &&
     assignments(entries.parameters).every(([name, text]) =>
       example.sliders.some((each) => each.name === name && covers(each, readNumber(text))),

@@ -9,15 +9,17 @@ export interface Example {
   readonly sliders: readonly Slider[];
 }
 
-const RIPPLES = 'u(x,t) = a*cos(k*(x - t)) - int(int(sin(u(z,s)), z, 0, x), s, 0, t)';
-
 const PLANE: readonly Example[] = [
   {
     id: 'ripples',
     title: 'Nonlinear ripples',
-    about: 'The sine-Gordon equation, driven along both edges. Raise a, and the waves break into kinks.',
-    entries: { equation: RIPPLES, domain: 'x = 0..12, t = 0..12', tol: '1e-6' },
-    sliders: [slider('a', 1.6, 0.1, 3), slider('k', 0.8, 0, 2)],
+    about: 'A splash in the sine-Gordon equation. Raise a, and its ripples gather into a breathing lump.',
+    entries: {
+      equation: 'u(x,t) = a*exp(-(x - 2)^2 - (t - 2)^2) - k*int(int(sin(u(z,s)), z, 0, x), s, 0, t)',
+      domain: 'x = 0..14, t = 0..14',
+      tol: '1e-6',
+    },
+    sliders: [slider('a', 3, 0.5, 7), slider('k', 1, 0.2, 2)],
   },
   {
     id: 'soliton',
@@ -72,7 +74,7 @@ const PLANE: readonly Example[] = [
       equation: 'u(x,t) = sqrt(x*t) + k*pi^2*x*t/4 - k*int(int(u(z,s)/sqrt((x - z)*(t - s)), z, 0, x), s, 0, t)',
       domain: 'x = 0..1, t = 0..1',
       exact: 'sqrt(x*t)',
-      tol: '1e-4',
+      steps: '10',
     },
     sliders: [slider('k', 0.5, 0, 1)],
   },
@@ -95,7 +97,7 @@ const LINE: readonly Example[] = [
     title: 'System: predators that remember',
     about: 'Predators v breed on the prey u of the recent past. The longer that memory m, the wilder the cycles.',
     entries: {
-      equation: "u'(t) = u(t)*(1 - u(t)/4 - v(t))\nv'(t) = v(t)*(int(exp((s - t)/m)*u(s), s, 0, t)/m - 1)",
+      equation: "u'(t) = u(t)*(1 - u(t)/4 - v(t))\nv'(t) = v(t)*(1/m*int(exp((s - t)/m)*u(s), s, 0, t) - 1)",
       domain: 't = 0..60',
       initial: '1; 0.3',
       tol: '1e-6',
@@ -107,7 +109,7 @@ const LINE: readonly Example[] = [
     title: 'Delay: boom and bust',
     about: 'Growth is checked by the population over the last τ. Past rτ = π²/2 it never settles.',
     entries: {
-      equation: "y'(t) = r*y(t)*(1 - int(y(s), s, t - τ, t)/τ)",
+      equation: "y'(t) = r*y(t)*(1 - 1/τ*int(y(s), s, t - τ, t))",
       domain: 't = 0..40',
       history: '0.2',
       initial: '0.2',
@@ -120,10 +122,10 @@ const LINE: readonly Example[] = [
     title: 'Singular: a fractional oscillator',
     about: 'A derivative of order 1 + α. The solution goes from plain decay near α = 0 to a cosine near 1.',
     entries: {
-      equation: "y'(t) = -int((t - s)^(α - 1)*y(s), s, 0, t)/gamma(α)",
+      equation: "y'(t) = -1/gamma(α)*int((t - s)^(α - 1)*y(s), s, 0, t)",
       domain: 't = 0..30',
       initial: '1',
-      tol: '1e-6',
+      steps: '200',
     },
     sliders: [slider('α', 0.8, 0.1, 0.95)],
   },
@@ -135,9 +137,9 @@ const LINE: readonly Example[] = [
       equation: 'int(y(s)/(t - s)^α, s, 0, t) = t',
       domain: 't = 0..1',
       exact: 'sin(pi*α)/(pi*α)*t^α',
-      tol: '1e-5',
+      steps: '64',
     },
-    sliders: [slider('α', 0.5, 0.3, 0.9)],
+    sliders: [slider('α', 0.5, 0.4, 0.9)],
   },
   {
     id: 'blow-up',
@@ -150,11 +152,16 @@ const LINE: readonly Example[] = [
 
 const LARGE: readonly Example[] = [
   {
-    id: 'large-ripples',
-    title: 'Ripples on 4096² steps',
+    id: 'large-pulses',
+    title: 'Colliding pulses on 4096² steps',
     about: 'Seventeen million unknowns. The kernel factors, so the history is a running sum.',
-    entries: { equation: RIPPLES, domain: 'x = 0..24, t = 0..24', method: 'trapezoid', steps: '4096' },
-    sliders: [slider('a', 1.6, 0.1, 3), slider('k', 0.8, 0, 2)],
+    entries: {
+      equation: 'u(x,t) = a*exp(-(x - 3)^2) + b*exp(-(t - 3)^2) - int(int(sin(u(z,s)), z, 0, x), s, 0, t)',
+      domain: 'x = 0..18, t = 0..18',
+      method: 'trapezoid',
+      steps: '4096',
+    },
+    sliders: [slider('a', 3, -4, 4), slider('b', 3, -4, 4)],
   },
   {
     id: 'large-rational',
@@ -184,3 +191,4 @@ const LARGE: readonly Example[] = [
 
 export const GROUPS = { 'Two variables': PLANE, 'One variable': LINE, 'Large grids': LARGE };
 export const EXAMPLES = Object.values(GROUPS).flat();
+export const isLarge = (example: Example): boolean => LARGE.includes(example);

@@ -4,17 +4,24 @@ import { byId, choicesOf, element, showText } from '../page/dom.js';
 import type { Link, LinkState } from '../page/link.js';
 import { showSliders } from '../page/sliders.js';
 import type { Fault } from '../worker/protocol.js';
-import { assignments, assignmentText, type Entries, entriesOf, type Key, KEYS, slidersOf } from './entries.js';
+import { assignments, assignmentText, type Entries, entriesOf, type Key, KEYS, partsOf, slidersOf } from './entries.js';
 import { type Example, EXAMPLES, GROUPS } from './examples.js';
-import { typeset } from './typeset.js';
+import { Typeset } from './typeset.js';
 
 const TYPING_PAUSE_MS = 400;
 
 const field = (key: Key): HTMLInputElement | HTMLSelectElement => byId(key);
 
+/** The field that has this text as one of its parts, or failing that within one. */
+function keyHolding(entries: Entries, text: string): Key | undefined {
+  const whole = KEYS.find((key) => partsOf(entries[key], key === 'equation' ? '\n' : ';').includes(text));
+  return whole ?? KEYS.find((key) => key !== 'equation' && entries[key].includes(text));
+}
+
 export class Form {
   example = EXAMPLES[0];
   private readonly list = byId<HTMLSelectElement>('example');
+  private readonly typeset = new Typeset();
   private typing?: ReturnType<typeof setTimeout>;
 
   constructor(private readonly onChange: () => void) {
@@ -70,14 +77,7 @@ export class Form {
   showFault(fault?: Fault, culprit?: Key): void {
     const { span } = fault ?? {};
     const entries = this.entries();
-    const holding = (separator: string) => (key: Key) =>
-      entries[key].split(separator).some((part) => part.trim() === span?.text);
-    const key =
-      culprit ??
-      (span &&
-        (KEYS.find(holding('\n')) ??
-          KEYS.find(holding(';')) ??
-          KEYS.findLast((each) => entries[each].includes(span.text))));
+    const key = culprit ?? (span && keyHolding(entries, span.text));
     for (const each of KEYS) field(each).setAttribute('aria-invalid', String(each === key));
     showText('solve-error', fault?.message);
 
@@ -102,7 +102,7 @@ export class Form {
     const entries = this.entries();
     this.showFault();
     showText('about', entries.equation === this.example.entries.equation ? this.example.about : '');
-    typeset(byId('typeset'), entries);
+    this.typeset.show(entries);
     showSliders('solve-sliders', slidersOf(entries, this.example), (moved, value) => {
       const pairs = assignments(field('parameters').value);
       field('parameters').value = assignmentText(pairs.map(([name, old]) => [name, name === moved ? value : old]));

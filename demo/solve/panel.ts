@@ -4,7 +4,7 @@ import type { Progress, Report } from 'volterra-gpu';
 import { byId, element, onClick, showFacts, showList } from '../page/dom.js';
 import { Exports } from '../page/exports.js';
 import type { Link, LinkState } from '../page/link.js';
-import { duration, errorText } from '../page/numbers.js';
+import { adapterText, duration, errorText } from '../page/numbers.js';
 import type { Panel } from '../page/tabs.js';
 import { Engine, JobError, messageOf } from '../worker/engine.js';
 import { EntryError, isKnownToBeSmall, taskOf } from './entries.js';
@@ -18,13 +18,13 @@ const PREVIEW_DELAY_MS = 200;
 function factsOf(report?: Report): Record<string, string> {
   const { maxError = null, errorEstimate = null, sum } = report ?? {};
   return {
-    'Error against exact': maxError === null ? '–' : errorText(maxError),
+    ...(maxError !== null && { 'Error against exact': errorText(maxError) }),
     'Error estimate': errorEstimate === null ? '–' : errorText(errorEstimate),
     Time: report ? duration(report.seconds) : '–',
     Steps: report?.steps.join(' × ') ?? '–',
     Method: report?.method ?? '–',
     'History sum': sum ? sum.strategy + (sum.rank === null ? '' : `, rank ${sum.rank}`) : '–',
-    Adapter: report ? `${report.backend.toUpperCase()}: ${report.adapter}, ${report.precision}` : '–',
+    Adapter: report ? adapterText(report) : '–',
   };
 }
 
@@ -142,9 +142,8 @@ export class SolvePanel implements Panel {
       const comparison = await job;
       if (!comparison || this.engine.isBusy) return;
       const { gpu, cpu, difference } = comparison;
-      output.textContent =
-        `They differ by ${errorText(difference)}. ` +
-        `GPU: ${duration(gpu.seconds)} on ${gpu.adapter}, ${gpu.precision}. CPU: ${duration(cpu.seconds)}.`;
+      const times = `${duration(cpu.seconds)} on the CPU, ${duration(gpu.seconds)} on the ${adapterText(gpu)}`;
+      output.textContent = `They differ by ${errorText(difference)}. ${times}.`;
       showList('solve-warnings', [...new Set([...cpu.warnings, ...gpu.warnings])]);
       this.showStatus('Checked');
     } catch (error) {

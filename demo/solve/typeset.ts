@@ -1,20 +1,42 @@
 import katex from 'katex';
 import { toTex } from 'volterra-gpu/formats';
-import { element } from '../page/dom.js';
+import { byId, element } from '../page/dom.js';
+import { clamp } from '../page/numbers.js';
 import { assignments, type Entries, partsOf } from './entries.js';
 
-/** Text that does not parse leaves the last good formula, faded; the solve says what is wrong with it. */
-export function typeset(target: HTMLElement, { equation, domain, parameters }: Entries): void {
-  const names = [domain, parameters].flatMap(assignments).map(([name]) => name);
-  try {
-    const lines = partsOf(equation, '\n').map((text) => {
-      const line = element('div');
-      katex.render(`\\displaystyle ${toTex(text, names)}`, line, { strict: false });
-      return line;
-    });
-    target.replaceChildren(...lines);
-    target.classList.remove('stale');
-  } catch {
-    target.classList.add('stale');
+/** A formula that is still too wide at this scale scrolls. */
+const SMALLEST_SCALE = 0.62;
+
+/** The equation as the parser understood it, shrunk to fit. */
+export class Typeset {
+  private readonly box = byId('typeset');
+  private readonly lines = this.box.appendChild(element('div'));
+
+  constructor() {
+    new ResizeObserver(() => requestAnimationFrame(() => this.fit())).observe(this.box);
+    document.fonts.addEventListener('loadingdone', () => this.fit());
+  }
+
+  /** Text that does not parse leaves the last good formula, faded; the solve says what is wrong with it. */
+  show({ equation, domain, parameters }: Entries): void {
+    const names = [domain, parameters].flatMap(assignments).map(([name]) => name);
+    try {
+      const lines = partsOf(equation, '\n').map((text) => {
+        const line = element('div');
+        katex.render(`\\displaystyle ${toTex(text, names)}`, line, { strict: false });
+        return line;
+      });
+      this.lines.replaceChildren(...lines);
+      this.lines.className = '';
+      this.fit();
+    } catch {
+      this.lines.className = 'stale';
+    }
+  }
+
+  private fit(): void {
+    const { box, lines } = this;
+    lines.style.fontSize = '';
+    lines.style.fontSize = `${clamp((0.98 * box.clientWidth) / lines.offsetWidth, SMALLEST_SCALE, 1)}em`;
   }
 }

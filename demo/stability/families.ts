@@ -27,7 +27,7 @@ export const FAMILIES: readonly Family[] = [
   {
     id: 'twostep',
     title: 'Two-step collocation',
-    about: 'The sliders start beside the A-stable method of order 4. See how little it takes to lose that.',
+    about: 'The sliders start at an A-stable method of order 4. See how little it takes to lose that.',
     sliders: [
       slider('c₁', 0.65, 0.3, 0.8, 0.005),
       slider('c₂', 0.85, 0.7, 1, 0.005),

@@ -3,7 +3,7 @@
 import { byId, choicesOf, onClick, showFacts, showList, showText } from '../page/dom.js';
 import { Exports } from '../page/exports.js';
 import type { Link, LinkState } from '../page/link.js';
-import { duration, numeral, rounded } from '../page/numbers.js';
+import { adapterText, duration, numeral, rounded } from '../page/numbers.js';
 import type { Panel } from '../page/tabs.js';
 import type { Point } from '../plot/surface.js';
 import { Engine, messageOf } from '../worker/engine.js';
@@ -106,9 +106,8 @@ export class StabilityPanel implements Panel {
     try {
       const drawing = await this.painter.run('drawRegion', request);
       if (!drawing) return;
-      const { bitmap, seconds, backend, adapter, precision, warnings } = drawing;
-      byId('frame').textContent =
-        `${bitmap.width} × ${bitmap.height} in ${duration(seconds)}. ${backend.toUpperCase()}: ${adapter}, ${precision}`;
+      const { bitmap, seconds, warnings } = drawing;
+      byId('frame').textContent = `${bitmap.width} × ${bitmap.height} in ${duration(seconds)}. ${adapterText(drawing)}`;
       showList('stability-warnings', [...(this.summary?.warnings ?? []), ...warnings]);
       byId('plane').classList.remove('stale');
       this.plane.show(drawing);
