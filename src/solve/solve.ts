@@ -9,10 +9,10 @@ import { collocation } from '../methods/collocation.js';
 import type { MarchingMethod, SeriesMethod } from '../methods/method.js';
 import type { AxisRule } from '../methods/rule.js';
 import { solveSeries } from '../series/series.js';
+import { SOLVED_SHARE, cutModel, meshesBefore } from './control/before-failure.js';
 import { solveOnMesh } from './control/fixed-mesh.js';
-import { upTo } from './control/refine.js';
 import { type Estimated, solveToTolerance } from './control/tolerance.js';
-import { diagnose, failedCell } from './diagnose.js';
+import { diagnose } from './diagnose.js';
 import { type Field, GridSampler } from './field.js';
 import { directFirstKind } from './first-kind.js';
 import { Kept } from './keep.js';
@@ -33,8 +33,8 @@ interface Outcome {
 /** Mesh intervals on which a series is shown. */
 const SERIES_STEPS = 64;
 const EDGE_TOL = 1e-12;
-/** After a failure, the solution is given up to this share of the way there. */
-const SOLVED_SHARE = 0.98;
+/** The part before a failure in two dimensions is solved to this at best, so that the error comes soon. */
+const PARTIAL_PLANE_TOL = 1e-5;
 
 function valuesOf(run: Run, model: Model, mesh: readonly Float64Array[], field: Field): Values {
   const { keep } = run.options;
@@ -156,21 +156,13 @@ class Solver {
     tol: number | undefined,
   ): Promise<SolveError> {
     const error = diagnose(failed, tol !== undefined);
-    const cell = failedCell(failed);
-    // A failure on an edge leaves nothing before it.
-    if (cell.some(([from]) => from === 0) || this.options.keep) return error;
-    const cut = failed.scheme.axes.slice(-cell.length).map(({ plan }, axis) => upTo(plan.mesh, cell[axis][0]));
-    const lengths = cut.map(({ points }) => points.at(-1)! * (tol ? SOLVED_SHARE : 1));
-    const axes = model.axes.map((axis, i) => ({
-      ...axis,
-      end: axis.start + lengths[i],
-      breaks: axis.breaks.filter((place) => place < lengths[i]),
-    }));
-    const shorter = { ...model, axes };
+    const meshes = meshesBefore(failed, tol ? SOLVED_SHARE : 1);
+    if (!meshes || this.options.keep) return error;
+    const shorter = cutModel(model, meshes);
     const run = this.run.aside({ estimate: false });
     const result = tol
-      ? await solveToTolerance(run, shorter, rules, Math.max(tol, cell.length === 1 ? 0 : 1e-5))
-      : await solveOnMesh(run, { model: shorter, rules, meshes: cut });
+      ? await solveToTolerance(run, shorter, rules, Math.max(tol, meshes.length === 1 ? 0 : PARTIAL_PLANE_TOL))
+      : await solveOnMesh(run, { model: shorter, rules, meshes });
     if (!('failure' in result))
       error.partial = this.solutionFrom(run, shorter, wholeOutcome(run, shorter, rules, result));
     return error;

@@ -69,9 +69,3 @@ export function focus(mesh: Mesh, offset: number, width: number): Mesh {
       .map((x) => (x - points[i]) / (points[i + 1] - points[i]));
   return insert(mesh, inside);
 }
-
-/** The mesh up to one of its points. */
-export function upTo({ points, breaks }: Mesh, end: number): Mesh {
-  const count = points.findLastIndex((point) => point <= end * (1 + 8 * Number.EPSILON)) + 1;
-  return { points: points.slice(0, count), breaks: breaks.filter((index) => index < count - 1) };
-}

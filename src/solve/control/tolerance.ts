@@ -10,6 +10,7 @@ import { nodeCount } from '../meshes.js';
 import { type Failed, type Solved, solvePass } from '../pass.js';
 import type { Run } from '../run.js';
 import { AxisControl } from './axis-control.js';
+import { SOLVED_SHARE, cutModel, meshesBefore } from './before-failure.js';
 import { type Comparison, compare } from './compare.js';
 import { narrowFeatures } from './features.js';
 import { bisect } from './refine.js';
@@ -24,7 +25,11 @@ const MOST_ROUNDS = 100;
 /** A round of more operations than this is the last, unless it gained something. */
 const LONG_ROUND = 3e10;
 /** A failure is narrowed down to this share of each axis, by the number of axes. */
-const FAILURE_WIDTH = [1e-7, 1e-4];
+const FAILURE_WIDTH = [1e-7, 1e-3];
+/** In two dimensions a failure moves along its curve as the mesh is refined, so it is not followed for long. */
+const MOST_FAILURES = [60, 5];
+/** A failure is believed if the solution before it is this accurate. */
+const RESOLVED = 1e-3;
 /** Refinement aims at this share of the tolerance. */
 const AIM = 0.3;
 /** Local errors this many times smaller than the whole still account for it. */
@@ -41,6 +46,7 @@ interface Round extends Comparison {
 
 class Adaptation {
   private readonly controls: AxisControl[];
+  private failures = 0;
   private pilot: Field | undefined;
   private lastFailure: readonly Interval[] | undefined;
 
@@ -92,18 +98,34 @@ class Adaptation {
     };
   }
 
+  /** Whether the solution that runs into a failure is accurate. If not, the failure may be the mesh's own doing. */
+  private async isResolvedBefore(failed: Failed): Promise<boolean> {
+    const { rules, run } = this;
+    const meshes = meshesBefore(failed, SOLVED_SHARE);
+    if (!meshes) return true;
+    const model = cutModel(this.model, meshes);
+    const coarse = await solvePass(run, { model, rules, meshes });
+    const fine = await solvePass(run, { model, rules, meshes: meshes.map((mesh, axis) => bisect(mesh, rules[axis])) });
+    return (
+      !('failure' in coarse || 'failure' in fine) &&
+      compare(model, rules, meshes, coarse.field!, fine.field!).difference < RESOLVED
+    );
+  }
+
   /** Whether there is a finer mesh to try. */
-  recoverFrom(failed: Failed): boolean {
+  async recoverFrom(failed: Failed): Promise<boolean> {
     const { controls, lastFailure, model } = this;
-    const cell = failedCell(failed);
-    const shortest = model.axes.map(({ start, end }) => FAILURE_WIDTH[controls.length - 1] * (end - start));
+    const dimension = controls.length - 1;
+    const cell = (this.lastFailure = failedCell(failed));
+    const shortest = model.axes.map(({ start, end }) => FAILURE_WIDTH[dimension] * (end - start));
     const shortened = controls.map((control, axis) => control.refineAt(cell[axis], shortest[axis]));
+    const narrowed = !shortened.includes(true) || ++this.failures > MOST_FAILURES[dimension];
+    if (narrowed && (await this.isResolvedBefore(failed))) return false;
     // A failure that has moved well on is one of many, as in a stiff equation.
-    const movedOn = !lastFailure || cell.some(([from], axis) => from > 1.02 * lastFailure[axis][1]);
-    if (movedOn && this.nodes < MOST_NODES[controls.length - 1] / 64)
-      controls.forEach((control) => control.refineEverywhere(2));
-    this.lastFailure = cell;
-    return shortened.includes(true);
+    const movedOn = !lastFailure || cell.every(([from], axis) => from > 1.02 * lastFailure[axis][1]);
+    const affordable = this.nodes < MOST_NODES[dimension] / 64;
+    if (affordable && (narrowed || movedOn)) controls.forEach((control) => control.refineEverywhere(2));
+    return affordable || !narrowed;
   }
 
   /** Each axis's share of the difference, from one more solve with the first axis alone halved. */
@@ -184,7 +206,7 @@ export async function solveToTolerance(
   for (let count = 1; ; count++) {
     const round = await adaptation.round();
     if ('failure' in round) {
-      if (!adaptation.recoverFrom(round) || count >= MOST_ROUNDS || adaptation.nodes > mostNodes) return round;
+      if (!(await adaptation.recoverFrom(round)) || count >= MOST_ROUNDS || adaptation.nodes > mostNodes) return round;
       continue;
     }
     const floor = 32 * round.fine.backend.traits.epsilon;

@@ -25,6 +25,8 @@ const MOST_RANK = 400;
 const BATCH = 48;
 const LINES = 32;
 const FEWEST_CHECKS = 2;
+/** Over a plane of sources the residuals oscillate and mostly cancel, so each may be this many times what the sum may lose. */
+const AVERAGING = 100;
 /** A kernel this much larger past the diagonal than before it would cost too many digits. */
 const MOST_GROWTH = 1e3;
 
@@ -105,10 +107,12 @@ export function findSkeleton(
   accuracy: number,
   mostRank: number,
 ): Skeleton | undefined {
+  const planar = axes.every(({ target }) => sampler.kernel.roles & target.roles);
+  const pointwise = planar ? Math.min(AVERAGING * accuracy, 1e-6) : accuracy;
   const switches = mapPair(sampler.lengths, (length, side) => sampler.maySwitch(side, [0, length], [0, length], false));
   // A caller's function is not called past the diagonal.
   if (switches.includes(true) || callsHost(sampler.kernel)) return undefined;
-  const [rows, columns] = degreesOf(sampler, axes, accuracy);
+  const [rows, columns] = degreesOf(sampler, axes, pointwise / 3);
   if (!rows || !columns) return undefined;
   const degrees = [rows, columns] as const;
   const { lengths, landmarks, typical } = sampler;
@@ -130,9 +134,9 @@ export function findSkeleton(
   for (let extra = landmarks; ; extra = []) {
     const batch = [...extra, ...Array.from({ length: BATCH }, () => sampler.anywhere())].map(scaledColumn);
     if (!batch.every((column) => column !== undefined)) return undefined;
-    const added = absorb(basis, batch, accuracy);
+    const added = absorb(basis, batch, pointwise);
     if (basis.vectors.length > Math.min(mostRank, MOST_RANK)) return undefined;
-    if (added <= 1) break;
+    if (added <= 2) break;
   }
 
   const rank = basis.pivots.length;
