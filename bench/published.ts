@@ -1,6 +1,7 @@
 // Prints, as Markdown, our figures beside those of the papers. Exits with 1 if one disagrees with its reference.
 
 import { type Solution, solve } from '../host/node.js';
+import { printHead, printRow } from './markdown.js';
 import { PAPER_PROBLEMS, SUPERCONVERGENT, correctDigits } from './published/multistep.js';
 import { type Table, agrees } from './published/table.js';
 import { TABLES } from './published/tables.js';
@@ -8,14 +9,6 @@ import { TABLES } from './published/tables.js';
 function figure(value: number | undefined): string {
   if (value === undefined) return '';
   return value >= 0.1 && value < 1000 ? value.toPrecision(4) : value.toExponential(3);
-}
-
-const printRow = (cells: readonly (string | number)[]): void => console.log(`| ${cells.join(' | ')} |`);
-
-function printHead(title: string, columns: readonly string[]): void {
-  console.log(`\n## ${title}\n`);
-  printRow(columns);
-  printRow(columns.map(() => '---'));
 }
 
 async function printComparison(table: Table): Promise<void> {

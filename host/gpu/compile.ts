@@ -47,7 +47,7 @@ async function build(gpu: Gpu, program: Program, arithmetic: Arithmetic, paging:
 
   async function compileKernel(kernel: Kernel): Promise<[Kernel, CompiledKernel]> {
     const { code, scratch } = translate(kernel, arithmetic.precision);
-    const template = specialise(link(code, arithmetic, paging.pages > 1), kernel.width, paging);
+    const template = specialise(link(code, arithmetic, paging.pages > 1, ['main']), kernel.width, paging);
     const shader = tgpu.resolve({ template, externals: { memory, Dispatch } });
     const label = `volterra ${kernel.name}`;
     const compiling = resources.watch((device) => {

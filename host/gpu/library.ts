@@ -45,12 +45,12 @@ function parse({ precision, variant }: Arithmetic, paged: boolean): Library {
 
 const libraries = new Map<string, Library>();
 
-/** `code` with the entry point and every declaration that either needs. */
-export function link(code: string, arithmetic: Arithmetic, paged: boolean): string {
+/** `code` with the declarations named in `roots`, and all that these need. */
+export function link(code: string, arithmetic: Arithmetic, paged: boolean, roots: readonly string[]): string {
   const key = `${arithmetic.precision} ${arithmetic.variant} ${paged}`;
   const library = remember(libraries, key, () => parse(arithmetic, paged));
   // Iterating a set also visits what is added on the way.
-  const parts = new Set([code, library.get('main')!]);
+  const parts = new Set([code, ...roots.map((name) => library.get(name)!)]);
   for (const part of parts) {
     for (const [name] of part.matchAll(/\w+/g)) {
       const declaration = library.get(name);
