@@ -13,13 +13,13 @@ const PLANE: readonly Example[] = [
   {
     id: 'ripples',
     title: 'Nonlinear ripples',
-    about: 'A splash in the sine-Gordon equation. Raise a, and its ripples gather into a breathing lump.',
+    about: 'A splash in the sine-Gordon equation. Its ripples bend with the height a, and crowd as k grows.',
     entries: {
       equation: 'u(x,t) = a*exp(-(x - 2)^2 - (t - 2)^2) - k*int(int(sin(u(z,s)), z, 0, x), s, 0, t)',
       domain: 'x = 0..14, t = 0..14',
       tol: '1e-6',
     },
-    sliders: [slider('a', 3, 0.5, 7), slider('k', 1, 0.2, 2)],
+    sliders: [slider('a', 3, 0.5, 6), slider('k', 1, 0.2, 2)],
   },
   {
     id: 'soliton',
@@ -180,12 +180,12 @@ const LARGE: readonly Example[] = [
     title: 'A peaked kernel on 512² steps',
     about: 'Too sharp for one low-rank form, so the history is compressed block by block.',
     entries: {
-      equation: 'u(x,t) = 1 - k*int(int(u(z,s)/(0.01 + (x - z)^2 + (t - s)^2), z, 0, x), s, 0, t)',
+      equation: 'u(x,t) = sin(w*x*t) - k*int(int(u(z,s)/(0.01 + (x - z)^2 + (t - s)^2), z, 0, x), s, 0, t)',
       domain: 'x = 0..1, t = 0..1',
       method: 'trapezoid',
       steps: '512',
     },
-    sliders: [slider('k', 2, 0, 4)],
+    sliders: [slider('k', 2, 0, 4), slider('w', 30, 5, 50, 1)],
   },
 ];
 

@@ -19,7 +19,7 @@ function factsOf(report?: Report): Record<string, string> {
   const { maxError = null, errorEstimate = null, sum } = report ?? {};
   return {
     ...(maxError !== null && { 'Error against exact': errorText(maxError) }),
-    'Error estimate': errorEstimate === null ? '–' : errorText(errorEstimate),
+    'Error estimate': errorEstimate === null ? (report ? 'none made' : '–') : errorText(errorEstimate),
     Time: report ? duration(report.seconds) : '–',
     Steps: report?.steps.join(' × ') ?? '–',
     Method: report?.method ?? '–',

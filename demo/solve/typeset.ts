@@ -1,11 +1,10 @@
 import katex from 'katex';
 import { toTex } from 'volterra-gpu/formats';
 import { byId, element } from '../page/dom.js';
-import { clamp } from '../page/numbers.js';
 import { assignments, type Entries, partsOf } from './entries.js';
 
 /** A formula that is still too wide at this scale scrolls. */
-const SMALLEST_SCALE = 0.62;
+const SMALLEST_SCALE = 0.5;
 
 /** The equation as the parser understood it, shrunk to fit. */
 export class Typeset {
@@ -36,7 +35,11 @@ export class Typeset {
 
   private fit(): void {
     const { box, lines } = this;
-    lines.style.fontSize = '';
-    lines.style.fontSize = `${clamp((0.98 * box.clientWidth) / lines.offsetWidth, SMALLEST_SCALE, 1)}em`;
+    // Small type is wider than in proportion, so one division would not do.
+    for (let scale = 1; scale >= SMALLEST_SCALE; scale *= Math.min(0.98, box.clientWidth / lines.offsetWidth)) {
+      lines.style.fontSize = `${scale}em`;
+      if (lines.offsetWidth <= box.clientWidth) return;
+    }
+    lines.style.fontSize = `${SMALLEST_SCALE}em`;
   }
 }

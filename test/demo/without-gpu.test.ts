@@ -170,9 +170,10 @@ test('a click in the plane runs the method there, and the region is exported', a
 
 test('on a dark phone, every panel fits the width and is dark', async () => {
   const phone = { viewport: { width: 360, height: 700 }, colorScheme: 'dark', hasTouch: true, isMobile: true };
-  const page = await open({ example: 'pulse' }, phone);
+  const page = await open({}, phone);
   await solved(page);
   expect(Math.max(...(await pixels(page, '#solution')).at(2, 2))).toBeLessThan(50);
+  await eventually(() => page.$eval('#typeset', (box) => box.scrollWidth - box.clientWidth)).toBe(0);
   for (const name of ['solve', 'benchmark', 'stability']) {
     await page.tap(`#${name}-tab`);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
