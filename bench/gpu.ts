@@ -1,6 +1,7 @@
 // Both backends against C on the same grids, with what crosses to and from the device.
 
 import { nodePlatform } from '../host/node-platform.js';
+import { AbortError } from '../src/errors.js';
 import type { Backend, Traffic } from '../src/kernel/backend.js';
 import { solveOn } from '../src/solve/solve.js';
 import type { Report, SolveOptions } from '../src/solve/types.js';
@@ -23,7 +24,7 @@ async function warmSolve(name: string, options: SolveOptions): Promise<Report & 
   };
   const run = async (): Promise<Report & Answer> => {
     const { report, at } = await solveOn(platform, example(name), { method: 'trapezoid', estimate: false, ...options });
-    return { ...report, value: at(1, 1) };
+    return { ...report, value: at(1, 1) as number };
   };
   const first = await run();
   return { ...(await median(first.seconds > 2 ? 1 : 3, run)), traffic: gpu?.traffic };
@@ -68,10 +69,20 @@ export async function compareBackends(): Promise<void> {
 }
 
 export async function directSumEfficiency(): Promise<void> {
-  const bare = await barePairsPerSecond();
-  // A grid that takes the adapter some seconds.
-  const steps = 64 * Math.round((4 * 15 * bare) ** 0.25 / 64);
-  const ours = await warmSolve('urysohn', { steps, sum: 'direct', backend: 'gpu', precision: 'single' });
+  const before = await barePairsPerSecond();
+  // A grid that takes the adapter most of a minute. The first solve only compiles.
+  const steps = 64 * Math.round((4 * 40 * before) ** 0.25 / 64);
+  const options: SolveOptions = { method: 'trapezoid', steps, sum: 'direct', backend: 'gpu', precision: 'single' };
+  const controller = new AbortController();
+  await solveOn(nodePlatform, example('urysohn'), {
+    ...options,
+    signal: controller.signal,
+    onProgress: () => controller.abort(),
+  }).catch((error: unknown) => {
+    if (!(error instanceof AbortError)) throw error;
+  });
+  const { report: ours } = await solveOn(nodePlatform, example('urysohn'), options);
+  const bare = (before + (await barePairsPerSecond())) / 2;
   const rate = ours.kernelEvaluations / ours.seconds;
   printHead(`Direct sum in single precision on ${ours.adapter}`, [
     'Problem',

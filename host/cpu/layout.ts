@@ -10,6 +10,8 @@ export const MAX_PAGES = 65536;
 export const INT_HEAP_POINTER = 0;
 export const STAGES_POINTER = 4;
 export const STAGES_END_POINTER = 8;
+/** The header word with the rows in a band of a tile. */
+export const BAND_HEIGHT = 12;
 /** A stage is two words: its kernel's index, and the address of its `itemStart` or 0. */
 export const STAGE_BYTES = 8;
 

@@ -1,10 +1,11 @@
 import { FUNCTIONS } from '../../src/expression/functions.js';
-import type { Checkpoint, Session, SessionSpec, Stage, Sweep, Traffic } from '../../src/kernel/backend.js';
+import type { Checkpoint, Session, SessionSpec, Sweep, Traffic } from '../../src/kernel/backend.js';
 import type { Kernel, Program } from '../../src/kernel/ir.js';
 import type { Entries } from './batch.js';
 import { compile } from './compiler/compile.js';
 import { elementaryTables } from './compiler/tables.js';
 import {
+  BAND_HEIGHT,
   CONSTANTS,
   EXP_TABLE,
   INT_HEAP_POINTER,
@@ -18,7 +19,7 @@ import {
 import { acquireMemory, growMemory, isReusable, recycleMemory } from './memory.js';
 import { poolOf } from './pool.js';
 import { Scheduler } from './scheduler.js';
-import { planMarch, planRun } from './tasks.js';
+import { bandHeight, planMarch, planRun } from './tasks.js';
 import type { Threading } from './threading.js';
 
 const MATH = { ...FUNCTIONS, pow: Math.pow };
@@ -103,12 +104,13 @@ export class CpuSession implements Session {
   async march(sweep: Sweep, checkpoint: Checkpoint): Promise<void> {
     if (sweep.rowTo <= sweep.rowFrom || sweep.columnTo <= sweep.columnFrom) return;
     this.traffic.dispatches++;
-    this.writeStages(sweep.stages);
+    this.writeStages(sweep);
     const entries = sweep.stages.map(({ kernel }) => this.entry(kernel));
     await this.live.scheduler.run(planMarch(sweep, entries, this.program.kernels.length, this.threads), checkpoint);
   }
 
-  private writeStages(stages: readonly Stage[]): void {
+  private writeStages(sweep: Sweep): void {
+    const { stages } = sweep;
     const { memory } = this.live;
     const start = this.layout.stages;
     let end = start + STAGE_BYTES * stages.length;
@@ -117,6 +119,7 @@ export class CpuSession implements Session {
       stages.reduce((bytes, { itemStart }) => bytes + (itemStart?.byteLength ?? 0), end),
     );
     const words = new Int32Array(memory.buffer);
+    words[BAND_HEIGHT / 4] = bandHeight(sweep);
     words[STAGES_POINTER / 4] = start;
     words[STAGES_END_POINTER / 4] = end;
     stages.forEach(({ kernel, itemStart }, k) => {

@@ -3,7 +3,6 @@
 
 import type { Sweep } from '../../src/kernel/backend.js';
 import type { Kernel } from '../../src/kernel/ir.js';
-import { BAND } from './compiler/tile.js';
 
 export interface Task {
   /** Whether it begins a phase, and so waits for all earlier tasks. */
@@ -99,28 +98,37 @@ function* byTiles(sweep: Sweep, entry: number, height: number, width: number, th
   }
 }
 
+/**
+ * Light cells need long diagonals, to hide the latency from one to the next. Heavy ones need short diagonals,
+ * so that the tables of their rows stay in the cache.
+ */
+export function bandHeight({ cellWork, rowFrom, rowTo }: Sweep): number {
+  return cellWork < 200 && rowTo - rowFrom >= 512 ? 64 : cellWork < 3000 ? 8 : 2;
+}
+
 /** `entries` are the exports of the stages' kernels. The sweep has at least one cell. */
 export function planMarch(sweep: Sweep, entries: readonly number[], tileEntry: number, threads: number): Plan {
   const rows = sweep.rowTo - sweep.rowFrom;
   const columns = sweep.columnTo - sweep.columnFrom;
   const cellWork = Math.max(1, sweep.cellWork);
+  const band = bandHeight(sweep);
   const longestFront = Math.min(rows, columns);
   const parallel = threads > 1 && rows * columns * cellWork >= SHARED_JOB;
-  const tilesShareWell = !sweep.uneven && longestFront >= 2 * BAND * threads;
+  const tilesShareWell = !sweep.uneven && longestFront >= 2 * band * threads;
   const shareFronts = parallel && !tilesShareWell && longestFront * cellWork >= SHARED_FRONT;
-  if (shareFronts || cellWork * BAND > LONGEST_TASK) return { tasks: byFronts(sweep, entries, threads), parallel };
+  if (shareFronts || cellWork * band > LONGEST_TASK) return { tasks: byFronts(sweep, entries, threads), parallel };
 
   // Low, wide tiles read memory in order and spend the least time in the short diagonals at the ends of a band.
-  const perSide = parallel && rows > BAND ? threads * TASKS_PER_THREAD : 1;
+  const perSide = parallel && rows > band ? threads * TASKS_PER_THREAD : 1;
   const width = Math.ceil(
     clamp(
-      Math.min(columns / perSide, LONGEST_TASK / cellWork / Math.min(rows, BAND)),
-      Math.max(2 * BAND, Math.sqrt(SHORTEST_TASK / cellWork)),
+      Math.min(columns / perSide, LONGEST_TASK / cellWork / Math.min(rows, band)),
+      Math.max(2 * band, Math.sqrt(SHORTEST_TASK / cellWork)),
       Infinity,
     ),
   );
   const rowWork = cellWork * Math.min(width, columns);
-  const height = BAND * Math.ceil(clamp(rows / perSide, SHORTEST_TASK / rowWork, LONGEST_TASK / rowWork) / BAND);
+  const height = band * Math.ceil(clamp(rows / perSide, SHORTEST_TASK / rowWork, LONGEST_TASK / rowWork) / band);
   return {
     tasks: byTiles(sweep, tileEntry, height, width, threads),
     parallel: parallel && height < rows && width < columns,

@@ -1,7 +1,7 @@
 // Predicts how long work takes on the device, from how long earlier submissions took. Times are in milliseconds.
 
 /** Long enough to hide a round trip; far below the 2 s after which Windows resets a GPU. */
-export const SUBMISSION_TIME = 50;
+export const SUBMISSION_TIME = 80;
 /** How much faster than before the device may be believed to be, after one measurement. */
 const MAX_SPEED_UP = 4;
 
@@ -42,4 +42,4 @@ export interface Appetite {
 }
 
 export const HARDWARE: Appetite = { firstGuess: 1e-6, lanes: 4096 };
-export const SOFTWARE: Appetite = { firstGuess: 1e-5, lanes: 256 };
+export const SOFTWARE: Appetite = { firstGuess: 1e-5, lanes: 1024 };

@@ -14,7 +14,8 @@ import { FORMATS } from './reals.js';
 import { remember } from './remember.js';
 import { Resources, Usage } from './resources.js';
 
-const CHECKPOINT_INTERVAL = 100;
+/** The device idles at each checkpoint, until the read-back has arrived. */
+const CHECKPOINT_INTERVAL = 250;
 const MAX_SCRATCH_BYTES = 2 ** 28;
 
 /** Items of one kernel that may all run at once. */

@@ -51,6 +51,17 @@ function operation(expr: Expr, r: Float64Array, out: number, args: number[]): Op
     case 'power':
       return powerOperation(r, out, a, b, expr.args[1]);
     case 'call': {
+      // A loop that always calls the same function is several times faster, so the common ones have their own.
+      if (expr.name === 'exp')
+        return (count) => {
+          for (let i = 0; i < count; i++) r[out + i] = Math.exp(r[a + i]);
+        };
+      if (expr.name === 'sin' || expr.name === 'cos') {
+        const isSine = expr.name === 'sin';
+        return (count) => {
+          for (let i = 0; i < count; i++) r[out + i] = isSine ? Math.sin(r[a + i]) : Math.cos(r[a + i]);
+        };
+      }
       const fn = FUNCTIONS[expr.name];
       return (count) => {
         for (let i = 0; i < count; i++) r[out + i] = fn(r[a + i], r[b + i], r[c + i]);

@@ -53,7 +53,7 @@ export interface Sweep {
 }
 
 /**
- * Called about ten times a second, while no kernel runs and after the event loop has had a turn, with the share
+ * Called several times a second, while no kernel runs and after the event loop has had a turn, with the share
  * of the work that is done. It may read the heap. What it throws ends the work.
  */
 export type Checkpoint = (fraction: number) => Promise<void>;

@@ -21,8 +21,12 @@ export function stack(maps: readonly SlotMap[]): SlotMap {
   if (used.length === 0) return NO_VALUES;
   const offset = used.reduce((least, map) => Math.min(least, map.offset), 0);
   const end = used.reduce((most, map) => Math.max(most, map.offset + map.rows[0].length), offset);
-  const widen = (row: readonly number[], from: number): number[] =>
-    Array.from({ length: end - offset }, (_, k) => row[k + offset - from] ?? 0);
+  const widen = (row: readonly number[], from: number): readonly number[] => {
+    if (row.length === end - offset) return row;
+    const wide: number[] = [];
+    for (let k = offset; k < end; k++) wide.push(k >= from && k < from + row.length ? row[k - from] : 0);
+    return wide;
+  };
   return { offset, rows: used.flatMap((map) => map.rows.map((row) => widen(row, map.offset))) };
 }
 

@@ -28,8 +28,10 @@ export interface PackedPart {
   readonly lineStart?: Int32Array;
 }
 
-/** Invocations that share one line of a block sum on a GPU, at most. */
-const WIDEST_PUSH = 64;
+/** Invocations that share one line of a block sum on a GPU: so many that each still has a few groups of proxies. */
+function pushWidth({ strategy }: SumPlan, groups: number): number {
+  return strategy === 'direct' ? Math.min(1024, 4 ** Math.max(1, Math.floor(Math.log2(groups / 4) / 2))) : 4;
+}
 
 function pairForm(exprs: readonly Expr[]): PairForm {
   const { outputs, groups } = hoist(exprs, [varyingWith(SOURCES)], 'source');
@@ -152,7 +154,10 @@ export class PartPacker {
         data: {
           ...data,
           exchange,
-          lowRank: packLowRank(heap, tables, data, quadratures, plan.skeleton, traits.compensated),
+          lowRank: packLowRank(heap, tables, data, quadratures, plan.skeleton, {
+            compensated: traits.compensated,
+            mostColumnTargets: this.mostColumnTargets,
+          }),
         },
       };
     const group = blockGroup(traits, plan.strategy);
@@ -165,10 +170,7 @@ export class PartPacker {
       {
         compensated: traits.compensated,
         group,
-        width:
-          plan.strategy === 'direct'
-            ? Math.min(WIDEST_PUSH, 4 ** Math.floor(Math.log2(4 + quadratures[1].axis.targets.length / group / 4) / 2))
-            : 4,
+        width: pushWidth(plan, quadratures[1].axis.targets.length / group),
         far: plan.strategy === 'fft',
       },
     );

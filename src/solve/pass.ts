@@ -16,7 +16,7 @@ import { isSmoothPastDiagonal } from './past-diagonal.js';
 import type { Run } from './run.js';
 import { type Scheme, schemeOf, splitFactors } from './scheme.js';
 import { startOf } from './start.js';
-import { factorKernel } from './sums/separable.js';
+import { separate } from './sums/separable.js';
 import { RUNG, type SumContext, type SumPlan, isChecked, planSum } from './sums/strategy.js';
 
 export interface PassRequest {
@@ -84,10 +84,7 @@ function withOpening(run: Run, { model: typed, rules }: PassRequest, plans: read
 function parallelWork({ axes, parts }: Scheme, direct: boolean): number {
   const nodes = axes[0].targets.length * axes[1].targets.length;
   if (axes[0].steps === 1) return 0;
-  return parts.reduce(
-    (total, { kernel }) => total + nodes * (direct ? 5 * nodes : factorKernel(kernel) ? 100 : 5000),
-    0,
-  );
+  return parts.reduce((total, { kernel }) => total + nodes * (direct ? 5 * nodes : separate(kernel) ? 100 : 5000), 0);
 }
 
 function tooLarge(backend: Backend, needed: number, scheme: Scheme): Error {

@@ -5,7 +5,7 @@ import { cellKernel } from './cell/kernel.js';
 import { type Description, type PartData, descriptionKey } from './description.js';
 import { hostCalls } from './layout/externals.js';
 import { gatherKernel, pushKernel, spreadRowsKernel } from './sums/block-kernels.js';
-import { advanceKernel, basisKernel, combineKernel } from './sums/low-rank-kernels.js';
+import { advanceKernel, basisKernel, combineKernel, factorKernel } from './sums/low-rank-kernels.js';
 
 /** A stage of each cell, with one item for each row, each target of a cell, or each line of a part's block sum. */
 export interface StageSpec {
@@ -31,6 +31,7 @@ function historyStages(
   const { lowRank, blocks } = part;
   const [before, after]: StageSpec[][] = [[], []];
   if (lowRank) {
+    before.push({ kernel: factorKernel(description, lowRank), items: 'rows' });
     before.push({ kernel: combineKernel(description, part, lowRank), items: 'targets' });
     after.push({ kernel: advanceKernel(description, part, lowRank), items: 'rows' });
   }

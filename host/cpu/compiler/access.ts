@@ -25,8 +25,6 @@ function addressOf({ base, start, shift }: Region, { variable, offset }: Scalar,
 
 export const headerWord = (offset: number): Code => i32.load({ pointer: i32.constant(0), offset });
 
-const swapped = (vector: Code): Code => v128.shuffle(vector, vector, 1, 0);
-
 export class Access {
   private readonly reals: Region;
   private readonly ints: Region;
@@ -59,7 +57,6 @@ export class Access {
     const address = addressOf(this.reals, first);
     if (stride === 0) return v128.loadBoth(address);
     if (stride === 1) return v128.load(address);
-    if (stride === -1) return swapped(this.out.vector(v128.load(addressOf(this.reals, first, -1))));
     const second =
       stride !== undefined && Math.abs(stride) <= PADDING
         ? addressOf(this.reals, first, stride)
@@ -70,9 +67,13 @@ export class Access {
   storeReal(index: Integer, value: Code): void {
     const { first, stride } = index;
     const storeFirst = (): void => this.out.emit(v128.storeLane(addressOf(this.reals, first), value, 0));
-    if (stride === 1 || stride === -1) {
-      const both = v128.store(addressOf(this.reals, first, Math.min(0, stride)), stride > 0 ? value : swapped(value));
-      this.out.when(this.integers.paired!, () => this.out.emit(both), storeFirst);
+    // A backward stride shifts by one from front to front, and a whole load across two recent stores would stall.
+    if (stride === 1) {
+      this.out.when(
+        this.integers.paired!,
+        () => this.out.emit(v128.store(addressOf(this.reals, first), value)),
+        storeFirst,
+      );
       return;
     }
     // In a tail both lanes have one address, and the first lane, stored last, is what remains.

@@ -1,22 +1,18 @@
 // The function of (scratch, rowFrom, rowTo, columnFrom, columnTo) that marches over one tile of a sweep.
 
-import { STAGE_BYTES, STAGES_END_POINTER, STAGES_POINTER } from '../layout.js';
+import { BAND_HEIGHT, STAGE_BYTES, STAGES_END_POINTER, STAGES_POINTER } from '../layout.js';
 import { headerWord } from './access.js';
 import { FunctionWriter } from './function-writer.js';
 import { callIndirect, get, i32, I32, type Code } from './instructions.js';
 import { KERNEL_PARAMETERS } from './kernel.js';
 import type { ModuleWriter } from './module-writer.js';
 
-/**
- * A tile is walked in bands of this many rows, each along its anti-diagonals. With 2^k + 1 columns, the cells of an
- * anti-diagonal all fall in one set of the first-level cache, which has eight ways or a few more.
- */
-export const BAND = 8;
-
+/** A tile is walked in bands of rows, each along its anti-diagonals. */
 export function writeTile(module: ModuleWriter): FunctionWriter {
   const out = new FunctionWriter(5);
   const [scratch, rowFrom, rowTo, columnFrom, columnTo] = [0, 1, 2, 3, 4].map(get);
   const one = i32.constant(1);
+  const band = out.int(headerWord(BAND_HEIGHT));
   const stages = out.int(headerWord(STAGES_POINTER));
   const stagesEnd = out.int(headerWord(STAGES_END_POINTER));
 
@@ -37,8 +33,8 @@ export function writeTile(module: ModuleWriter): FunctionWriter {
   };
 
   const top = out.local(I32, rowFrom);
-  out.count(top, rowTo, i32.constant(BAND), () => {
-    const bottom = out.int(i32.min(i32.add(get(top), i32.constant(BAND)), rowTo));
+  out.count(top, rowTo, band, () => {
+    const bottom = out.int(i32.min(i32.add(get(top), band), rowTo));
     const front = out.local(I32, i32.add(get(top), columnFrom));
     out.count(front, i32.sub(i32.add(bottom, columnTo), one), one, () => {
       const next = i32.add(get(front), one);

@@ -5,13 +5,15 @@
 
 import { costOf } from '../../expression/cost.js';
 import { isNumber } from '../../expression/expr.js';
-import type { PrivateArray, Variable } from '../../kernel/builder.js';
+import type { Builder, PrivateArray, Variable } from '../../kernel/builder.js';
 import type { Bool, Int, Real } from '../../kernel/ir.js';
 import type { Cell, CellNode } from './cell.js';
 import { eliminate } from './eliminate.js';
 import type { CellSystem } from './system.js';
 
 const MOST_ITERATIONS = 60;
+/** Residuals within this many roundings of their terms are solved. */
+const CONVERGED = 2;
 /** Up to this many unknowns, elimination costs no more than an evaluation. */
 const SMALL_SYSTEM = 4;
 
@@ -29,67 +31,55 @@ function slowestContraction({ description, mostNodes, unknowns }: Cell): number 
 
 export interface Outcome {
   readonly solved: Bool;
-  /** Whether the last values tried gave finite residuals. */
+  /** Whether the equations were finite at the values tried. */
   readonly finite: Bool;
 }
 
-/** Improves `cell.trial` in place. `fallback` holds safer values to retreat to, and is overwritten. */
-export function solveCell(system: CellSystem, fallback: PrivateArray): Outcome {
-  const { cell } = system;
-  const { b, description, trial, unknowns } = cell;
-  const { epsilon, equations } = description;
-  const most = cell.mostNodes * unknowns;
-  const size = b.times(cell.nodeCount, unknowns);
-  const [residuals, correction] = [b.array(most), b.array(most)];
-  const matrix = b.array(most * most);
-  const newtonCorrection = (): void => {
-    b.loop(size, (i) => correction.set(i, residuals.get(i)));
-    system.jacobian(matrix, size);
-    eliminate(b, matrix, correction, size);
-  };
-  const normOf = (value: (index: Int) => Real): Real => b.total(size, (index) => b.abs(value(index)));
+/** The residuals at the trial values. */
+interface Measurement {
+  readonly norm: Real;
+  readonly finite: Bool;
+  /** Whether each equation's residuals are within this share of the size of its terms, plus `floor`. */
+  within(share: number, floor?: number): Bool;
+}
 
-  /** Fills `residuals`, and gives each equation's norm and the size of its terms. */
-  const measure = (): { norms: Real[]; scales: Real[] } => {
+/** A variable that holds 1 for true and 0 for false. */
+const isSet = (b: Builder, flag: Variable): Bool => b.less(0.5, flag.get());
+
+class Newton {
+  private readonly cell: Cell;
+  private readonly b: Builder;
+  /** The number of unknowns in this cell, and in the largest. */
+  private readonly size: Int;
+  readonly most: number;
+  private readonly residuals: PrivateArray;
+  private readonly correction: PrivateArray;
+
+  constructor(private readonly system: CellSystem) {
+    const cell = (this.cell = system.cell);
+    this.b = cell.b;
+    this.size = cell.b.times(cell.nodeCount, cell.unknowns);
+    this.most = cell.mostNodes * cell.unknowns;
+    [this.residuals, this.correction] = [cell.b.array(this.most), cell.b.array(this.most)];
+  }
+
+  private normOf(values: PrivateArray): Real {
+    return this.b.total(this.size, (index) => this.b.abs(values.get(index)));
+  }
+
+  measure(): Measurement {
+    const { b, cell, system, residuals } = this;
+    const equations = cell.description.equations.residuals;
     system.updateIntegrals();
     cell.eachNode((node) =>
-      system.at(node, equations.residuals).forEach((value, c) => residuals.set(cell.place(c, node), value)),
+      system.at(node, equations).forEach((value, c) => residuals.set(cell.place(c, node), value)),
     );
     const overNodes = (term: (node: CellNode) => Real): Real =>
       b.total(cell.at[0].targetCount, (row) =>
         b.total(cell.at[1].targetCount, (column) => term(cell.node(row, column))),
       );
-    return {
-      norms: equations.residuals.map((_, c) => overNodes((node) => b.abs(residuals.get(cell.place(c, node))))),
-      scales: equations.residuals.map((_, c) => overNodes((node) => system.scalesAt(node)[c])),
-    };
-  };
-
-  const contraction = slowestContraction(cell);
-  if (equations.linear && most === 1) {
-    measure();
-    newtonCorrection();
-    trial.set(0, b.sub(trial.get(0), correction.get(0)));
-    const finite = b.finite(trial.get(0));
-    return { solved: finite, finite };
-  }
-
-  // Trial values are fallback - step. The flags are 0 or 1, and a norm is negative until it is known.
-  const step = b.array(most);
-  b.loop(size, (i) => step.set(i, 0));
-  const [solved, lastNorm] = [b.variable(0), b.variable(0)];
-  /** Whether the step under test is Newton's, and whether the diagonal iteration has been given up. */
-  const [damping, demanding] = [b.variable(0), b.variable(0)];
-  const diagonal = equations.byUnknown.map((slopes, c) => slopes[c]);
-  const [bestNorm, newtonNorm] = [b.variable(-1), b.variable(-1)];
-  const isSet = (flag: Variable): Bool => b.less(0.5, flag.get());
-  const stopWhere = (condition: Bool): void => {
-    solved.set(b.select(condition, 1, solved.get()));
-    b.exit(isSet(solved));
-  };
-
-  b.loop(MOST_ITERATIONS, () => {
-    const { norms, scales } = measure();
+    const norms = equations.map((_, c) => overNodes((node) => b.abs(residuals.get(cell.place(c, node)))));
+    const scales = equations.map((_, c) => overNodes((node) => system.scalesAt(node)[c]));
     const norm = norms.reduce((x, y) => b.add(x, y));
     const finite = b.finite(norm);
     const within = (share: number, floor = 0): Bool =>
@@ -97,62 +87,123 @@ export function solveCell(system: CellSystem, fallback: PrivateArray): Outcome {
         (all: Bool, own, c) => b.and(all, b.lessOrEqual(own, b.add(b.mul(share, scales[c]), floor))),
         finite,
       );
-    lastNorm.set(norm);
-    stopWhere(within(2 * epsilon));
+    return { norm, finite, within };
+  }
 
-    // Rounding inside the equation can be larger than its terms suggest: accept a small residual that stalls.
-    const loose = epsilon ** 0.75;
-    const before = bestNorm.get();
-    const shrank = (factor: number): Bool =>
-      b.and(finite, b.or(b.less(before, 0), b.less(norm, b.mul(factor, before))));
-    const tinyStep = b.and(
-      b.less(0, newtonNorm.get()),
-      b.lessOrEqual(newtonNorm.get(), b.mul(loose, b.add(1, normOf(trial.get)))),
+  private newtonCorrection(): void {
+    const { b, size, correction, residuals } = this;
+    const matrix = b.array(this.most ** 2);
+    b.loop(size, (i) => correction.set(i, residuals.get(i)));
+    this.system.jacobian(matrix, size);
+    eliminate(b, matrix, correction, size);
+  }
+
+  private diagonalCorrection(where: Bool): void {
+    const { b, cell, correction, residuals } = this;
+    const diagonal = cell.description.equations.byUnknown.map((slopes, c) => slopes[c]);
+    cell.eachNode((node) =>
+      this.system.at(node, diagonal).forEach((slope, c) => {
+        const place = cell.place(c, node);
+        correction.set(place, b.select(where, b.div(residuals.get(place), slope), correction.get(place)));
+      }),
     );
-    const wasNewton = isSet(damping);
-    const inNoise = b.and(wasNewton, b.or(within(loose), b.and(tinyStep, within(epsilon ** 0.25, loose))));
-    const nearlySolved = within(16 * epsilon);
-    stopWhere(b.and(b.not(shrank(0.5)), b.or(nearlySolved, inNoise)));
+  }
 
-    const better = shrank(1);
-    const usable = b.variable(0);
-    const tryNewton = (): void => {
-      newtonCorrection();
-      const length = normOf(correction.get);
-      // Where a slope is infinite, as that of sqrt(u) at 0, only the diagonal step gets away.
-      usable.set(b.select(b.and(b.finite(length), b.less(0, length)), 1, 0));
-      newtonNorm.set(b.select(better, b.select(isSet(usable), length, -1), newtonNorm.get()));
+  /** One plain step, for a cell with one unknown. */
+  step(): void {
+    const { b, cell } = this;
+    this.measure();
+    this.newtonCorrection();
+    cell.trial.set(0, b.sub(cell.trial.get(0), this.correction.get(0)));
+  }
+
+  /** Sets the flag `solved` where it converges, and `defined` where the equations were finite at some values. */
+  iterate(fallback: PrivateArray, solved: Variable, defined: Variable): void {
+    const { b, cell, size, correction } = this;
+    const { trial } = cell;
+    const { epsilon } = cell.description;
+    const contraction = slowestContraction(cell);
+    // Trial values are fallback - step. A norm is negative until it is known.
+    const step = b.array(this.most);
+    b.loop(size, (i) => step.set(i, 0));
+    const [bestNorm, newtonNorm] = [b.variable(-1), b.variable(-1)];
+    const [steppedByNewton, needsNewton] = [b.variable(0), b.variable(contraction === 0 ? 1 : 0)];
+    const stopWhere = (condition: Bool): void => {
+      solved.set(b.select(condition, 1, solved.get()));
+      b.exit(isSet(b, solved));
     };
-    if (contraction === 0) tryNewton();
-    else
-      b.when(b.or(isSet(demanding), b.not(b.or(shrank(contraction), nearlySolved))), () => {
-        tryNewton();
-        demanding.set(1);
-      });
-    const isNewton = isSet(usable);
-    b.when(b.not(isNewton), () =>
-      cell.eachNode((node) =>
-        system.at(node, diagonal).forEach((slope, c) => {
-          const place = cell.place(c, node);
-          correction.set(place, b.select(isNewton, correction.get(place), b.div(residuals.get(place), slope)));
-        }),
-      ),
-    );
 
-    // A Newton step that made things worse is halved; any other is taken back.
-    const frozen = isSet(solved);
-    b.loop(size, (i) => {
-      const present = trial.get(i);
-      const from = b.select(better, present, fallback.get(i));
-      const next = b.select(better, correction.get(i), b.select(wasNewton, b.mul(0.5, step.get(i)), 0));
-      fallback.set(i, from);
-      step.set(i, next);
-      trial.set(i, b.select(frozen, present, b.sub(from, next)));
+    b.loop(MOST_ITERATIONS, () => {
+      const { norm, finite, within } = this.measure();
+      stopWhere(within(CONVERGED * epsilon));
+
+      // Rounding inside the equation can be larger than its terms suggest: accept a small residual that stalls.
+      const loose = epsilon ** 0.75;
+      const before = bestNorm.get();
+      const shrank = (factor: number): Bool =>
+        b.and(finite, b.or(b.less(before, 0), b.less(norm, b.mul(factor, before))));
+      const tinyStep = b.and(
+        b.less(0, newtonNorm.get()),
+        b.lessOrEqual(newtonNorm.get(), b.mul(loose, b.add(1, this.normOf(trial)))),
+      );
+      const wasNewton = isSet(b, steppedByNewton);
+      const inNoise = b.and(wasNewton, b.or(within(loose), b.and(tinyStep, within(epsilon ** 0.25, loose))));
+      const nearlySolved = within(8 * CONVERGED * epsilon);
+      stopWhere(b.and(b.not(shrank(0.5)), b.or(nearlySolved, inNoise)));
+
+      const better = shrank(1);
+      const usable = b.variable(0);
+      b.when(b.or(isSet(b, needsNewton), b.not(b.or(shrank(contraction), nearlySolved))), () => {
+        this.newtonCorrection();
+        const length = this.normOf(correction);
+        // Where a slope is infinite, as that of sqrt(u) at 0, only the diagonal step gets away.
+        usable.set(b.select(b.and(b.finite(length), b.less(0, length)), 1, 0));
+        newtonNorm.set(b.select(better, b.select(isSet(b, usable), length, -1), newtonNorm.get()));
+        needsNewton.set(1);
+      });
+      const byDiagonal = b.not(isSet(b, usable));
+      b.when(byDiagonal, () => this.diagonalCorrection(byDiagonal));
+
+      // A Newton step that made things worse is halved; any other is taken back.
+      const frozen = isSet(b, solved);
+      b.loop(size, (i) => {
+        const present = trial.get(i);
+        const from = b.select(better, present, fallback.get(i));
+        const next = b.select(better, correction.get(i), b.select(wasNewton, b.mul(0.5, step.get(i)), 0));
+        fallback.set(i, from);
+        step.set(i, next);
+        trial.set(i, b.select(frozen, present, b.sub(from, next)));
+      });
+      const escaping = b.and(isSet(b, needsNewton), byDiagonal);
+      steppedByNewton.set(b.select(better, usable.get(), steppedByNewton.get()));
+      bestNorm.set(b.select(better, b.select(escaping, -1, norm), b.select(wasNewton, before, -1)));
+      defined.set(b.select(finite, 1, defined.get()));
     });
-    damping.set(b.select(better, usable.get(), damping.get()));
-    const escaping = contraction === 0 ? b.not(isNewton) : b.and(isSet(demanding), b.not(isNewton));
-    bestNorm.set(b.select(better, b.select(escaping, -1, norm), b.select(wasNewton, before, -1)));
-  });
-  // Failed steps can leave values that are not finite, although the equation itself was.
-  return { solved: isSet(solved), finite: b.or(b.finite(lastNorm.get()), b.less(0, bestNorm.get())) };
+  }
+}
+
+/** Improves `cell.trial` in place. `fallback` holds safer values to retreat to, and is overwritten. */
+export function solveCell(system: CellSystem, fallback: PrivateArray): Outcome {
+  const { b, description, trial } = system.cell;
+  const newton = new Newton(system);
+  if (newton.most === 1 && description.equations.linear) {
+    newton.step();
+    const finite = b.finite(trial.get(0));
+    return { solved: finite, finite };
+  }
+  const [solved, defined] = [b.variable(0), b.variable(0)];
+  if (newton.most > 1) newton.iterate(fallback, solved, defined);
+  else {
+    // On a fine mesh one step from the guess is enough, and costs a fraction of the guarded iteration.
+    const guess = trial.get(0);
+    newton.step();
+    const converged = newton.measure().within(CONVERGED * description.epsilon);
+    solved.set(1);
+    b.when(b.not(converged), () => {
+      solved.set(b.select(converged, 1, 0));
+      trial.set(0, b.select(converged, trial.get(0), guess));
+      newton.iterate(fallback, solved, defined);
+    });
+  }
+  return { solved: isSet(b, solved), finite: isSet(b, defined) };
 }

@@ -31,7 +31,7 @@ export function bisect(mesh: Mesh, rule: AxisRule): Mesh {
   return insert(mesh, (i) => {
     const [from, to] = [points[i], points[i + 1]];
     if (rule.needsEvenMesh) return HALF;
-    if (i === 0) return points[2] > 2.5 * to ? [1 / 16] : HALF;
+    if (i === 0) return points[2] > 2.5 * to ? [16 ** -3, 16 ** -2, 16 ** -1] : HALF;
     return to > 4 * from ? [(Math.sqrt(from) * Math.sqrt(to) - from) / (to - from)] : HALF;
   });
 }

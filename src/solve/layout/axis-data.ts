@@ -1,6 +1,6 @@
 // Packs the tables of an axis rule into the heap. The results describe them to the kernels; see axis-view.ts.
 
-import type { SlotMap } from '../../methods/rule.js';
+import type { SlotMap, Weights } from '../../methods/rule.js';
 import { type AxisGeometry, type QuadratureGeometry, sourceCount } from './geometry.js';
 import { type Heap, type Sequence, type Setting, intsOf, isFixed, startsOf } from './heap.js';
 
@@ -138,13 +138,15 @@ export function packWeights(heap: Heap, quadrature: QuadratureGeometry, rate = 0
     const unit = units[step];
     if (tables[step] !== tables[step - 1] || rules[step] !== rules[step - 1] || unit !== units[step - 1]) {
       const table = tables[step];
-      const seenFrom = (position: number, { first, weights: plain }: typeof table.finished): number[] =>
-        plain.map(
-          (weight, i) =>
-            weight && weight * (pointwise ? 1 : unit) * Math.exp(rate * unit * (position - table.points[first + i])),
-        );
-      partial = table.partial.flatMap((own, a) => seenFrom(targets[a], own));
-      finished = seenFrom(span, table.finished);
+      const seenFrom = (position: number, { first, weights: plain }: Weights, list: number[]): void => {
+        for (let i = 0; i < plain.length; i++) {
+          const decay = rate && plain[i] ? Math.exp(rate * unit * (position - table.points[first + i])) : 1;
+          list.push(plain[i] * (pointwise ? 1 : unit) * decay);
+        }
+      };
+      [partial, finished] = [[], []];
+      table.partial.forEach((own, a) => seenFrom(targets[a], own, partial));
+      seenFrom(span, table.finished, finished);
       growth = targets.map((position) => Math.exp(rate * unit * position));
     }
     let toCentre = 1;

@@ -24,7 +24,7 @@ import {
   type StoredSources,
 } from './block-data.js';
 import { cellSourceIndex, exchangeIndex, itemTarget } from './exchange.js';
-import { accumulator, addTo, clearTotal, totalAt } from './totals.js';
+import { Accumulators, addTo, clearTotal, totalAt } from './totals.js';
 
 const ROW_WEIGHT = symbol('%weight', Role.source0);
 
@@ -199,16 +199,14 @@ export function pushKernel(description: Description, part: PartData, data: Block
       const proxies = Array.from({ length: push.group }, (_, g) => b.offset(begin, b.times(g, stride), first));
       const totals = proxies.map(() => b.variable(0));
       columns.eachPoint(columns.finished!, (point, place) => {
-        const sums = proxies.map(() => accumulator(b, description.compensated));
+        const sums = new Accumulators(b, push.group, description.compensated);
         line.eachSegment(point, (segment) =>
-          b.loop(segment.count, (index) =>
-            proxies.forEach((proxy, g) =>
-              sums[g].add(line.term(segment, index, point, bindTables(b, push.tables, field('firstProxy'), proxy))),
-            ),
+          sums.add(segment.count, (index, g) =>
+            line.term(segment, index, point, bindTables(b, push.tables, field('firstProxy'), proxies[g])),
           ),
         );
         totals.forEach((total, g) =>
-          total.add(b.mul(columns.weight(weights[1], columns.finished!, place), sums[g].get())),
+          total.add(b.mul(columns.weight(weights[1], columns.finished!, place), sums.get(g))),
         );
       });
       proxies.forEach((proxy, g) => {

@@ -12,8 +12,9 @@ import { cellSourceIndex, exchangeIndex, itemTarget } from './exchange.js';
 import { RunningSum, type RunningState, allocateRunning, contract } from './running.js';
 import type { Skeleton } from './skeleton.js';
 
-/** Channels summed side by side, to hide the latency of the additions. */
-const INTERLEAVE = 4;
+/** L_r is evaluated at this many column targets at once, and for this many channels, so that each load serves several. */
+const BATCH = 4;
+const INTERLEAVE = 2;
 const GPU_WIDTH = 32;
 
 export interface LowRankData {
@@ -25,6 +26,9 @@ export interface LowRankData {
   readonly coefficients: Setting;
   /** L_r summed over the row polynomials: by row target, column polynomial and channel. */
   readonly basis: Setting;
+  /** L_r itself: by row target, column target modulo `ring`, and channel. */
+  readonly factors: Setting;
+  readonly ring: number;
   readonly check: Setting;
 }
 
@@ -34,10 +38,11 @@ export function packLowRank(
   part: Pick<PartData, 'integrands'>,
   quadratures: Pair<QuadratureGeometry>,
   skeleton: Skeleton,
-  compensated: boolean,
+  { compensated, mostColumnTargets }: { compensated: boolean; mostColumnTargets: number },
 ): LowRankData {
   const { channels, degrees } = skeleton;
   const axes = mapPair(quadratures, ({ axis }) => axis);
+  const ring = BATCH * (1 + Math.ceil((mostColumnTargets - 1) / BATCH));
   return {
     state: allocateRunning(heap, quadratures, channels, compensated),
     skeletonTables: mapPair(axes, ({ target }, side) =>
@@ -49,19 +54,24 @@ export function packLowRank(
     ),
     coefficients: heap.reals(skeleton.coefficients),
     basis: heap.zeros(axes[0].targets.length * degrees[1] * channels),
+    factors: heap.zeros(axes[0].targets.length * ring * channels),
+    ring,
     check: heap.reals(skeleton.check),
   };
 }
 
-function chebyshevValues(b: Builder, x: Real, count: number): PrivateArray {
-  const values = b.array(count);
-  const [present, before] = [b.variable(1), b.variable(x)];
-  b.loop(count, (k) => {
-    const value = present.get();
-    values.set(k, value);
-    present.set(b.sub(b.mul(b.add(x, x), value), before.get()));
-    before.set(value);
-  });
+/** T_k at each of `points`: by k, then point. */
+function chebyshevValues(b: Builder, points: readonly Real[], count: number): PrivateArray {
+  const values = b.array(count * points.length);
+  const recurrences = points.map((x) => ({ x, present: b.variable(1), before: b.variable(x) }));
+  b.loop(count, (k) =>
+    recurrences.forEach(({ x, present, before }, j) => {
+      const value = present.get();
+      values.set(b.offset(b.times(k, points.length), j), value);
+      present.set(b.sub(b.mul(b.add(x, x), value), before.get()));
+      before.set(value);
+    }),
+  );
   return values;
 }
 
@@ -69,7 +79,7 @@ function chebyshevValues(b: Builder, x: Real, count: number): PrivateArray {
 export function basisKernel(data: LowRankData): Kernel {
   const b = new Builder();
   const size = data.degrees[1] * data.state.channels;
-  const polynomials = chebyshevValues(b, b.loadFixed(element(b, data.arguments[0], b.item)), data.degrees[0]);
+  const polynomials = chebyshevValues(b, [b.loadFixed(element(b, data.arguments[0], b.item))], data.degrees[0]);
   b.spread(0, size, (entry) => {
     const value = b.total(data.degrees[0], (k) =>
       b.mul(polynomials.get(k), b.loadFixed(element(b, data.coefficients, b.times(k, size), entry))),
@@ -83,32 +93,67 @@ function viewsAt(b: Builder, part: PartData, at: Pair<StepView>): Pair<Quadratur
   return mapPair(part.quadratures, (data, side) => new QuadratureView(b, data, at[side]));
 }
 
-/** Before the cell is solved: one item for each of its targets. */
+function factorsAt(b: Builder, { factors, ring, state }: LowRankData, rowTarget: Int, columnTarget: Int): Int {
+  return element(
+    b,
+    factors,
+    b.times(rowTarget, ring * state.channels),
+    b.times(b.int('mod', columnTarget, ring), state.channels),
+  );
+}
+
+/** First in a cell: L_r for each batch of column targets that starts in it. One item for each row. */
+export function factorKernel(description: Description, data: LowRankData): Kernel {
+  const b = new Builder();
+  const [rows, columns] = cellView(b, description.axes, b.item);
+  const { channels } = data.state;
+  const degree = data.degrees[1];
+  const stride = channels / INTERLEAVE;
+  const batchesBefore = (target: Int): Int => b.int('div', b.offset(target, BATCH - 1), BATCH);
+  b.range(
+    batchesBefore(columns.firstTarget),
+    batchesBefore(b.offset(columns.firstTarget, columns.targetCount)),
+    (batch) => {
+      const first = b.times(batch, BATCH);
+      const polynomials = chebyshevValues(
+        b,
+        Array.from({ length: BATCH }, (_, j) => b.loadFixed(element(b, data.arguments[1], first, j))),
+        degree,
+      );
+      b.loop(rows.targetCount, (row) => {
+        const target = b.offset(rows.firstTarget, row);
+        b.spread(0, stride, (channel) => {
+          const sums = Array.from({ length: BATCH }, () => Array.from({ length: INTERLEAVE }, () => b.variable(0)));
+          b.loop(degree, (k) => {
+            const start = element(b, data.basis, b.times(target, degree * channels), channel, b.times(k, channels));
+            sums.forEach((group, j) => {
+              const polynomial = polynomials.get(b.offset(b.times(k, BATCH), j));
+              group.forEach((sum, g) => sum.add(b.mul(polynomial, b.loadFixed(b.offset(start, g * stride)))));
+            });
+          });
+          const start = b.offset(factorsAt(b, data, target, first), channel);
+          sums.forEach((group, j) =>
+            group.forEach((sum, g) => b.store(b.offset(start, j * channels + g * stride), sum.get())),
+          );
+        });
+      });
+    },
+  );
+  return b.finish('lowRankFactors', { width: GPU_WIDTH });
+}
+
+/** Then the history, with one item for each target of the cell. */
 export function combineKernel(description: Description, part: PartData, data: LowRankData): Kernel {
   const b = new Builder();
   const { at, row, column } = itemTarget(b, description);
   const views = viewsAt(b, part, at);
-  const { channels } = data.state;
-  const degree = data.degrees[1];
-  const polynomials = chebyshevValues(b, b.loadFixed(element(b, data.arguments[1], at[1].firstTarget, column)), degree);
-  const basis = element(b, data.basis, b.times(b.offset(at[0].firstTarget, row), degree * channels));
-  const stride = channels / INTERLEAVE;
-  const [history, mismatch] = b.sum(stride, (first) => {
-    const group = Array.from({ length: INTERLEAVE }, (_, g) => ({ shift: g * stride, factor: b.variable(0) }));
-    b.loop(degree, (k) => {
-      const polynomial = polynomials.get(k);
-      const start = b.offset(basis, first, b.times(k, channels));
-      for (const { shift, factor } of group) factor.add(b.mul(polynomial, b.loadFixed(b.offset(start, shift))));
-    });
-    let terms: Real[] = [0, 0];
-    for (const { shift, factor } of group) {
-      const channel = b.offset(first, shift);
-      const running = new RunningSum(b, views, part.integrals[0].weights, data.state, channel);
-      const total = running.history(views[0].partial(row), views[1].partial(column));
-      const weights = [factor.get(), b.loadFixed(element(b, data.check, channel))];
-      terms = terms.map((term, i) => b.add(term, b.mul(weights[i], total)));
-    }
-    return terms;
+  const factors = factorsAt(b, data, b.offset(at[0].firstTarget, row), b.offset(at[1].firstTarget, column));
+  const [history, mismatch] = b.sum(data.state.channels, (channel) => {
+    const running = new RunningSum(b, views, part.integrals[0].weights, data.state, channel);
+    const total = running.history(views[0].partial(row), views[1].partial(column));
+    return [b.offset(factors, channel), element(b, data.check, channel)].map((address) =>
+      b.mul(b.loadFixed(address), total),
+    );
   });
   const index = exchangeIndex(b, at, row, column);
   b.store(element(b, part.exchange!.history, index), history);

@@ -84,7 +84,7 @@ function splitSum(expr: Expr): [Expr, Expr] | undefined {
   return parts && [scaled(parts[0]), scaled(parts[1])];
 }
 
-export function factorKernel(kernel: Expr): Factoring | undefined {
+export function separate(kernel: Expr): Factoring | undefined {
   const exponents: Expr[] = [];
   const done = new Map<string, Channel[] | undefined>();
 

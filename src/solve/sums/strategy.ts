@@ -12,7 +12,7 @@ import { type Part, type Scheme, splitFactors } from '../scheme.js';
 import { convolutionTile, repeatsFrom } from './convolution.js';
 import { type Expectation, KernelSampler } from './kernel-sampler.js';
 import { type Partition, diagonalPartition, hierarchicalPartition, ownPairs, pairCount } from './partition.js';
-import { type Channel, factorKernel } from './separable.js';
+import { type Channel, separate } from './separable.js';
 import { type Skeleton, findSkeleton } from './skeleton.js';
 
 export type Way =
@@ -89,7 +89,7 @@ function planOf(way: Way, rung: number, { quadratures, kernel }: Part): SumPlan 
 }
 
 function separable({ kernel }: Part, { scheme, traits }: SumContext): Way | undefined {
-  const factoring = factorKernel(kernel);
+  const factoring = separate(kernel);
   if (!factoring) return undefined;
   const { axes, model } = scheme;
   const box = new Map(

@@ -1,6 +1,6 @@
 // Long sums. In single precision each carries its rounding error in a second number.
 
-import type { Builder } from '../../kernel/builder.js';
+import type { Builder, Variable } from '../../kernel/builder.js';
 import type { Int, Real } from '../../kernel/ir.js';
 import { type Heap, type Setting, element } from '../layout/heap.js';
 
@@ -32,17 +32,42 @@ export function clearTotal(b: Builder, { high, low }: Totals, index: readonly In
   for (const array of low ? [high, low] : [high]) b.store(element(b, array, ...index), 0);
 }
 
-/** The same within a kernel. */
-export function accumulator(b: Builder, compensated: boolean): { add(term: Real): void; get(): Real } {
-  const high = b.variable(0);
-  if (!compensated) return high;
-  const low = b.variable(0);
-  return {
-    add(term) {
-      const before = high.get();
-      low.add(b.real('roundoff', before, term));
-      high.set(b.add(before, term));
-    },
-    get: () => b.add(high.get(), low.get()),
-  };
+/** Terms that are added plainly before they join a compensated total. */
+const RUN_LENGTH = 32;
+
+/** Several long sums within a kernel. */
+export class Accumulators {
+  private readonly high: Variable[];
+  private readonly low?: Variable[];
+
+  constructor(
+    private readonly b: Builder,
+    count: number,
+    compensated: boolean,
+  ) {
+    const zeros = (): Variable[] => Array.from({ length: count }, () => b.variable(0));
+    this.high = zeros();
+    this.low = compensated ? zeros() : undefined;
+  }
+
+  add(count: Int, term: (index: Int, sum: number) => Real): void {
+    const { b, high, low } = this;
+    const addRange = (sums: readonly Variable[], from: Int, to: Int): void =>
+      b.range(from, to, (index) => sums.forEach((sum, k) => sum.add(term(index, k))));
+    if (!low) return addRange(high, 0, count);
+    b.loop(b.int('div', b.offset(count, RUN_LENGTH - 1), RUN_LENGTH), (run) => {
+      const parts = high.map(() => b.variable(0));
+      const from = b.times(run, RUN_LENGTH);
+      addRange(parts, from, b.int('min', count, b.offset(from, RUN_LENGTH)));
+      parts.forEach((part, k) => {
+        const [before, value] = [high[k].get(), part.get()];
+        low[k].add(b.real('roundoff', before, value));
+        high[k].set(b.add(before, value));
+      });
+    });
+  }
+
+  get(sum: number): Real {
+    return this.b.add(this.high[sum].get(), this.low?.[sum].get() ?? 0);
+  }
 }
