@@ -125,6 +125,7 @@ export function assemble(
     shown: unknowns.length,
     ...draft.finished(draft.residuals, atBreaks),
     ...(solutions.length > 0 && { exact: solutions.map(atBreaks) }),
+    ...(histories.length === draft.unknowns.length && { history: histories }),
     ...(firstKind && { firstKind: draft.finished(firstKind, atBreaks) }),
     openStart: draft.openStart,
     warnings: [...draft.warnings],

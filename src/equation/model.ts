@@ -54,6 +54,8 @@ export interface Model {
   readonly parameters: Parameters;
   /** The known solution in TARGET, for each of the user's unknowns. */
   readonly exact?: readonly Expr[];
+  /** The solution before the start, in TARGET, if that is given for every unknown. The residuals do not need it. */
+  readonly history?: readonly Expr[];
   /**
    * Present when the equation as typed is of the first kind: its residuals and integrals before differentiation,
    * for the methods that discretise it directly.

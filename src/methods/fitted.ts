@@ -1,6 +1,8 @@
 // Exponentially fitted direct quadrature (Cardone, D'Ambrosio and Paternoster): a fitted Gauss rule on each interval,
 // with the solution at its points interpolated from 2P mesh values in the same trigonometric space.
 
+import { joinsSmoothly } from '../equation/history-start.js';
+import type { Model } from '../equation/model.js';
 import { dot } from '../numerics/linear.js';
 import { fittedInterpolation } from './fitted-basis.js';
 import { estimateAlpha, estimateOmega } from './fitted-estimate.js';
@@ -10,7 +12,7 @@ import type { MarchingMethod } from './method.js';
 import { MethodParameters, invalidMethod } from './parameters.js';
 import type { AxisRule, StepRule } from './rule.js';
 import { startingSteps } from './starter.js';
-import { BARE_OPENING, type Interpolant, NO_VALUES, tabulate } from './step.js';
+import { BARE_OPENING, type Interpolant, NO_VALUES, NO_WEIGHTS, tabulate } from './step.js';
 
 export interface FittedOptions {
   /** Gauss points in each step, from 1 to 5. The default is 3, and the order is twice this. */
@@ -28,9 +30,20 @@ const MOST_PHASE = 1.6;
 /** Radau stages that follow a wave to rounding at that phase, so that the start keeps the method's exactness. */
 const STARTER_STAGES = 12;
 
+/** As in the paper: the `known` mesh values that the first step needs come from the history. */
+function openingInHistory(known: number): StepRule {
+  const targets = Array.from({ length: known }, (_, k) => k + 1 - known);
+  return {
+    ...BARE_OPENING,
+    targets,
+    dense: (positions) => ({ offset: 0, rows: positions.map(() => targets.map((target) => Number(target === 0))) }),
+    quadrature: { ...BARE_OPENING.quadrature, partial: targets.map(() => NO_WEIGHTS) },
+  };
+}
+
 /**
- * The paper takes the `known` mesh values before the first step from the history, which must then join smoothly.
- * Here 2P - 2 starting steps give them. The explicit variant reaches one value further back: that is extrapolated,
+ * After a break, or with no history that joins smoothly, 2P - 2 starting steps give the `known` mesh values.
+ * The explicit variant reaches one value further back: that is extrapolated,
  * in a fitted space of two orders more.
  */
 function startFor(known: number, size: number, phase: number): StepRule[] {
@@ -52,13 +65,14 @@ function startFor(known: number, size: number, phase: number): StepRule[] {
   return start.with(-1, { ...last, carried: { offset, rows: [oldest, ...rows.slice(samples.length)] } });
 }
 
-/** `perStep`: there is no equation to give alpha and omega a scale, so the regular step must have length 1. */
+/** Without a model there is nothing to give alpha and omega a scale, so the regular step must have length 1. */
 function fittedRule(
   name: string,
   { points, alpha, omega, implicit }: Required<FittedOptions>,
-  perStep: boolean,
+  model?: Model,
 ): AxisRule {
   const size = 2 * points;
+  const known = implicit ? size - 1 : size;
   const longestStep = Math.min(MOST_PHASE / Math.abs(omega), (2 * MOST_GROWTH) / Math.abs(alpha));
   const stepOf = (width: number): StepRule => {
     const interpolantUpTo = (last: number): Interpolant => {
@@ -71,7 +85,7 @@ function fittedRule(
     return { span: 1, targets: [1], carried: NO_VALUES, dense: interpolantUpTo(1), quadrature };
   };
   const patternOf = (width: number): Pattern => ({
-    start: startFor(implicit ? size - 1 : size, size, omega * width),
+    start: startFor(known, size, omega * width),
     regular: stepOf(width),
   });
   return {
@@ -81,7 +95,7 @@ function fittedRule(
     denseOrder: size,
     longestStep,
     regularStep() {
-      if (longestStep >= 1 || !perStep) return stepOf(Math.min(1, longestStep));
+      if (longestStep >= 1 || model) return stepOf(Math.min(1, longestStep));
       throw invalidMethod(
         `Without a mesh, alpha and omega in ${name} count per step. Give their products with the step length, ` +
           `with |omega| up to ${MOST_PHASE} and |alpha| up to ${2 * MOST_GROWTH}.`,
@@ -102,10 +116,12 @@ function fittedRule(
       }
       // Pieces whose widths differ only by rounding share a step.
       let latest = { width: widest, pattern: patternOf(widest) };
-      return layOut(mesh, BARE_OPENING, ({ from }) => {
+      const [, first] = mesh.points;
+      const joins = model !== undefined && joinsSmoothly(model, (known - 1) * first, first);
+      return layOut(mesh, joins ? openingInHistory(known) : BARE_OPENING, ({ from }) => {
         const width = widths.get(from) ?? widest;
         if (Math.abs(width - latest.width) > 1e-13 * width) latest = { width, pattern: patternOf(width) };
-        return latest.pattern;
+        return joins && from === 0 ? { ...latest.pattern, start: [] } : latest.pattern;
       });
     },
   };
@@ -123,7 +139,7 @@ export function fitted(options: FittedOptions = {}): MarchingMethod {
     rule(context) {
       const alpha = givenAlpha ?? (context ? estimateAlpha(context) : 0);
       const omega = givenOmega ?? (context ? estimateOmega(context) : 0);
-      return fittedRule(parameters.name({ points, alpha, omega }), { points, alpha, omega, implicit }, !context);
+      return fittedRule(parameters.name({ points, alpha, omega }), { points, alpha, omega, implicit }, context?.model);
     },
   };
 }

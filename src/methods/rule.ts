@@ -32,7 +32,7 @@ export interface StepQuadrature {
 
 /** Steps with equal tables share one object. */
 export interface StepRule {
-  /** Mesh intervals covered: 0 for an opening step, whose targets all lie at its origin. */
+  /** Mesh intervals covered: 0 for an opening step, whose targets lie at its origin, or before it in the history. */
   readonly span: number;
   /** Where the equation is imposed. */
   readonly targets: readonly number[];

@@ -1,5 +1,6 @@
 // One solve on one mesh: plan the sums, march, and plan again more safely if a fast sum fails its check.
 
+import { withHistoryStart } from '../equation/history-start.js';
 import { type Model, TARGET, targetValue } from '../equation/model.js';
 import { BackendError, InputError } from '../errors.js';
 import { call } from '../expression/build.js';
@@ -67,6 +68,7 @@ function withOpening(run: Run, { model: typed, rules }: PassRequest, plans: read
       started.warnings.forEach((message) => run.warn(message));
       return started;
     }
+    if (model.history && plan.rules[0].targets[0] < 0) return withHistoryStart(model, model.history);
     if (!model.openStart[axis]) return model;
     if (plan.rules[1].dense([0.5]).offset < 0 || plan.rules[1].targets[0] === 0)
       throw new InputError(
@@ -159,6 +161,7 @@ async function solveOnBackend(
     }
 
     const { failure } = result;
+    (globalThis as any).DBF?.(failure, sums, plans); // DBG
     if (failure.kind === 'not-finite' && backend.name === 'gpu' && run.options.backend !== 'gpu')
       throw new BackendError(
         'unsupported',

@@ -39,8 +39,10 @@ function coordinates(plan: AxisPlan, starts: Int32Array, positions: (step: numbe
   for (let step = 0; step < origins.length; step++) {
     const list = positions(step);
     // Rounding must not put a point outside the domain, where the equation may be undefined.
+    // Only an opening step reaches into the history.
+    const least = step === 0 ? -Infinity : 0;
     for (let i = 0; i < list.length; i++)
-      result[starts[step] + i] = Math.max(0, Math.min(end, origins[step] + list[i] * units[step]));
+      result[starts[step] + i] = Math.max(least, Math.min(end, origins[step] + list[i] * units[step]));
   }
   return result;
 }
