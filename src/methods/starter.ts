@@ -1,6 +1,6 @@
 // What methods that look back at earlier steps have in common: how they start, and when they are refused.
 
-import { rootRadius } from '../numerics/polynomial.js';
+import { complex, largestRoot } from '../numerics/complex.js';
 import { type Quadrature, gauss, radauNodes } from '../numerics/quadrature.js';
 import { invalidMethod } from './parameters.js';
 import type { StepRule } from './rule.js';
@@ -34,7 +34,7 @@ export function startingSteps({ steps, stages, handOver = [], finished = gauss(s
 
 /** Refuses a method in which y_{n+1} = Σ feedback_k y_{n-k} + … lets errors grow however short the step is. */
 export function requireZeroStable(name: string, feedback: readonly number[], remedy: string): void {
-  const radius = rootRadius([...feedback.map((weight) => -weight).toReversed(), 1]);
+  const radius = largestRoot([...feedback.map((weight) => complex(-weight)).toReversed(), complex(1)]);
   if (radius < 1 - 1e-9) return;
   throw invalidMethod(
     `${name} is not zero-stable: it has a parasitic root of modulus ${Number(radius.toPrecision(5))}, ` +

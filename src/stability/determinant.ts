@@ -6,7 +6,7 @@
 // so the root w = 1 that larger stability matrices have at every z does not arise.
 
 import type { SlotMap, StepRule, Weights } from '../methods/rule.js';
-import { type Complex, complex, modulus, plus, polar, scaled, times } from './complex.js';
+import { type Complex, complex, modulus, plus, polar, scaled, times } from '../numerics/complex.js';
 
 /** A row of weights on consecutive slots from `offset`. */
 interface Row {

@@ -13,7 +13,7 @@ import {
   largestRoot,
   modulus,
   polar,
-} from './complex.js';
+} from '../numerics/complex.js';
 import { type StabilityPolynomial, termsAtInfinity, termsInW, termsInZ } from './polynomial.js';
 import type { PlaneWindow } from './window.js';
 

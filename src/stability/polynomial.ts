@@ -2,7 +2,7 @@
 
 import { InputError } from '../errors.js';
 import type { AxisRule, StepRule } from '../methods/rule.js';
-import { type Complex, complex, largestRoot, modulus, plus, scaled, times } from './complex.js';
+import { type Complex, complex, largestRoot, modulus, plus, scaled, times } from '../numerics/complex.js';
 import { disturbed, expand, memoryOf, recurrenceOf } from './determinant.js';
 
 /** P(w, z) = Σ coefficients[k][j] wᵏ zʲ. Its roots w are the factors by which solutions grow in one step. */

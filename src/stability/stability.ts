@@ -9,7 +9,7 @@ import { withFallback } from '../solve/choose-backend.js';
 import { checkOptions } from '../solve/options.js';
 import type { BackendOptions } from '../solve/types.js';
 import { didYouMean } from '../suggest.js';
-import type { Complex } from './complex.js';
+import type { Complex } from '../numerics/complex.js';
 import { boundaryCurves, refineLocus, traceLocus } from './locus.js';
 import { spectralRadius, stabilityPolynomial } from './polynomial.js';
 import { type StabilitySummary, summarize } from './summary.js';

@@ -2,7 +2,7 @@
 
 import { InputError, throwIfAborted } from '../errors.js';
 import type { Backend, Session, SessionSpec } from '../kernel/backend.js';
-import type { Complex } from './complex.js';
+import type { Complex } from '../numerics/complex.js';
 import type { StabilityPolynomial } from './polynomial.js';
 import {
   type KernelShape,

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { fittedInterpolation } from '../../src/methods/fitted-basis.js';
 import { fittedGauss } from '../../src/methods/fitted-gauss.js';
 import { dot, solveLinear } from '../../src/numerics/linear.js';
-import { rootRadius } from '../../src/numerics/polynomial.js';
+import { complex, largestRoot } from '../../src/numerics/complex.js';
 import {
   chelyshkovNodes,
   gauss,
@@ -50,7 +50,8 @@ test('node families have their classical orders, up to 16 nodes', () => {
   expect(interpolatoryOrder([0.3, 0.7, 1])).toBe(3);
 });
 
-test('rootRadius finds real and complex roots', () => {
+test('largestRoot finds real and complex roots', () => {
+  const rootRadius = (coefficients) => largestRoot(coefficients.map((re) => complex(re)));
   expect(rootRadius([-6, 1, 1])).toBeCloseTo(3, 9);
   expect(rootRadius([0.25, -0.6, 1])).toBeCloseTo(0.5, 9);
   expect(rootRadius([0, 0, 1])).toBeCloseTo(0, 9);
