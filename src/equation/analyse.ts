@@ -29,7 +29,7 @@ export function namedFunctions({ data, functions }: Statement): Map<string, Name
   return named;
 }
 
-function analysisOf(statement: Statement): Analysis {
+function analysisOf(statement: Statement, fixedMesh: boolean): Analysis {
   const { equations, variables, parameters, history, initial, exact } = statement;
   const functions = namedFunctions(statement);
   const key = JSON.stringify([
@@ -40,6 +40,7 @@ function analysisOf(statement: Statement): Analysis {
     history,
     initial,
     exact,
+    fixedMesh && statement.data.size > 0,
   ]);
   let analysis = cache.get(key);
   cache.delete(key);
@@ -47,7 +48,7 @@ function analysisOf(statement: Statement): Analysis {
     functions.get(name)?.external === external;
   if (!analysis || ![...analysis.functions].every(isCurrent) || !analysis.decisions.holdFor(parameters)) {
     const decisions = new Decisions(parameters);
-    analysis = { ...assemble(statement, functions, decisions), functions, decisions };
+    analysis = { ...assemble(statement, functions, decisions, fixedMesh), functions, decisions };
   }
   // A known integral remembers its values, which go stale if a caller's function reads a variable that has changed.
   if (statement.functions.size === 0 || !analysis.hasKnownIntegrals) cache.set(key, analysis);
@@ -55,10 +56,10 @@ function analysisOf(statement: Statement): Analysis {
   return analysis;
 }
 
-/** Checks a problem and reduces it to the form that the solver knows. */
-export function analyse(problem: Problem): Model {
+/** Checks a problem and reduces it to the form that the solver knows. `fixedMesh`: the user gave the steps. */
+export function analyse(problem: Problem, { fixedMesh = false } = {}): Model {
   const statement = readStatement(problem);
   const { parameters } = statement;
-  const { model, checks } = analysisOf(statement);
+  const { model, checks } = analysisOf(statement, fixedMesh);
   return { ...model, parameters, warnings: [...model.warnings, ...checks.flatMap((check) => check(parameters) ?? [])] };
 }

@@ -4,11 +4,14 @@ import { InputError } from '../errors.js';
 import { add, substitute, subtract, symbol } from '../expression/build.js';
 import { type Expr, Role, contains, nodesOf } from '../expression/expr.js';
 import { findBreaks, leftContinuous, withJumpsAt } from './breaks.js';
-import { checkDetermined, checkLeadingFactor, checkStartValues } from './consistency.js';
+import { withoutCaputo } from './caputo.js';
+import { withPlainArguments } from './change-variable.js';
+import { checkDetermined, checkHiddenPoles, checkLeadingFactor, checkStartValues } from './consistency.js';
 import { checkCoverage } from './coverage.js';
 import type { Decisions } from './decisions.js';
 import { type Check, Draft, powerOf, slackOf } from './draft.js';
 import { toSecondKind } from './first-kind.js';
+import { isKinkFree } from './kinks.js';
 import { resolveKnown } from './known.js';
 import { type NamedFunction, type Scope, lower } from './lower.js';
 import { type Model, TARGET, sourceValue, targetValue } from './model.js';
@@ -75,6 +78,7 @@ export function assemble(
   statement: Statement,
   functions: ReadonlyMap<string, NamedFunction>,
   decisions: Decisions,
+  fixedMesh: boolean,
 ): Assembly {
   const { equations, parameters } = statement;
   const inEquation = <T>(i: number, read: () => T): T =>
@@ -87,9 +91,9 @@ export function assemble(
     ...[...parameters.keys()].map((name) => [name, symbol(name, Role.parameter)] as const),
   ]);
   const scope: Scope = { values, functions, unknowns, settle: decisions.settle };
-  const lowered = trees.map((tree, i) => inEquation(i, () => lower(tree, scope)));
+  const lowered = trees.map((tree, i) => inEquation(i, () => withPlainArguments(lower(tree, scope))));
 
-  const draft = new Draft(variables, unknowns, decisions);
+  const draft = new Draft(variables, unknowns, decisions, fixedMesh);
   const { history, initial, exact } = readGiven(draft, statement, { values, functions });
   const justBefore = subtract(TARGET[0], 2 * slackOf(variables[0]));
   const past = new Past(
@@ -98,8 +102,9 @@ export function assemble(
     initial,
   );
   const reducer = new Reducer(draft, past);
-  for (const [i, equation] of lowered.entries())
-    draft.residuals[i] = inEquation(i, () => reducer.outer(past.withFixedValues(equation)));
+  const fixed = lowered.map((equation, i) => inEquation(i, () => past.withFixedValues(equation)));
+  for (const [i, equation] of withoutCaputo(draft, past, fixed).entries())
+    draft.residuals[i] = inEquation(i, () => reducer.outer(equation));
   for (const each of reducer.derivatives) exposeDerivative(draft, each);
 
   const typed = [
@@ -109,6 +114,7 @@ export function assemble(
   ];
   const solutions = exact.filter((expr) => expr !== undefined);
   if (statement.data.size > 0) checkCoverage(draft, [...draft.hidden, ...solutions]);
+  if (statement.functions.size > 0) checkHiddenPoles(draft);
   const firstKind = differentiateFirstKind(draft);
   checkStartValues(
     draft,
@@ -125,7 +131,7 @@ export function assemble(
     shown: unknowns.length,
     ...draft.finished(draft.residuals, atBreaks),
     ...(solutions.length > 0 && { exact: solutions.map(atBreaks) }),
-    ...(histories.length === draft.unknowns.length && { history: histories }),
+    ...(histories.length === draft.unknowns.length && isKinkFree([...lowered, ...histories]) && { history: histories }),
     ...(firstKind && { firstKind: draft.finished(firstKind, atBreaks) }),
     openStart: draft.openStart,
     warnings: [...draft.warnings],

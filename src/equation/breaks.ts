@@ -3,15 +3,13 @@
 import { call, rebuild, rewriter, substitute, subtract } from '../expression/build.js';
 import { type Expr, dependsOnlyOn, nodesOf } from '../expression/expr.js';
 import { type Draft, lengthOf, slackOf } from './draft.js';
-import { jumpArguments, kinksOf } from './kinks.js';
+import { KINKED_ORDER, jumpArguments, kinksOf } from './kinks.js';
 import { SOURCE, TARGET } from './model.js';
 
 /** Data with more knots than this is treated as smooth, and a delay gives no more breaks than this. */
 const MAX_BREAKS = 4096;
 /** A delay under an integral smooths a kink each time it passes it on, so later breaks matter little. */
 const MAX_SMOOTHED_BREAKS = 256;
-/** Constant and linear pieces. */
-const KINKED_ORDER = 2;
 
 /** Offsets along an axis, inside the domain or not, at which a function of that coordinate alone is not smooth. */
 export function kinkOffsets(draft: Draft, exprs: readonly Expr[], axis: number, maxKnots = MAX_BREAKS): number[] {

@@ -1,11 +1,11 @@
 // Checks that the equations can have a bounded solution, and that they determine it.
 
 import { InputError } from '../errors.js';
-import { substitute } from '../expression/build.js';
+import { multiply, substitute } from '../expression/build.js';
 import { derivative } from '../expression/derivative.js';
-import { type Expr, Role, contains, dependsOnlyOn, isConstant } from '../expression/expr.js';
-import { type Draft, TARGET_ROLES, lengthOf, powerOf, slackOf } from './draft.js';
-import { sourceValue, targetValue } from './model.js';
+import { type Expr, Role, callsHost, contains, dependsOnlyOn, isConstant, nodesOf } from '../expression/expr.js';
+import { type Draft, SOURCE_ROLES, TARGET_ROLES, lengthOf, powerOf, slackOf } from './draft.js';
+import { SOURCE, TARGET, sourceValue, targetValue } from './model.js';
 import { forMessage, latticeOver, placeOf, probe } from './probe.js';
 
 /** Relative to the size of the terms. Above the error of a known integral or a difference quotient. */
@@ -149,4 +149,32 @@ export function checkLeadingFactor(draft: Draft, isFirstKind: boolean): void {
       'its solution may be unbounded or not unique.'
     );
   });
+}
+
+/** A singularity inside a caller's function cannot be recognised, and would make the error estimate too small. */
+export function checkHiddenPoles(draft: Draft): void {
+  for (const { smooth, ranges } of draft.integralsIn(draft.residuals))
+    for (const [axis, range] of ranges.entries()) {
+      if (range.kind !== 'interval' || range.lag > 0) continue;
+      const both = TARGET[axis].roles | SOURCE[axis].roles;
+      for (const use of nodesOf([smooth])) {
+        if (use.kind !== 'external' || !callsHost(use) || (use.roles & both) !== both) continue;
+        if (!dependsOnlyOn(use, TARGET_ROLES | SOURCE_ROLES)) continue;
+        const onDiagonal = substitute(
+          use,
+          draft.axes.map((_, i) => [SOURCE[i], i === axis ? TARGET[i] : multiply(0.5, TARGET[i])]),
+        );
+        const inside = draft.axes.map((variable) => [0.382 * lengthOf(variable), 0.618 * lengthOf(variable)]);
+        draft.checks.push((parameters) => {
+          if (probe(onDiagonal, inside, parameters).values.some((value) => Math.abs(value) !== Infinity))
+            return undefined;
+          throw new InputError(
+            'unsupported-equation',
+            `The function ${use.external.name} is infinite where the variable of integration reaches ` +
+              `${draft.axes[axis].name}. Keep its smooth part in the function, and write the singular factor, such as ` +
+              '(t - s)^-0.5, in the equation.',
+          );
+        });
+      }
+    }
 }

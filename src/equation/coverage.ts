@@ -43,9 +43,12 @@ function checkOver(draft: Draft, exprs: readonly Expr[], ranges: readonly Range[
       parameters,
     ).over(columns[0].length, columns);
     for (const [i, { name, knots, position }] of needs.entries()) {
-      const defined = taken[i].filter((value) => !Number.isNaN(value));
-      if (defined.every((value) => covers(knots, value))) continue;
-      const [least, most] = [Math.min(...defined), Math.max(...defined)];
+      if (taken[i].every((value) => Number.isNaN(value) || covers(knots, value))) continue;
+      const all = taken
+        .filter((_, j) => needs[j].knots === knots)
+        .flatMap((values) => [...values])
+        .filter((value) => !Number.isNaN(value));
+      const [least, most] = [all.reduce((a, b) => Math.min(a, b)), all.reduce((a, b) => Math.max(a, b))];
       const [first, last] = [knots[0], knots[knots.length - 1]];
       const shown = (value: number): number => ([first, last].includes(forMessage(value)) ? value : forMessage(value));
       throw new InputError(

@@ -1,7 +1,7 @@
 // A model under construction.
 
 import { InputError } from '../errors.js';
-import { ZERO, multiply, power, product, substitute, subtract, sum } from '../expression/build.js';
+import { ZERO, call, multiply, power, product, substitute, subtract, sum } from '../expression/build.js';
 import type { Parameters } from '../expression/evaluate.js';
 import { type Expr, Role, factorsOf, isConstant, isNumber, nodesOf, termsOf } from '../expression/expr.js';
 import type { Decisions } from './decisions.js';
@@ -13,19 +13,21 @@ const MAX_INTEGRALS = 1000;
 const MAX_UNKNOWNS = 256;
 
 export const HERE: Range = { kind: 'point', lag: 0 };
+export const FROM_START: Range = { kind: 'interval', lag: 0, memory: Infinity, power: 0 };
 
 /** The distance from the source to the target, by axis. */
 export const GAP: readonly Expr[] = TARGET.map((target, axis) => subtract(target, SOURCE[axis]));
 
 export const isHere = (range: Range): boolean => range.kind === 'point' && range.lag === 0;
 export const powerOf = (range: Range): number => (range.kind === 'interval' ? range.power : 0);
+export const isLogarithmic = (range: Range): boolean => range.kind === 'interval' && range.logarithmic === true;
 export const lengthOf = ({ start, end }: Variable): number => end - start;
 
 /** Offsets closer than this differ by rounding alone. */
 export const slackOf = ({ start, end }: Variable): number =>
   16 * Number.EPSILON * Math.max(Math.abs(start), Math.abs(end), end - start);
 
-/** An integral whose kernel is `smooth` times the powers that its ranges declare. */
+/** An integral whose kernel is `smooth` times the singular factors that its ranges declare. */
 export interface DraftIntegral {
   readonly smooth: Expr;
   readonly ranges: readonly Range[];
@@ -57,6 +59,7 @@ export class Draft {
     readonly axes: readonly Variable[],
     unknowns: readonly string[],
     readonly decisions: Decisions,
+    readonly fixedMesh = false,
   ) {
     this.unknowns = [...unknowns];
     this.openStart = axes.map(() => false);
@@ -136,7 +139,12 @@ export class Draft {
     const used = this.integralsIn(residuals);
     const renumbering = used.map(({ value }, j) => [value, integralValue(j)] as const);
     const integrals = used.map(({ smooth, ranges }) => ({
-      kernel: product([last(smooth), ...ranges.map((range, axis) => power(GAP[axis], powerOf(range)))]),
+      kernel: product([
+        last(smooth),
+        ...ranges.map((range, axis) =>
+          isLogarithmic(range) ? call('log', GAP[axis]) : power(GAP[axis], powerOf(range)),
+        ),
+      ]),
       ranges,
     }));
     checkGrowth(nodesOf([...residuals, ...integrals.map(({ kernel }) => kernel)]).length, MAX_NODES, 'operations');

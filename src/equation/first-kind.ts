@@ -6,7 +6,7 @@ import { derivative } from '../expression/derivative.js';
 import { type Expr, Role, contains, dependsOnlyOn, isConstant, nodesOf } from '../expression/expr.js';
 import { kinkOffsets } from './breaks.js';
 import { checkContinuous, checkVanishes } from './consistency.js';
-import { type Draft, type DraftIntegral, GAP, HERE, lengthOf, powerOf, slackOf } from './draft.js';
+import { type Draft, type DraftIntegral, GAP, HERE, isLogarithmic, lengthOf, powerOf, slackOf } from './draft.js';
 import { isJump, jumpArguments } from './kinks.js';
 import { SOURCE, TARGET, targetValue } from './model.js';
 import { latticeOver, probe } from './probe.js';
@@ -111,6 +111,8 @@ export function toSecondKind(draft: Draft, typed: Expr): { residual: Expr; order
     const integrals = draft.integralsIn([residual]);
     if (!integrals.some(holdsUnknown))
       fail('The equation does not determine the unknown: it cancels out, or is only delayed.');
+    if (integrals.some(({ ranges }) => ranges.some(isLogarithmic)))
+      fail('A kernel with log(t - s) is supported only in an equation of the second kind.');
     const axis = draft.axes.findIndex((_, candidate) => canDifferentiate(integrals, candidate));
     if (axis < 0) {
       openSingularAxes(draft, residual, orders);

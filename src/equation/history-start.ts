@@ -1,18 +1,15 @@
-// The history as the starter of a method that looks back at earlier mesh values.
+// A history that joins the solution smoothly: methods that look back may start from it, and need no restart.
 
 import { ZERO, call, multiply, negate, substitute, subtract, sum } from '../expression/build.js';
-import { type Expr, nodesOf } from '../expression/expr.js';
+import type { Expr } from '../expression/expr.js';
 import { gauss } from '../numerics/quadrature.js';
 import { powerOf } from './draft.js';
 import { type Integral, type Model, SOURCE, TARGET, integralValue, sourceValue, targetValue } from './model.js';
-import { probe, spread } from './probe.js';
+import { latticeOver, probe, spread } from './probe.js';
 
 const GAUSS_POINTS = 16;
 /** A residual below this share of its terms is rounding. */
 const NEGLIGIBLE = 1e-11;
-
-const mayBeRough = (expr: Expr): boolean =>
-  expr.kind === 'external' || (expr.kind === 'call' && ['abs', 'sign', 'min', 'max', 'select'].includes(expr.name));
 
 /** An integral of the history, continued past the start, for a target before every break. */
 function continued({ kernel, ranges: [range] }: Integral, history: readonly Expr[]): Expr {
@@ -28,14 +25,14 @@ function continued({ kernel, ranges: [range] }: Integral, history: readonly Expr
 
 /**
  * Whether the history and the solution are one smooth function from `reach` before the start to `step` after it:
- * whether the history is a smooth formula there that, continued, solves the equation.
+ * whether the history is defined there and, continued, solves the equation.
  */
 export function joinsSmoothly(
-  { history, residuals, integrals, parameters }: Model,
+  { axes, history, residuals, integrals, parameters, openStart }: Model,
   reach: number,
   step: number,
 ): boolean {
-  if (!history || nodesOf(history).some(mayBeRough)) return false;
+  if (!history || openStart[0]) return false;
   if (integrals.some(({ ranges: [range] }) => powerOf(range) !== 0)) return false;
   if (!history.every((expr) => probe(expr, [spread(-reach, 0, 64)], parameters).values.every(Number.isFinite)))
     return false;
@@ -45,7 +42,9 @@ export function joinsSmoothly(
   ];
   return residuals.every((residual) => {
     const { values, scale } = probe(substitute(residual, trial), [spread(0, step, 7)], parameters);
-    return values.every((value) => Math.abs(value) <= NEGLIGIBLE * scale);
+    // Where the solution sets out from 0, the rounding of an integral over the history outweighs the terms nearby.
+    const floor = Math.min(1, probe(residual, latticeOver(axes), parameters).scale);
+    return values.every((value) => Math.abs(value) <= NEGLIGIBLE * Math.max(scale, floor));
   });
 }
 

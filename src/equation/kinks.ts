@@ -4,6 +4,9 @@ import { subtract } from '../expression/build.js';
 import { derivative } from '../expression/derivative.js';
 import { type Expr, contains, nodesOf } from '../expression/expr.js';
 
+/** Sampled data with constant or linear pieces counts as kinked. */
+export const KINKED_ORDER = 2;
+
 /** The expression kinks or jumps where `argument`, which is linear in a variable, takes one of `levels`. */
 export interface Kink {
   readonly argument: Expr;
@@ -42,3 +45,9 @@ export function kinksOf(exprs: readonly Expr[], variable: Expr, order: number): 
     .filter(({ argument }) => contains(argument, variable) && isLinear(argument))
     .map((kink) => ({ ...kink, slope: derivative(kink.argument, variable) }));
 }
+
+/** Whether this is made of formulas alone, with nothing that could kink or jump. */
+export const isKinkFree = (exprs: readonly Expr[]): boolean =>
+  !nodesOf(exprs).some(
+    (expr) => expr.kind === 'external' || (expr.kind === 'call' && ['abs', 'sign', 'min', 'max'].includes(expr.name)),
+  );

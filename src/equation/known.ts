@@ -9,7 +9,6 @@ import {
   integerPower,
   multiply,
   number,
-  power,
   product,
   rebuild,
   rewriter,
@@ -38,7 +37,7 @@ import { refuse } from './limits.js';
 import { hasFiniteNumbers } from './lower.js';
 import { SOURCE, TARGET } from './model.js';
 import { textOf } from './syntax.js';
-import { exactQuotient, vanishesAt } from './zeros.js';
+import { withExactZeros } from './zeros.js';
 
 /** Each level multiplies the cost of an evaluation by a few hundred. */
 const MAX_NESTING = 3;
@@ -58,16 +57,6 @@ interface Definition {
 
 const isInfinite = (limit: Expr): boolean => limit.kind === 'number' && !Number.isFinite(limit.value);
 
-/** Rewrites (t^2 - (t - d)^2)^p as (d·(2t - d))^p, which does not cancel for small d. */
-const withExactZeros = (integrand: Expr): Expr =>
-  rewriter((expr) => {
-    const zero = { variable: DISTANCE, point: ZERO };
-    const [base, exponent] = expr.args;
-    if (expr.kind !== 'power' || !vanishesAt(base, zero)) return undefined;
-    const quotient = exactQuotient(base, zero);
-    return quotient && power(multiply(-1, DISTANCE, quotient), exponent);
-  })(integrand);
-
 /** Joins the exponentials of a product, of which one might overflow where another has underflowed. */
 const withJoinedExponentials = (integrand: Expr): Expr =>
   rewriter((expr, rewrite) => {
@@ -85,9 +74,15 @@ const withJoinedExponentials = (integrand: Expr): Expr =>
 /** The integral over `length` from one limit, in one direction. */
 type Side = (length: number, args: readonly number[]) => Estimate;
 
-function side({ integrand, variable }: Definition, limit: Expr, direction: number, inputs: readonly Expr[]): Side {
-  const shifted = withExactZeros(
-    withJoinedExponentials(substitute(integrand, [[variable, add(limit, multiply(direction, DISTANCE))]])),
+function side(
+  { integrand, variable, from, to }: Definition,
+  limit: Expr,
+  direction: number,
+  inputs: readonly Expr[],
+): Side {
+  const zeros = [limit, from, to].filter((point) => !isInfinite(point)).map((point) => ({ variable, point }));
+  const shifted = withJoinedExponentials(
+    substitute(withExactZeros(integrand, zeros), [[variable, add(limit, multiply(direction, DISTANCE))]]),
   );
   const values = new Evaluator([shifted], [DISTANCE, ...inputs]);
   const kinks = kinksOf([shifted], DISTANCE, Infinity).map(({ argument, slope, levels }) => ({
@@ -155,22 +150,21 @@ class KnownIntegral implements ExternalFunction {
         [ZERO, -1],
       ];
     else starts = starts.filter((_, i) => Number.isFinite(i === 0 ? a : b));
-    const total = { value: 0, magnitude: 0, converged: true };
-    for (const [limit, towards] of starts) {
+    const halves = starts.map(([limit, towards]) => {
       const key = limit.key + towards;
       const integrateSide = this.sides.get(key) ?? side(this.definition, limit, towards, this.inputs);
       this.sides.set(key, integrateSide);
-      const { value, magnitude, converged } = integrateSide(Math.abs(b - a) / 2, args);
-      if (!converged)
-        throw new SolveError(
-          'divergent',
-          `The integral ${this.name} diverges from ${a} to ${b}, or converges too slowly to be computed. ` +
-            'Its integrand must decay towards an infinite limit, and may be weakly singular only at a limit.',
-        );
-      total.value += direction * value;
-      total.magnitude += magnitude;
-    }
-    return total;
+      return integrateSide(Math.abs(b - a) / 2, args);
+    });
+    const total = (field: 'value' | 'magnitude'): number => halves.reduce((all, half) => all + half[field], 0);
+    // A half that holds only a sliver beyond a kink is all rounding, and does not count.
+    if (halves.some(({ converged, magnitude }) => !converged && !(magnitude < 1e-14 * total('magnitude'))))
+      throw new SolveError(
+        'divergent',
+        `The integral ${this.name} diverges from ${a} to ${b}, or converges too slowly to be computed. ` +
+          'Its integrand must decay towards an infinite limit, and may be weakly singular only at a limit.',
+      );
+    return { value: direction * total('value'), magnitude: total('magnitude'), converged: true };
   }
 }
 

@@ -5,7 +5,7 @@ import { call, divide, external, negate, number, power, product, subtract, sum, 
 import { type Expr, type ExternalFunction, Role, factorsOf, isConstant, node, termsOf } from '../expression/expr.js';
 import { didYouMean } from '../suggest.js';
 import { BUILTINS, CONSTANTS, builtin, lookUp } from './names.js';
-import { type Syntax, textOf } from './syntax.js';
+import { INTEGRAL_FORM, type Syntax, textOf } from './syntax.js';
 
 /** The derivative of a product grows with the square of its length. */
 const MAX_FACTORS = 100;
@@ -56,7 +56,9 @@ function lowerName(tree: Syntax, name: string, scope: Scope): Expr {
   if (constant !== undefined) return number(constant);
   if (isCallable(name, scope))
     fail('unknown-name', `"${name}" is a function here, and needs its argument in brackets: ${name}(…).`, tree);
+  const slope = name.startsWith('d') && lookUp(name.slice(1), scope.unknowns ?? []);
   const hint =
+    (slope && ` Write a derivative with a prime, as in ${slope}'(${names[0]}).`) ||
     productHint(name, scope) ||
     didYouMean(name, [...names, ...CONSTANTS.keys()]) ||
     ' Give it a value in `parameters`, or a range in `domain` if it is a variable.';
@@ -117,6 +119,8 @@ function lowerNode(tree: Syntax, scope: Scope): Expr {
     const args = [lower(integrand, inside), variable, ...limits.map((limit) => lowerLimit(limit, scope))];
     return node({ kind: 'integral', span: tree.span }, args);
   }
+  if (tree.kind === 'call' && /^(integra|quad)/i.test(tree.name) && !isCallable(tree.name, scope))
+    fail('unknown-name', `Unknown function "${tree.name}". ${INTEGRAL_FORM}`, tree);
   const args = tree.args.map((arg) => lower(arg, scope));
   switch (tree.kind) {
     case 'number':

@@ -23,8 +23,15 @@ export type Range =
   /**
    * From max(0, x - memory) to max(0, x - lag); `memory` is Infinity for a fixed lower limit.
    * The kernel is (x - z)^power times a smooth function; `power` is 0 unless it is singular, and then lag is 0.
+   * A `logarithmic` one has log(x - z) in place of the power, which is then just a slightly negative bound on it.
    */
-  | { readonly kind: 'interval'; readonly lag: number; readonly memory: number; readonly power: number };
+  | {
+      readonly kind: 'interval';
+      readonly lag: number;
+      readonly memory: number;
+      readonly power: number;
+      readonly logarithmic?: boolean;
+    };
 
 export interface Integral {
   /** In TARGET, SOURCE, sourceValue and parameters. Along a point range with no lag it uses TARGET alone. */
@@ -54,7 +61,10 @@ export interface Model {
   readonly parameters: Parameters;
   /** The known solution in TARGET, for each of the user's unknowns. */
   readonly exact?: readonly Expr[];
-  /** The solution before the start, in TARGET, if that is given for every unknown. The residuals do not need it. */
+  /**
+   * The solution before the start, in TARGET, if it is given for every unknown, and neither it nor the equation has
+   * kinks. The residuals do not need it.
+   */
   readonly history?: readonly Expr[];
   /**
    * Present when the equation as typed is of the first kind: its residuals and integrals before differentiation,

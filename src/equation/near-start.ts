@@ -3,12 +3,12 @@
 import { multiply, substitute } from '../expression/build.js';
 import { type Model, SOURCE, TARGET, integralValue, sourceValue, targetValue } from './model.js';
 
-/** A share of each axis. */
+/** Without a first step, this share of each axis stands for it. */
 const JUST_INSIDE = 1e-6;
 
-/** The equations just inside the domain, for unknowns that are constant up to there. No integrals remain. */
-export function nearStart(model: Model): Model {
-  const ends = model.axes.map(({ start, end }) => JUST_INSIDE * (end - start));
+/** The equations at the end of the first steps, for unknowns that are constant up to there. No integrals remain. */
+export function nearStart(model: Model, steps?: readonly number[]): Model {
+  const ends = steps ?? model.axes.map(({ start, end }) => JUST_INSIDE * (end - start));
   const values = model.integrals.map(({ kernel, ranges }, j) => {
     const weights = ranges.map((range, axis) =>
       range.lag > 0 ? 0 : range.kind === 'point' ? 1 : (ends[axis] * 2 ** range.power) / (1 + range.power),

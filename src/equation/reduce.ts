@@ -13,17 +13,26 @@ import {
   sum,
 } from '../expression/build.js';
 import { type Expr, Role, contains, factorsOf, isConstant, nodesOf } from '../expression/expr.js';
-import { type Draft, HERE, SOURCE_ROLES, TARGET_ROLES, checkGrowth, isHere, lengthOf, slackOf } from './draft.js';
+import {
+  type Draft,
+  FROM_START,
+  HERE,
+  SOURCE_ROLES,
+  TARGET_ROLES,
+  checkGrowth,
+  isHere,
+  lengthOf,
+  slackOf,
+} from './draft.js';
 import { resolveKnown } from './known.js';
 import { causalLimits, isPlain, lagBehind, readLimits, refuse } from './limits.js';
 import { type Range, SOURCE, TARGET, sourceValue, targetValue } from './model.js';
 import type { Apply, Past } from './past.js';
 import { splitSingular } from './singular.js';
+import { splitAtKinks } from './windows.js';
 
 const MAX_TERMS = 1000;
 const MAX_EXPANDED_POWER = 8;
-
-const FROM_START: Range = { kind: 'interval', lag: 0, memory: Infinity, power: 0 };
 
 const holdsUnknown = (expr: Expr): boolean =>
   (expr.roles & Role.unresolved) !== 0 && nodesOf([expr]).some((inner) => inner.kind === 'apply');
@@ -134,7 +143,7 @@ export class Reducer {
     if (isConstant(arg))
       return `${use.name} on an edge or a fixed line is not supported. Write its values there as a known function.`;
     if (contains(arg, SOURCE[axis]) && contains(arg, TARGET[axis]))
-      return `${rule} In a convolution, change the variable: write k(${name} - s)*${use.name}(s).`;
+      return `${rule} It may be ${name} - s too, but not beside an unknown at s, as in an autoconvolution.`;
     if (lagBehind(this.draft, axis, TARGET[axis], arg) !== undefined)
       return (
         `Inside an integral, ${use.name} at the upper limit is supported only as a factor, with none of its ` +
@@ -186,7 +195,9 @@ export class Reducer {
     const nested = inner.find(holdsUnknown) ?? inner.at(0);
     const others = product(factors.filter((factor) => factor !== nested));
     if (nested && !holdsUnknown(others)) return multiply(outside, this.integrate(nested, ranges, others));
-    const parts = splitSingular(this.draft, this.atSource(product(factors), ranges), ranges, integral);
+    const parts = splitAtKinks(this.draft, this.atSource(product(factors), ranges), ranges).flatMap((window) =>
+      splitSingular(this.draft, window.smooth, window.ranges, integral),
+    );
     return multiply(outside, sum(parts.map((part) => this.draft.integral(part.smooth, part.ranges))));
   }
 

@@ -1,15 +1,17 @@
 // Finds the powers of (target - source) in a kernel, however they are typed.
 
 import { ONE, add, call, multiply, power, rewriter, subtract } from '../expression/build.js';
-import { type Expr, isConstant, nodesOf } from '../expression/expr.js';
+import { type Expr, isConstant, isNumber, nodesOf } from '../expression/expr.js';
 import { type Draft, type DraftIntegral, GAP, checkGrowth, lengthOf, powerOf } from './draft.js';
 import { refuse } from './limits.js';
+import { splitLogarithm } from './logarithm.js';
 import { type Range, SOURCE, TARGET } from './model.js';
-import { type Zero, exactQuotient, guardedQuotient, vanishesAt } from './zeros.js';
+import { type Zero, exactQuotient, vanishesAt, withoutZero } from './zeros.js';
 
 const MAX_POWERS = 64;
-const MAX_ZERO_ORDER = 8;
-const MAX_QUOTIENT_NODES = 2000;
+const MAX_EXPANDED_POWER = 8;
+/** Meshes are graded for a logarithm as for this power. */
+const LOG_LIKE_POWER = -1 / 16;
 
 /** Σ gap^power · rest, by power. */
 type Expansion = Map<number, Expr>;
@@ -70,12 +72,36 @@ class Expander {
     this.scale = Math.min(1, lengthOf(draft.axes[axis]));
   }
 
+  /** The kernel's smooth parts, each with the singular factor that it carries. */
+  parts(kernel: Expr): [{ power: number; logarithmic?: boolean }, Expr][] {
+    const [plain, ofLog] = splitLogarithm(kernel, this.zero, this.scale) ?? this.refuseLogarithm();
+    const parts = this.powers(plain).map(([exponent, smooth]): [{ power: number }, Expr] => [
+      { power: exponent },
+      smooth,
+    ]);
+    if (isNumber(ofLog, 0)) return parts;
+    const [[exponent, smooth], ...others] = this.powers(ofLog);
+    if (exponent !== 0 || others.length > 0) this.refuseLogarithm();
+    return [...parts, [{ power: LOG_LIKE_POWER, logarithmic: true }, smooth]];
+  }
+
+  private refuseLogarithm(): never {
+    return refuse(
+      'unsupported-equation',
+      'A logarithmic singularity, like log(t - s), is supported only as a factor of something smooth: not squared, ' +
+        'inside another function or beside a singular power.',
+      this.integral,
+    );
+  }
+
   /** The kernel by its powers, each of them 0 or fractional and above -1. */
-  powers(kernel: Expr): [number, Expr][] {
+  private powers(kernel: Expr): [number, Expr][] {
     return [...(this.expand(kernel) ?? [[0, kernel] as const])].map(([exponent, rest]) => {
       if (exponent <= -1) {
         // A zero of the rest may cancel the pole, as in sin(t - s)/(t - s).
-        const { order, quotient } = this.rough ? { order: 0, quotient: rest } : this.withoutZero(rest);
+        const { order, quotient } = this.rough
+          ? { order: 0, quotient: rest }
+          : withoutZero(rest, this.zero, this.scale);
         if (exponent + order <= -1) this.refusePole(exponent + order);
         [exponent, rest] = [exponent + order, quotient];
       }
@@ -92,21 +118,6 @@ class Expander {
     );
   }
 
-  /** `expr` as gap^order · quotient, with a quotient that does not vanish on the diagonal. */
-  private withoutZero(expr: Expr): { order: number; quotient: Expr } {
-    let order = 0;
-    for (; order < MAX_ZERO_ORDER && vanishesAt(expr, this.zero); order++) {
-      const quotient = exactQuotient(expr, this.zero);
-      if (!quotient) {
-        const guarded = guardedQuotient(expr, this.zero, this.scale);
-        return { order: order + guarded.order, quotient: guarded.quotient };
-      }
-      checkGrowth(nodesOf([quotient]).length, MAX_QUOTIENT_NODES, 'operations in one singular factor');
-      expr = quotient;
-    }
-    return { order, quotient: expr };
-  }
-
   /** Undefined for an expression that is smooth on the diagonal. */
   private expand(expr: Expr): Expansion | undefined {
     if (!(expr.roles & this.zero.variable.roles)) return undefined;
@@ -115,13 +126,8 @@ class Expander {
   }
 
   private expandNode(expr: Expr): Expansion | undefined {
-    if (expr.kind === 'call' && expr.name === 'log' && vanishesAt(expr.args[0], this.zero))
-      refuse(
-        'unsupported-equation',
-        'The kernel has a logarithmic singularity, like log(t - s), which is not supported. Powers such as ' +
-          '(t - s)^-0.5 are.',
-        this.integral,
-      );
+    // The quotient that `withoutZero` leaves is smooth, whatever its form.
+    if (expr.kind === 'call' && expr.name === 'select' && !isConstant(expr.args[0])) return undefined;
     const parts = expr.args.map((arg) => this.expand(arg));
     if (expr.kind === 'power' && !parts[1]) return this.expandPower(expr, parts[0]);
     if (parts.every((part) => !part)) return undefined;
@@ -150,17 +156,18 @@ class Expander {
       );
     const exponent = this.draft.decisions.settle(typed);
     if (!inner) {
-      const { order, quotient } = this.withoutZero(base);
+      const { order, quotient } = withoutZero(base, this.zero, this.scale);
       return new Map([[order * exponent, power(quotient, exponent)]]);
     }
-    if (inner.size > 1 && isPolynomial && exponent <= MAX_ZERO_ORDER)
+    if (inner.size > 1 && isPolynomial && exponent <= MAX_EXPANDED_POWER)
       return Array<Expansion>(exponent)
         .fill(inner)
         .reduce((a, b) => times(a, b, this.gap));
     if (inner.size > 1) this.leave();
     const lowest = Math.min(...inner.keys());
     const rest = add(...[...inner].map(([p, term]) => multiply(term, power(this.gap, p - lowest))));
-    const { order, quotient } = inner.size > 1 ? { order: 0, quotient: rest } : this.withoutZero(rest);
+    const { order, quotient } =
+      inner.size > 1 ? { order: 0, quotient: rest } : withoutZero(rest, this.zero, this.scale);
     return new Map([[(lowest + order) * exponent, power(quotient, exponent)]]);
   }
 }
@@ -192,8 +199,8 @@ export function splitSingular(draft: Draft, kernel: Expr, ranges: readonly Range
     const expander = new Expander(draft, axis, integral);
     parts = parts.flatMap((part) =>
       expander
-        .powers(withoutDiagonalKinks(part.smooth, axis))
-        .map(([exponent, smooth]) => ({ smooth, ranges: part.ranges.with(axis, { ...range, power: exponent }) })),
+        .parts(withoutDiagonalKinks(part.smooth, axis))
+        .map(([factor, smooth]) => ({ smooth, ranges: part.ranges.with(axis, { ...range, ...factor }) })),
     );
     if (expander.rough)
       draft.warnings.add(

@@ -22,7 +22,7 @@ const CLOSERS = new Map([
   ['[', ']'],
   ['{', '}'],
 ]);
-const INTEGRAL_FORM = 'Write an integral as int(integrand, variable, from, to).';
+export const INTEGRAL_FORM = 'Write an integral as int(integrand, variable, from, to).';
 
 const isMark = (token: Token, marks: string): boolean => token.kind === 'mark' && marks.includes(token.value);
 const isIntegralSign = (token: Token): boolean => token.kind === 'name' && token.value.toLowerCase() === 'int';

@@ -34,6 +34,8 @@ const SYMBOL_NAMES = new Map([
 ]);
 
 const SPACE = /[\s\u200b-\u200f\u2060\u2061\u00ad]+/y;
+/** What ends the sentence in which a paper shows its equation. */
+const FULL_STOP = /[.,;]\s*$/y;
 const NUMBER = /(?:\d+\.?\d*|\.\d+)(?:[eE][-+−–]?\d+)?/y;
 const SUPERSCRIPT = /[⁺⁻]?[⁰¹²³⁴-⁹]+/y;
 const FRACTION = /[¼-¾⅐-⅞]/y;
@@ -41,6 +43,7 @@ const FRACTION = /[¼-¾⅐-⅞]/y;
 const HINTS = new Map([
   ['\\', ' LaTeX is not read: write int(f, s, 0, t) for an integral and a/b for a fraction.'],
   [';', ' Separate arguments with commas, and give a system as a list of equations.'],
+  ['₀', ' Write an integral as int(integrand, variable, from, to).'],
   ['!', ' Write gamma(n + 1) for n!.'],
   ['.', ' Write * for a product.'],
   ['<', ' For a step, use sign, min or max.'],
@@ -64,6 +67,7 @@ export function tokenise(text: string): Token[] {
     const mark = PLAIN_MARKS.get(character) ?? character;
     let found: string | undefined;
     if (text.startsWith('**', at)) push('mark', '^', 2);
+    else if (match(FULL_STOP)) at = text.length;
     else if (MARKS.includes(mark)) push('mark', mark, 1);
     else if ((found = match(SPACE))) at += found.length;
     else if ((found = match(NUMBER))) push('number', found.replace(/[−–]/, '-'), found.length);

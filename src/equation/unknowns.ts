@@ -60,7 +60,7 @@ function likeliest(uses: readonly Use[], count: number): string[] {
 }
 
 /**
- * The unknowns, each in the place of the equation that first shows it outside an integral, and the variables in the
+ * The unknowns, each in the place of the equation that first shows it outside an integral or with a prime, and the variables in the
  * order of the unknowns' arguments. `defined` names the data and the caller's functions.
  */
 export function findUnknowns(
@@ -83,7 +83,9 @@ export function findUnknowns(
       `There are ${equations.length} equations, but the only unknowns are ${names.join(', ')}. Give one equation for each.`,
     );
 
-  const uses = all.filter((use) => names.includes(use.name)).toSorted((a, b) => +a.integrated - +b.integrated);
+  // A derivative marks the equation's own unknown even under an integral, as in a fractional equation.
+  const rank = ({ integrated, tree }: Use): number => Number(integrated && !(tree.kind === 'call' && tree.primes > 0));
+  const uses = all.filter((use) => names.includes(use.name)).toSorted((a, b) => rank(a) - rank(b));
   const placed: (string | undefined)[] = equations.map(() => undefined);
   for (const { name, equation } of uses) if (!placed.includes(name)) placed[equation] ??= name;
   const others = names.filter((name) => !placed.includes(name));

@@ -10,16 +10,22 @@ import {
   number,
   power,
   product,
+  rebuild,
+  rewriter,
   substitute,
   subtract,
   sum,
 } from '../expression/build.js';
 import { derivative } from '../expression/derivative.js';
-import { type Expr, contains, isNumber } from '../expression/expr.js';
+import { type Expr, contains, isNumber, nodesOf } from '../expression/expr.js';
+import { switchOf } from '../expression/switches.js';
+import { checkGrowth } from './draft.js';
 
 const MAX_DEGREE = 32;
 const MAX_ORDER = 4;
 const TAYLOR_TERMS = 3;
+const MAX_EXACT_ORDER = 8;
+const MAX_QUOTIENT_NODES = 2000;
 
 /** The place where the symbol `variable` equals `point`. Quotients are by point - variable. */
 export interface Zero {
@@ -64,7 +70,7 @@ export function exactQuotient(expr: Expr, zero: Zero): Expr | undefined {
  * A smooth `expr` as (point - variable)^order · quotient. Close to the zero, relative to `scale`,
  * the quotient is its Taylor polynomial.
  */
-export function guardedQuotient(expr: Expr, zero: Zero, scale: number): { order: number; quotient: Expr } {
+function guardedQuotient(expr: Expr, zero: Zero, scale: number): { order: number; quotient: Expr } {
   const gap = subtract(zero.point, zero.variable);
   const coefficients: Expr[] = [];
   let order = 0;
@@ -80,4 +86,40 @@ export function guardedQuotient(expr: Expr, zero: Zero, scale: number): { order:
     order,
     quotient: call('select', subtract(call('abs', gap), reach), multiply(expr, power(gap, -order)), near),
   };
+}
+
+/** A smooth `expr` as (point - variable)^order · quotient, with a quotient that does not vanish there. */
+export function withoutZero(expr: Expr, zero: Zero, scale: number): { order: number; quotient: Expr } {
+  let order = 0;
+  for (; order < MAX_EXACT_ORDER && vanishesAt(expr, zero); order++) {
+    const quotient = exactQuotient(expr, zero);
+    if (!quotient) {
+      const guarded = guardedQuotient(expr, zero, scale);
+      return { order: order + guarded.order, quotient: guarded.quotient };
+    }
+    checkGrowth(nodesOf([quotient]).length, MAX_QUOTIENT_NODES, 'operations in one singular factor');
+    expr = quotient;
+  }
+  return { order, quotient: expr };
+}
+
+/**
+ * Under each root, quotient and logarithm, takes out the first of these zeros that is there: t^2 - s^2 becomes
+ * (t - s)·(t + s), which does not cancel.
+ */
+export function withExactZeros(integrand: Expr, zeros: readonly Zero[]): Expr {
+  return rewriter((expr) => {
+    const [base, exponent] = expr.args;
+    const isPolynomial = exponent?.kind === 'number' && Number.isInteger(exponent.value) && exponent.value > 0;
+    if (expr.kind === 'power' ? isPolynomial : !(expr.kind === 'call' && expr.name === 'log')) return undefined;
+    const zero = zeros.find((candidate) => vanishesAt(base, candidate));
+    if (!zero) return undefined;
+    const hasNoSeries = (inner: Expr): boolean => {
+      const switching = switchOf(inner);
+      return inner.kind === 'external' || (switching !== undefined && vanishesAt(switching, zero));
+    };
+    if (nodesOf([base]).some(hasNoSeries)) return undefined;
+    const { order, quotient } = withoutZero(base, zero, 1);
+    return rebuild(expr, expr.args.with(0, multiply(power(subtract(zero.point, zero.variable), order), quotient)));
+  })(integrand);
 }

@@ -2,7 +2,7 @@
 
 import type { Range } from '../equation/model.js';
 import type { AxisPlan, AxisQuadrature, StepQuadrature, StepRule } from './rule.js';
-import { isFar } from './singular.js';
+import { isFar, singularRules } from './singular.js';
 import { SourceTables, blurAt, endOf, sharedTables, stepAt, valueIn } from './sources.js';
 import { NO_VALUES, NO_WEIGHTS, stack } from './step.js';
 
@@ -89,8 +89,8 @@ function firstWithinMemory(plan: AxisPlan, frontier: Float64Array, memory: numbe
 }
 
 function interval(plan: AxisPlan, range: IntervalRange): AxisQuadrature[] {
-  const { lag, memory, power } = range;
-  const sources = new SourceTables(plan, power);
+  const { lag, memory } = range;
+  const sources = new SourceTables(plan, singularRules(range));
   const nothing = byRule(plan, nothingFor);
   const frontier = frontiers(plan, range);
   const firstCounted = firstWithinMemory(plan, frontier, memory);

@@ -2,7 +2,7 @@
 
 import { gauss, scaled } from '../numerics/quadrature.js';
 import type { AxisPlan, SlotMap, StepQuadrature, StepRule, Weights } from './rule.js';
-import { SingularRules } from './singular.js';
+import type { SingularRules } from './singular.js';
 import { seenFromLater, stack } from './step.js';
 
 /** Offsets along the axis. It is empty unless `from` is before `to`. */
@@ -59,14 +59,10 @@ function pointsFor(rule: StepRule): number {
 }
 
 export class SourceTables {
-  private readonly singular?: SingularRules;
-
   constructor(
     private readonly plan: AxisPlan,
-    power: number,
-  ) {
-    if (power !== 0) this.singular = new SingularRules(power);
-  }
+    private readonly singular?: SingularRules,
+  ) {}
 
   /** Points for an interval, split where steps meet. A singular kernel needs the target's offset. */
   private sources(step: number, { from, to }: Interval, target: number): Source[] {
@@ -79,7 +75,7 @@ export class SourceTables {
       const end = Math.min(to, endOf(plan, source));
       if (end - start <= blur) continue;
       const count = pointsFor(rules[source]);
-      const rule = singular?.rule(count, target - end > blur ? (target - end) / (end - start) : 0) ?? gauss(count);
+      const rule = singular?.(count, target - end > blur ? (target - end) / (end - start) : 0) ?? gauss(count);
       const [own, theirs] = [step, source].map((k) =>
         scaled(rule, (start - origins[k]) / units[k], (end - origins[k]) / units[k]),
       );
