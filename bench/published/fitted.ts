@@ -16,18 +16,19 @@ function integral(frequency: number, alpha: number, omega: number, panels: numbe
   return row(`frequency ${frequency}, alpha = ${alpha}, omega = ${omega}`, panels, references, compute, references);
 }
 
-const CUBIC = 'x^3*cos(10*x)';
-const TEST_2: Problem = {
-  equation: `y(x) = ${CUBIC} - int(exp(s - x)*s^3*cos(10*s), s, -inf, x) + int(exp(s - x)*y(s), s, -inf, x)`,
-  domain: { x: [0, 5] },
-  history: CUBIC,
-  exact: CUBIC,
-};
+function test2(w: number): Problem {
+  // The integral of the solution is Re(exp(iwx)·(x³/μ - 3x²/μ² + 6x/μ³ - 6/μ⁴)), with μ = 1 + iw = r·exp(ia).
+  const wave = (k: number): string => `cos(w*x - ${k}*a)/r^${k}`;
+  const integral = `x^3*${wave(1)} - 3*x^2*${wave(2)} + 6*x*${wave(3)} - 6*${wave(4)}`;
+  return {
+    equation: `y(x) = x^3*cos(w*x) - (${integral}) + int(exp(s - x)*y(s), s, -inf, x)`,
+    domain: { x: [0, 5] },
+    parameters: { w, r: Math.hypot(1, w), a: Math.atan(w) },
+    history: 'x^3*cos(w*x)',
+    exact: 'x^3*cos(w*x)',
+  };
+}
 
-/**
- * The paper takes its first step at 0, from the history. Our starting steps come first, so to take the same steps
- * we begin that many intervals earlier.
- */
 function solver(
   label: string,
   problem: Problem,
@@ -36,12 +37,15 @@ function solver(
   references: number[],
 ): Entry[] {
   const method = fitted(options);
-  const early = 2 * (options.points ?? 3) - 2;
-  const end = Number(problem.domain.x[1]);
-  return row(`${label}, ${method.name}`, steps, references, (count) =>
-    maxError({ ...problem, domain: { x: [(-early * end) / count, end] } }, method, count + early),
-  );
+  return row(`${label}, ${method.name}`, steps, references, (count) => maxError(problem, method, count));
 }
+
+function onTest2(omega: number, options: FittedOptions, first: number, references: number[]): Entry[] {
+  const steps = references.map((_, i) => first * 2 ** i);
+  return solver(`Test 2 at frequency ${omega}`, test2(omega), options, steps, references);
+}
+
+const CLASSICAL = { alpha: 0, omega: 0, implicit: false };
 
 export const FITTED_TABLES: Table[] = [
   {
@@ -56,24 +60,22 @@ export const FITTED_TABLES: Table[] = [
   },
   {
     title: 'Fitted direct quadrature: largest error',
-    ratio: within(0.02),
+    ratio: within(0.01),
     entries: [
       ...solver(
         'Test 1',
         example('periodic'),
-        { alpha: 0, omega: 0, implicit: false },
+        CLASSICAL,
         [80, 160, 320, 640, 1280],
         [1.2, 2.44e-2, 3.94e-4, 6.38e-6, 1.01e-7],
       ),
-      ...solver(
-        'Test 2',
-        TEST_2,
-        { alpha: -1, omega: 10, implicit: false },
-        [80, 160, 320],
-        [8.06e-5, 2.34e-6, 4.22e-8],
-      ),
-      ...solver('Test 2', TEST_2, { alpha: -1, omega: 10 }, [80, 160, 320], [6.15e-6, 1.19e-7, 1.96e-9]),
-      ...solver('Test 2', TEST_2, { points: 2, alpha: -1, omega: 10, implicit: false }, [320], [2.43e-5]),
+      ...onTest2(10, { alpha: -1, omega: 10, implicit: false }, 40, [5.94e-3, 8.06e-5, 2.34e-6, 4.22e-8, 6.82e-10]),
+      ...onTest2(10, { alpha: -1, omega: 10 }, 40, [5.17e-4, 6.15e-6, 1.19e-7, 1.96e-9]),
+      ...onTest2(10, CLASSICAL, 40, [8.84, 1.75e-1, 3.46e-3]),
+      ...onTest2(50, { alpha: -1, omega: 50, implicit: false }, 160, [2.08e-5, 6.1e-7, 1.26e-8]),
+      ...onTest2(50, CLASSICAL, 40, [79.1, 13, 5.88, 1.49e-1]),
+      ...onTest2(10, { points: 1, alpha: -1, omega: 10, implicit: false }, 320, [1.44e-2]),
+      ...onTest2(10, { points: 2, alpha: -1, omega: 10, implicit: false }, 320, [2.43e-5]),
     ],
   },
 ];

@@ -79,10 +79,12 @@ export const MULTISTEP_TABLES: Table[] = [
     ],
   },
   {
-    title: 'Multistep collocation with a delay, smooth solution: largest error (the reference does not restart at τ)',
-    ratio: [0.3, 1.05],
+    title: 'Multistep collocation with a delay, smooth solution: largest error',
+    ratio: within(0.02),
     entries: [
       ...smoothDelay('5.1', 'delay-linear', 'radau', 2, [4.03e-8, 3.05e-9, 2.09e-10]),
+      ...smoothDelay('5.2', 'delay-window', 'chelyshkov', 2, [1.47e-6, 1.13e-7, 7.85e-9]),
+      ...smoothDelay('5.3', 'delay-cosine', 'radau', 3, [8.93e-10, 3.05e-11, 9.88e-13]),
       ...smoothDelay('5.1', 'delay-linear', 'chelyshkov', 3, [1.85e-8, 8.1e-10, 3.14e-11]),
       ...smoothDelay('5.2', 'delay-window', 'radau', 3, [2.8e-8, 1.04e-9, 3.48e-11]),
       ...smoothDelay('5.3', 'delay-cosine', 'chelyshkov', 2, [3.08e-7, 2.08e-8, 1.35e-9]),

@@ -27,6 +27,13 @@ export function piecesOf({ points, breaks }: Mesh): Piece[] {
   return [0, ...breaks].map((from, i) => ({ from, to: breaks[i] ?? points.length - 1 }));
 }
 
+/** For a smooth solution: only the breaks at which the step changes. */
+export function withFewestBreaks({ points, breaks }: Mesh): Mesh {
+  const changes = (at: number): boolean =>
+    Math.abs(points[at + 1] - 2 * points[at] + points[at - 1]) > 8 * Number.EPSILON * points[at + 1];
+  return { points, breaks: breaks.filter(changes) };
+}
+
 /** Units that differ only by the rounding of the mesh points become their mean, so that their steps share weights. */
 function evenOut(units: Float64Array, origins: Float64Array, length: number): void {
   for (let from = 1, to = 2; from < units.length; from = to++) {

@@ -1,10 +1,12 @@
 // Multistep collocation (Conte and Paternoster 2009; with a delay, Darania 2016): the polynomial of a step passes
 // through its m unknown values and the r latest mesh values.
 
+import { joinsSmoothly } from '../equation/history-start.js';
+import type { Model } from '../equation/model.js';
 import { lagrange } from '../numerics/polynomial.js';
 import { chelyshkovNodes, gauss, interpolatoryOrder, orthogonalNodes, radauNodes } from '../numerics/quadrature.js';
-import { EVEN_MESH, layOut } from './layout.js';
-import type { MarchingMethod } from './method.js';
+import { EVEN_MESH, layOut, withFewestBreaks } from './layout.js';
+import type { MarchingMethod, MethodContext } from './method.js';
 import { MethodParameters } from './parameters.js';
 import type { AxisRule, StepRule } from './rule.js';
 import { requireZeroStable, startingSteps } from './starter.js';
@@ -30,7 +32,7 @@ const FAMILIES = {
   chelyshkov: chelyshkovNodes,
 };
 
-function multistepRule(name: string, nodes: readonly number[], r: number): AxisRule {
+function multistepRule(name: string, nodes: readonly number[], r: number, model?: Model): AxisRule {
   const m = nodes.length;
   const endsOnNode = nodes[m - 1] === 1;
   const slots = endsOnNode ? nodes : [...nodes, 1];
@@ -68,10 +70,11 @@ function multistepRule(name: string, nodes: readonly number[], r: number): AxisR
     regularStep: () => regular,
     layout(mesh) {
       requireZeroStable(name, lagrange(interpolated, 1).slice(0, r), 'Use nodes=radau, or any nodes that end at 1.');
-      // As published: r - 1 starting steps, or r where the solution is only piecewise smooth.
+      // As published: r - 1 starting steps, or r where there is a delay.
       const steps = mesh.breaks.length > 0 ? r : Math.max(1, r - 1);
       const start = startingSteps({ steps, stages: m + r, handOver: before, finished: gauss(points) });
-      return layOut(mesh, BARE_OPENING, () => ({ start, regular }));
+      const isSmooth = model !== undefined && mesh.breaks.length > 0 && joinsSmoothly(model, 0, mesh.points[1]);
+      return layOut(isSmooth ? withFewestBreaks(mesh) : mesh, BARE_OPENING, () => ({ start, regular }));
     },
   };
 }
@@ -83,6 +86,7 @@ export function multistep(options: MultistepOptions = {}): MarchingMethod {
   const { m = 2, nodes = 'radau' } = parameters.nodeFamily(families, 8, { mayStartAtZero: false });
   const r = parameters.integer('r', 1, 8) ?? 3;
   const positions = typeof nodes === 'string' ? FAMILIES[nodes](m, r) : nodes;
-  const rule = multistepRule(parameters.name({ m, r }), positions, r);
-  return { kind: 'marching', name: parameters.name(), rule: () => rule };
+  const rule = (context?: MethodContext): AxisRule =>
+    multistepRule(parameters.name({ m, r }), positions, r, context?.model);
+  return { kind: 'marching', name: parameters.name(), rule };
 }
