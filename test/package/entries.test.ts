@@ -45,6 +45,19 @@ test.each(['dist/node.js', 'dist/browser.js', 'dist/cli.js'])(
   },
 );
 
+test('a bundle that only typesets takes no pictures or file readers', async () => {
+  const stdin = { contents: "export { toTex } from 'volterra-gpu/formats';", resolveDir: root };
+  const { outputFiles } = await build({
+    stdin,
+    bundle: true,
+    minify: true,
+    write: false,
+    format: 'esm',
+    logLevel: 'silent',
+  });
+  expect(outputFiles[0].contents.length).toBeLessThan(20_000);
+});
+
 test('the lock file names no registry', () => {
   expect(readFileSync(join(root, 'package-lock.json'), 'utf8')).not.toContain('"resolved"');
 });
