@@ -2,8 +2,9 @@
 
 import { withHistoryStart } from '../equation/history-start.js';
 import { type Model, TARGET, targetValue } from '../equation/model.js';
+import { nearStart } from '../equation/near-start.js';
 import { BackendError, InputError } from '../errors.js';
-import { call } from '../expression/build.js';
+import { call, subtract } from '../expression/build.js';
 import type { Backend } from '../kernel/backend.js';
 import type { AxisPlan, AxisRule, Mesh } from '../methods/rule.js';
 import { withSeriesStart } from '../series/start.js';
@@ -44,6 +45,8 @@ export interface Failed {
   readonly scheme: Scheme;
   readonly failure: Failure;
   readonly backend: Backend;
+  /** How the search for a finer mesh ended, if there was one: with an accurate solution up to the failure, or without. */
+  readonly search?: 'confirmed' | 'exhausted';
 }
 
 /** With `keep`, the grid is held in slabs of this many values. */
@@ -73,11 +76,14 @@ function withOpening(run: Run, { model: typed, rules }: PassRequest, plans: read
     if (plan.rules[1].dense([0.5]).offset < 0 || plan.rules[1].targets[0] === 0)
       throw new InputError(
         'invalid-method',
-        `${rules[axis].name} needs the solution at the start of the domain, which this equation of the first kind does not give. Use collocation.`,
+        `${rules[axis].name} needs the solution at the start of the domain, where this equation says nothing or is undefined. Use collocation.`,
       );
+    // The opening step only passes a guess on to the next.
+    const firstSteps = plans.map(({ units }) => units[1]);
+    const guessed = startOf(nearStart(typed, firstSteps)).values.map((value, c) => subtract(targetValue(c), value));
     return {
       ...model,
-      residuals: model.residuals.map((residual, c) => call('select', TARGET[axis], residual, targetValue(c))),
+      residuals: model.residuals.map((residual, c) => call('select', TARGET[axis], residual, guessed[c])),
     };
   }, typed);
 }

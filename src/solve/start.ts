@@ -2,6 +2,7 @@
 // everywhere else Newton's method starts from the neighbouring cell.
 
 import { type Model, TARGET, integralValue, targetValue } from '../equation/model.js';
+import { nearStart } from '../equation/near-start.js';
 import { substitute } from '../expression/build.js';
 import { derivative } from '../expression/derivative.js';
 import { Evaluator } from '../expression/evaluate.js';
@@ -39,7 +40,8 @@ export interface Start {
   readonly other?: readonly number[];
 }
 
-export function startOf({ residuals, integrals, unknowns, parameters }: Model): Start {
+export function startOf(model: Model): Start {
+  const { residuals, integrals, unknowns, parameters } = model.openStart.includes(true) ? nearStart(model) : model;
   const zeros = [...TARGET, ...integrals.map((_, j) => integralValue(j))].map((zero) => [zero, 0] as const);
   const equations = residuals.map((residual) => substitute(residual, zeros));
   const symbols = unknowns.map((_, c) => targetValue(c));
