@@ -10,6 +10,8 @@ import { startOf } from './start.js';
 
 /** A solution this many times its start value, where a cell cannot be solved, is taken to blow up. */
 const BLOWN_UP = 10;
+/** It must also have grown this much in the last stretch; a logarithm does. */
+const LAST_GROWTH = 1.5;
 
 /** The offsets that the failed cell spans, by model axis. */
 export function failedCell({ scheme, failure }: Failed): Interval[] {
@@ -58,9 +60,10 @@ function culprit(model: Model, exprs: readonly Expr[], cell: readonly Interval[]
   return node && nameOf(node);
 }
 
-/** `refined` says that the mesh was already refined around the failure. */
-export function diagnose(failed: Failed, refined: boolean): SolveError {
-  const { failure, backend, scheme } = failed;
+/** `before` is the first unknown a little before the failure, if that is known. */
+export function diagnose(failed: Failed, before = 0): SolveError {
+  const { failure, backend, scheme, search } = failed;
+  const refined = search === 'confirmed';
   const { model } = scheme;
   const cell = failedCell(failed);
   const place = cell.map(([, to], axis) => model.axes[axis].start + to);
@@ -86,7 +89,8 @@ export function diagnose(failed: Failed, refined: boolean): SolveError {
           failure.value,
         )
       : undefined;
-  const grown = size > BLOWN_UP * Math.max(...startOf(model).values.map(Math.abs), 1e-2) && refined;
+  const startSize = Math.max(...startOf(model).values.slice(0, model.shown).map(Math.abs));
+  const grown = refined && size > BLOWN_UP * (startSize || 1e-2) && size > LAST_GROWTH * Math.abs(before);
   if (!inForcing && grown)
     return new SolveError(
       'blow-up',
@@ -114,7 +118,7 @@ export function diagnose(failed: Failed, refined: boolean): SolveError {
     `Newton's method did not converge near ${where}, where ${reached}${refined ? ', even with damping and much shorter steps' : ''}. ` +
       (refined
         ? 'The equation may have no solution beyond there, or its slope in the unknown may vanish; end the domain before it.'
-        : 'The solution may blow up there, or the steps may be too long: use more steps, or a tolerance instead of steps.'),
+        : `The solution may blow up there, or the steps may be too long: ${search ? 'the mesh reached its limit first, so shorten the domain' : 'use more steps, or a tolerance instead of steps'}.`),
     place,
   );
 }

@@ -2,6 +2,7 @@
 
 import type { AxisPlan, SlotMap, StepRule } from '../methods/rule.js';
 import { SINGLE_ROW } from './layout/geometry.js';
+import { startsOf } from './layout/heap.js';
 
 /** The unknowns on a tensor grid of offsets: the row-major grid of each in turn. */
 export type Field = (offsets: readonly ArrayLike<number>[], unknowns: number) => Float64Array;
@@ -9,7 +10,9 @@ export type Field = (offsets: readonly ArrayLike<number>[], unknowns: number) =>
 /** For each coordinate, weights on consecutive slots. */
 interface Stencils {
   readonly first: Int32Array;
-  readonly weights: readonly (readonly number[])[];
+  readonly weights: Float64Array;
+  /** Where the weights of each coordinate start, and at the end their number. */
+  readonly start: Int32Array;
 }
 
 /** The step that holds an offset; at a mesh point, the one on its left. */
@@ -27,7 +30,7 @@ export function stepAt({ origins }: AxisPlan, offset: number): number {
 function stencils(plan: AxisPlan, offsets: ArrayLike<number>, open: boolean): Stencils {
   const first = new Int32Array(offsets.length);
   const atMeshPoints = new Map<StepRule, SlotMap[]>();
-  const weights = Array.from({ length: offsets.length }, (_, i) => {
+  const rows = Array.from({ length: offsets.length }, (_, i) => {
     const step = Math.max(Number(open), stepAt(plan, offsets[i]));
     const rule = plan.rules[step];
     const position = (offsets[i] - plan.origins[step]) / plan.units[step];
@@ -41,7 +44,29 @@ function stencils(plan: AxisPlan, offsets: ArrayLike<number>, open: boolean): St
     first[i] = plan.slotStart[step] + map.offset;
     return map.rows[0];
   });
-  return { first, weights };
+  const start = startsOf(rows.length, (i) => rows[i].length);
+  const weights = new Float64Array(start[rows.length]);
+  rows.forEach((row, i) => weights.set(row, start[i]));
+  return { first, weights, start };
+}
+
+/** Adds each stencil's value on `line`, which holds the slots from `from` on, to `into`. */
+function applyStencils(
+  { first, weights, start }: Stencils,
+  line: Float64Array,
+  from: number,
+  into: Float64Array,
+): void {
+  for (let j = 0; j < first.length; j++) {
+    let total = 0;
+    for (let k = start[j], end = start[j + 1], at = first[j] - from; k < end; k++, at++)
+      if (weights[k] !== 0) total += weights[k] * line[at];
+    into[j] += total;
+  }
+}
+
+function addMultiple(to: Float64Array, factor: number, from: Float64Array, at: number): void {
+  for (let i = 0; i < to.length; i++) to[i] += factor * from[at + i];
 }
 
 /** Gathers the values on a tensor grid from slabs of slots, so that the whole grid need never exist. */
@@ -60,14 +85,14 @@ export class GridSampler {
   ) {
     const all = plans.map((plan, axis) => stencils(plan, offsets[axis], openStart[axis]));
     [this.rows, this.columns] = all.length === 2 ? all : [stencils(SINGLE_ROW, [0], false), all[0]];
-    const { first, weights } = this.columns;
+    const { first, start } = this.columns;
     this.columnSlots = plans.at(-1)!.slotStart.at(-1)!;
     this.columnRange = [
       Math.max(
         0,
         first.reduce((least, slot) => Math.min(least, slot), this.columnSlots),
       ),
-      first.reduce((most, slot, j) => Math.max(most, slot + weights[j].length), 0),
+      first.reduce((most, slot, j) => Math.max(most, Math.min(this.columnSlots, slot + start[j + 1] - start[j])), 0),
     ];
     this.values = new Float64Array(unknowns * this.rows.first.length * first.length);
   }
@@ -78,24 +103,17 @@ export class GridSampler {
     const count = columns.first.length;
     if (unknown * rows.first.length * count >= values.length) return;
     const mixed = new Float64Array(to - from);
-    rows.weights.forEach((rowWeights, i) => {
+    for (let i = 0; i < rows.first.length; i++) {
       let touched = false;
-      rowWeights.forEach((weight, k) => {
-        const at = (rows.first[i] + k - firstRow) * columnSlots;
-        if (weight === 0 || at < 0 || at >= slab.length) return;
+      for (let k = rows.start[i]; k < rows.start[i + 1]; k++) {
+        const at = (rows.first[i] + k - rows.start[i] - firstRow) * columnSlots;
+        if (rows.weights[k] === 0 || at < 0 || at >= slab.length) continue;
         if (!touched) mixed.fill(0);
         touched = true;
-        for (let slot = from; slot < to; slot++) mixed[slot - from] += weight * slab[at + slot];
-      });
-      if (!touched) return;
-      for (let j = 0, out = (unknown * rows.first.length + i) * count; j < count; j++) {
-        const weights = columns.weights[j];
-        let total = 0;
-        for (let k = 0, at = columns.first[j] - from; k < weights.length; k++)
-          if (weights[k] !== 0) total += weights[k] * mixed[at + k];
-        values[out + j] += total;
+        addMultiple(mixed, rows.weights[k], slab, at + from);
       }
-    });
+      if (touched) applyStencils(columns, mixed, from, values.subarray((unknown * rows.first.length + i) * count));
+    }
   }
 }
 

@@ -22,10 +22,15 @@ export interface MarchOptions {
   /** Without it, the whole grid is returned. */
   readonly sink?: SlabSink;
   readonly signal?: AbortSignal;
+  /** Lets the signal arrive during the host's own work. */
+  readonly pause: () => Promise<void>;
 }
 
 /** `slots` holds each unknown's whole grid in turn, unless a sink took it. */
 export type MarchResult = { readonly slots?: Float64Array } | { readonly failure: Failure };
+
+/** Tables are made in pieces of this many values, with a pause after each. */
+const UPLOAD_PIECE = 2 ** 13;
 
 class Stop extends Error {
   constructor(readonly failure: Failure) {
@@ -61,6 +66,16 @@ class March {
     });
   }
 
+  private async upload(): Promise<void> {
+    for (const { addresses, count, values } of this.assembly.heap.uploads)
+      for (let from = 0; from < count; from += UPLOAD_PIECE) {
+        values(from, Math.min(count, from + UPLOAD_PIECE)).forEach((piece, i) =>
+          this.session.write(addresses[i] + from, piece),
+        );
+        await this.options.pause();
+      }
+  }
+
   private async checkFailures(): Promise<void> {
     const { heap, description } = this.assembly;
     const failure = firstFailure(
@@ -94,7 +109,7 @@ class March {
       return [
         {
           tile,
-          sum: new Convolution(scheme, scheme.parts[index], tile),
+          sum: new Convolution(scheme, scheme.parts[index], tile, this.options.pause),
           far: heap.valueOf(description.parts[index].blocks!.far!),
         },
       ];
@@ -110,7 +125,7 @@ class March {
           await session.read(heap.valueOf(values) + plan.slotStart[from], plan.slotStart[end] - plan.slotStart[from]),
         );
       for (const { sum, far } of convolutions) {
-        sum.addTile(end, slots);
+        await sum.addTile(end, slots);
         session.write(
           far + targetStart[end],
           sum.far.subarray(targetStart[end], targetStart[Math.min(steps, end + tile)]),
@@ -131,7 +146,7 @@ class March {
     const { slotStart } = rows.plan;
     const addresses = description.grid.values.map((values) => heap.valueOf(values));
     const size = slotCounts[0] * slotCounts[1];
-    for (const { address, values } of heap.uploads) session.write(address, values);
+    await this.upload();
     for (const kernel of this.assembly.kernels.tables)
       await session.run(
         kernel,

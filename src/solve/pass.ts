@@ -138,6 +138,7 @@ async function solveOnBackend(
     sums.push(await planSum(part, run.options.sum === 'direct' ? RUNG.direct : 0, context));
 
   for (;;) {
+    await run.pause();
     const slabSize = request.keep ? KEPT_SLAB : Infinity;
     const assembly = assemble(scheme, sums, {
       traits,
@@ -159,6 +160,7 @@ async function solveOnBackend(
         remedy,
       ),
       signal: run.options.signal,
+      pause: context.pause,
       sink: kept && ((...slab) => kept.forEach((sampler) => sampler.add(...slab))),
     });
     if (!('failure' in result)) {
@@ -167,7 +169,6 @@ async function solveOnBackend(
     }
 
     const { failure } = result;
-    (globalThis as any).DBF?.(failure, sums, plans); // DBG
     if (failure.kind === 'not-finite' && backend.name === 'gpu' && run.options.backend !== 'gpu')
       throw new BackendError(
         'unsupported',
@@ -197,6 +198,7 @@ async function solvePilot(run: Run, model: Model): Promise<Field | undefined> {
 export async function solvePass(run: Run, request: PassRequest): Promise<Solved | Failed> {
   await run.pause();
   const plans = layOut(request);
+  await run.pause();
   const scheme = schemeOf(withOpening(run, request, plans), plans);
   const options = run.cpuOnly ? { ...run.options, backend: 'cpu' as const } : run.options;
   const work = options.backend === 'cpu' ? 0 : parallelWork(scheme, options.sum === 'direct');

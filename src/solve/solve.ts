@@ -10,13 +10,16 @@ import type { MarchingMethod, SeriesMethod } from '../methods/method.js';
 import type { AxisRule } from '../methods/rule.js';
 import { solveSeries } from '../series/series.js';
 import { SOLVED_SHARE, cutModel, meshesBefore } from './control/before-failure.js';
+import { nodesForData } from './control/features.js';
 import { solveOnMesh } from './control/fixed-mesh.js';
-import { type Estimated, solveToTolerance } from './control/tolerance.js';
+import { solveToTolerance } from './control/tolerance.js';
+import type { Estimated } from './control/verdict.js';
 import { diagnose } from './diagnose.js';
 import { type Field, GridSampler } from './field.js';
 import { directFirstKind } from './first-kind.js';
 import { Kept } from './keep.js';
 import { checkSize, meshesFor } from './meshes.js';
+import { withOpenStarts } from './open-start.js';
 import { DEFAULT_TOL, checkOptions, methodsFor, perAxis } from './options.js';
 import type { Failed } from './pass.js';
 import { Run } from './run.js';
@@ -121,7 +124,7 @@ async function solveEdge(run: Run, edge: Model): Promise<Field> {
     [collocation().rule({ model: edge, axis: 0, tol: EDGE_TOL })],
     EDGE_TOL,
   );
-  if ('failure' in result) throw diagnose(result, true);
+  if ('failure' in result) throw diagnose(result);
   return result.field!;
 }
 
@@ -136,7 +139,7 @@ class Solver {
     private readonly options: SolveOptions,
   ) {
     this.run = new Run(platform, options);
-    this.model = analyse(problem);
+    this.model = withOpenStarts(analyse(problem, { fixedMesh: options.steps !== undefined }));
   }
 
   private solutionFrom(run: Run, model: Model, { values, report }: Outcome): Solution {
@@ -155,23 +158,30 @@ class Solver {
     rules: readonly AxisRule[],
     tol: number | undefined,
   ): Promise<SolveError> {
-    const error = diagnose(failed, tol !== undefined);
     const meshes = meshesBefore(failed, tol ? SOLVED_SHARE : 1);
-    if (!meshes || this.options.keep) return error;
+    if (!meshes || this.options.keep) return diagnose(failed);
     const shorter = cutModel(model, meshes);
     const run = this.run.aside({ estimate: false });
     const result = tol
       ? await solveToTolerance(run, shorter, rules, Math.max(tol, meshes.length === 1 ? 0 : PARTIAL_PLANE_TOL))
       : await solveOnMesh(run, { model: shorter, rules, meshes });
-    if (!('failure' in result))
-      error.partial = this.solutionFrom(run, shorter, wholeOutcome(run, shorter, rules, result));
+    if ('failure' in result) return diagnose(failed);
+    const [before] = result.field!(
+      meshes.map(({ points }) => points.slice(-1)),
+      1,
+    );
+    const error = diagnose(failed, before);
+    error.partial = this.solutionFrom(run, shorter, wholeOutcome(run, shorter, rules, result));
     return error;
   }
 
   private async byMarching(methods: readonly MarchingMethod[]): Promise<Outcome> {
     const { run, options } = this;
     const tol = options.steps === undefined ? (options.tol ?? DEFAULT_TOL) : undefined;
-    const rules = methods.map((method, axis) => method.rule({ model: this.model, axis, tol }));
+    const rules = methods.map((method, axis) => {
+      const m = tol && options.method === undefined ? nodesForData(this.model, axis, tol) : undefined;
+      return (m ? collocation({ m }) : method).rule({ model: this.model, axis, tol });
+    });
     const steps = options.steps === undefined ? undefined : perAxis(options.steps, this.model, 'step counts');
     if (steps) checkSize(this.model, rules, steps, !options.keep);
     const model = rules.every((rule) => rule.directFirstKind)
@@ -201,7 +211,7 @@ class Solver {
     const { run, model } = this;
     model.warnings.forEach((message) => run.warn(message));
     const { values, other } = startOf(model);
-    if (other && !model.openStart.includes(true)) {
+    if (other) {
       const list = (root: readonly number[]): string =>
         root
           .slice(0, model.shown)

@@ -56,7 +56,7 @@ describe('fast sums give the direct answer', () => {
     [
       'a starter and carried values',
       example('rational'),
-      { method: ['block', 'twostep'], steps: [64, 60], estimate: false },
+      { method: ['block', 'twostep'], steps: [100, 90], estimate: false },
       'low-rank',
     ],
     [

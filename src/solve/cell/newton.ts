@@ -16,6 +16,11 @@ const MOST_ITERATIONS = 60;
 const CONVERGED = 2;
 /** Up to this many unknowns, elimination costs no more than an evaluation. */
 const SMALL_SYSTEM = 4;
+/**
+ * The equations of a system may differ in scale, so a good Newton step can raise their norm. This many
+ * full steps are taken in spite of that, before the cell goes back to its best values and damps.
+ */
+const BOLD_STEPS = 10;
 
 /** The contraction above which the diagonal iteration would cost more than about four Newton steps. */
 function slowestContraction({ description, mostNodes, unknowns }: Cell): number {
@@ -128,6 +133,7 @@ class Newton {
     b.loop(size, (i) => step.set(i, 0));
     const [bestNorm, newtonNorm] = [b.variable(-1), b.variable(-1)];
     const [steppedByNewton, needsNewton] = [b.variable(0), b.variable(contraction === 0 ? 1 : 0)];
+    const boldLeft = cell.unknowns > 1 ? b.variable(BOLD_STEPS) : undefined;
     const stopWhere = (condition: Bool): void => {
       solved.set(b.select(condition, 1, solved.get()));
       b.exit(isSet(b, solved));
@@ -166,13 +172,18 @@ class Newton {
 
       // A Newton step that made things worse is halved; any other is taken back.
       const frozen = isSet(b, solved);
+      const onward = b.and(b.and(wasNewton, b.not(better)), isSet(b, usable));
+      const bold = boldLeft && b.and(onward, isSet(b, boldLeft));
+      if (bold) boldLeft.add(b.select(bold, -1, 0));
       b.loop(size, (i) => {
         const present = trial.get(i);
         const from = b.select(better, present, fallback.get(i));
-        const next = b.select(better, correction.get(i), b.select(wasNewton, b.mul(0.5, step.get(i)), 0));
+        const shorter = b.select(wasNewton, b.mul(bold ? b.select(bold, 1, 0.5) : 0.5, step.get(i)), 0);
+        const next = b.select(better, correction.get(i), shorter);
+        const moved = bold ? b.select(bold, b.sub(present, correction.get(i)), b.sub(from, next)) : b.sub(from, next);
         fallback.set(i, from);
         step.set(i, next);
-        trial.set(i, b.select(frozen, present, b.sub(from, next)));
+        trial.set(i, b.select(frozen, present, moved));
       });
       const escaping = b.and(isSet(b, needsNewton), byDiagonal);
       steppedByNewton.set(b.select(better, usable.get(), steppedByNewton.get()));

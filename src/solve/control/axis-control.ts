@@ -1,51 +1,54 @@
 // The mesh of one axis while it is adapted to a tolerance.
 
-import { type Model, TARGET } from '../../equation/model.js';
-import { Role, nodesOf } from '../../expression/expr.js';
+import type { Model } from '../../equation/model.js';
 import type { Interval } from '../../expression/interval.js';
 import type { AxisRule, Mesh } from '../../methods/rule.js';
 import { meshFor, nodesPerInterval, singularPower } from '../meshes.js';
-import type { Feature } from './features.js';
-import { LADDER_RATIO, balance, divide, focus } from './refine.js';
+import { knotsAlong, sampledKernelOrder } from './features.js';
+import type { Feature } from './peaks.js';
+import { LADDER_RATIO, balance, divide, focus, including } from './refine.js';
+import { acrossRidge } from './ridge.js';
 
 /** Nodes on the first mesh, by the number of axes. Primes, so that no round frequency is sampled in step. */
 const FIRST_NODES = [61, 29];
-/** Under a singular kernel, this share of the axis may be graded steeply. */
-const GRADED_SHARE = 0.02;
 const MOST_FEATURES = [400, 12];
 const MOST_NODES_FOR_RIDGE = [2e4, 300];
-
-/** A sampled kernel needs an even mesh for its FFT sum, and has kinks everywhere that no mesh could follow. */
-function hasSampledKernel({ integrals, axes }: Model): boolean {
-  const mixes = (roles: number): boolean => (roles & TARGET[0].roles) !== 0 && (roles & Role.source0) !== 0;
-  return (
-    axes.length === 1 &&
-    nodesOf(integrals.map(({ kernel }) => kernel)).some(
-      (node) => node.kind === 'external' && node.external.samples && mixes(node.roles),
-    )
-  );
-}
+const MOST_RUNGS = 200;
 
 export class AxisControl {
   mesh: Mesh;
+  readonly rule: AxisRule;
+  /** The features that neither the mesh nor the quadrature follows. */
+  readonly unfollowed: readonly Feature[];
   private intervals: number;
   private readonly even: boolean;
   private readonly power: number | undefined;
   private rounds = 0;
+  /** Until the mesh has taken them. */
+  private knots?: Float64Array;
+  /** The first interval's length and excess when it last became a ladder. */
+  private ladder?: { length: number; excess: number };
+  /** Where the worst interval ended in the round before. */
+  private worstEnd = Infinity;
 
   constructor(
     private readonly model: Model,
     private readonly axis: number,
-    private readonly rule: AxisRule,
+    rule: AxisRule,
     features: readonly Feature[],
+    tol: number,
   ) {
     const { start, end } = model.axes[axis];
     const dimension = model.axes.length - 1;
     const perInterval = nodesPerInterval(rule);
-    this.even = rule.needsEvenMesh || hasSampledKernel(model);
+    this.even = rule.needsEvenMesh || sampledKernelOrder(model) !== undefined;
+    const knots = knotsAlong(model, axis);
+    if (knots.length > 2 * model.axes[axis].breaks.length + FIRST_NODES[dimension]) this.knots = knots;
     this.power = singularPower(model, axis);
-    const everywhere = features.filter(({ offset }) => this.even || offset === undefined);
-    const forFeatures = everywhere.reduce((most, { width }) => Math.max(most, (end - start) / width), 0);
+    const ridges = this.even ? [] : features.filter(({ gradable }) => gradable);
+    this.rule = ridges.length > 0 ? acrossRidge(rule, Math.min(...ridges.map(({ width }) => width)), tol) : rule;
+    this.unfollowed = features.filter(({ offset, gradable }) => this.even || (offset === undefined && !gradable));
+    const forFeatures = this.unfollowed.reduce((most, { width }) => Math.max(most, (end - start) / width), 0);
     const nodes = Math.max(
       FIRST_NODES[dimension] * (this.power === undefined ? 1 : 2),
       Math.min(forFeatures, MOST_NODES_FOR_RIDGE[dimension]),
@@ -58,7 +61,7 @@ export class AxisControl {
   }
 
   private adopt(mesh: Mesh): void {
-    this.mesh = balance(mesh, this.power === undefined ? 0 : GRADED_SHARE * mesh.points.at(-1)!);
+    this.mesh = balance(mesh, this.power !== undefined);
   }
 
   private regularMesh(): Mesh {
@@ -80,15 +83,45 @@ export class AxisControl {
     else this.adopt(divide(this.mesh, () => Math.ceil(factor)));
   }
 
+  /** From the power of its length with which the first interval's error fell, or at first should fall. */
+  private rungsFor(excess: number): number {
+    const [before, length] = [this.ladder, this.mesh.points[1]];
+    const expected = 1 + (this.power ?? 0);
+    const seen = before ? Math.log(before.excess / excess) / Math.log(before.length / length) : expected;
+    this.ladder = { length, excess };
+    const power = seen > 0.02 ? Math.min(seen, expected) : expected;
+    return Math.min(MOST_RUNGS, Math.ceil(Math.log(excess) / -Math.log(LADDER_RATIO) / power));
+  }
+
+  /**
+   * A step too long for an oscillation damps it, and then all later steps look accurate.
+   * So where a solution is lost at a place that moves on with each round, the rest is refined too.
+   */
+  private spreadLoss(excess: Float64Array): void {
+    const { points } = this.mesh;
+    const worst = excess.reduce((found, error, i) => (error > excess[found] ? i : found), 0);
+    if (points[worst] >= 1.02 * this.worstEnd) excess.fill(excess[worst], worst);
+    this.worstEnd = points[worst + 1];
+  }
+
+  /** Once the mesh nears the size of dense data without meeting the tolerance, only steps from knot to knot will. */
+  private takeKnots(): boolean {
+    const { knots, mesh } = this;
+    if (!knots || this.rounds < 2 || mesh.points.length < knots.length / 50) return false;
+    this.knots = undefined;
+    this.adopt(including(mesh, knots));
+    return true;
+  }
+
   /** `excess` is each interval's error over what is allowed. No step shrinks more than `most` times. */
-  refineWhere(excess: Float64Array, most: number): void {
+  refineWhere(excess: Float64Array, most: number, lost: boolean): void {
     const factor = (error: number): number => Math.min(most, this.factorFor(error));
     if (this.even) return this.refineEverywhere(factor(excess.reduce((a, b) => Math.max(a, b))));
+    if (this.takeKnots()) return;
+    if (lost) this.spreadLoss(excess);
     // An error that stays in the first interval is a singularity at the start, which only a ladder removes.
     const singular = excess[0] > 1 && excess[0] > 30 * excess[1] && (this.power !== undefined || this.rounds > 0);
-    const rungs = singular
-      ? Math.ceil(Math.log(excess[0]) / -Math.log(LADDER_RATIO) / (this.power === undefined ? 1 : 1 + this.power))
-      : 0;
+    const rungs = singular ? this.rungsFor(excess[0]) : 0;
     // Where few intervals are at fault the solution is rough, and the error falls slower than the order says.
     const rough = this.rounds > 0 && excess.filter((error) => error > 1).length <= Math.max(2, excess.length / 20);
     this.rounds++;
@@ -96,7 +129,7 @@ export class AxisControl {
       divide(
         this.mesh,
         (i) => (excess[i] <= 1 ? 1 : Math.ceil(rough ? Math.min(8, Math.sqrt(excess[i])) : factor(excess[i]))),
-        Math.min(rungs, 40),
+        rungs,
       ),
     );
   }

@@ -1,68 +1,13 @@
-// Narrow features of the equation. Two meshes that both step over one would agree, and both be wrong.
+// What the first mesh of a solve to a tolerance must know of the equation.
 
+import { KINKED_ORDER, kinksOf } from '../../equation/kinks.js';
 import { type Model, SOURCE, TARGET } from '../../equation/model.js';
 import { Evaluator } from '../../expression/evaluate.js';
-import { type Expr, dependsOnlyOn, isConstant, nodesOf } from '../../expression/expr.js';
-import { type Interval, bounds } from '../../expression/interval.js';
-import { findLandmarks } from '../landmarks.js';
+import { type Expr, Role, dependsOnlyOn, isConstant, nodesOf } from '../../expression/expr.js';
+import { type Feature, expressionsOf, lengthsOf, narrowPeaks } from './peaks.js';
 
-export interface Feature {
-  readonly axis: number;
-  readonly width: number;
-  /** Absent for a ridge of a kernel, which moves with the target. */
-  readonly offset?: number;
-}
-
-/** A feature wider than this share of the axis is seen by the first mesh. */
-const NARROW = 1 / 300;
 /** Points at which a function of one coordinate is scanned. */
 const SCAN = 4096;
-
-/** How far from `point` along `direction` the node stays within half of its value there, if that is narrow. */
-function peakWidth(evaluator: Evaluator, point: readonly number[], direction: readonly number[]): number | undefined {
-  const at = (share: number): number => evaluator.at(...point.map((x, i) => x + share * direction[i]));
-  const peak = at(0);
-  if (!Number.isFinite(peak) || peak === 0) return undefined;
-  const fallsOff = (share: number): boolean =>
-    [-share, share].some((side) => Math.abs(at(side)) < 0.5 * Math.abs(peak));
-  let share = NARROW;
-  if (!fallsOff(share)) return undefined;
-  while (share > 1e-11 && fallsOff(share / 2)) share /= 2;
-  return share > 1e-11 ? share : undefined;
-}
-
-function searched(model: Model, exprs: readonly Expr[], lengths: readonly number[]): Feature[] {
-  const count = lengths.length;
-  const inputs = [...TARGET.slice(0, count), ...SOURCE.slice(0, count)];
-  const box = [...lengths, ...lengths].map((length): Interval => [0, length]);
-  const coordinates = inputs.reduce((roles, input) => roles | input.roles, 0);
-  const domain = new Map(inputs.map(({ key }, i) => [key, box[i]]));
-  // Only these functions make a peak; a kink, a step or a pole shows itself to any mesh.
-  const peaks = (node: Expr): boolean =>
-    dependsOnlyOn(node, coordinates) &&
-    !isConstant(node) &&
-    (node.kind === 'call' || node.kind === 'power') &&
-    !bounds(node, domain, model.parameters).some(Number.isNaN) &&
-    (node.kind === 'call'
-      ? node.name === 'exp'
-      : node.args[1].kind !== 'number' || node.args[1].value < 0 || node.args[1].value > 20);
-  return findLandmarks(exprs, inputs, box, model.parameters, peaks).flatMap(({ node, point }) => {
-    const evaluator = new Evaluator([node], inputs, model.parameters);
-    return lengths.flatMap((length, axis): Feature[] => {
-      const [byTarget, bySource] = [axis, count + axis].map((i) =>
-        peakWidth(
-          evaluator,
-          point,
-          inputs.map((_, k) => (k === i ? length : 0)),
-        ),
-      );
-      // An exponential of the distance peaks far past the diagonal; what counts is its width on the diagonal.
-      if (byTarget && bySource) return [{ axis, width: bySource * length }];
-      const share = byTarget ?? bySource;
-      return share ? [{ axis, width: share * length, offset: point[byTarget ? axis : count + axis] }] : [];
-    });
-  });
-}
 
 /** Spikes and pulses in functions of one coordinate that no search can see into, or that have many. */
 function scanned(model: Model, exprs: readonly Expr[], lengths: readonly number[]): Feature[] {
@@ -97,10 +42,46 @@ function mayHideFeature(node: Expr): boolean {
   );
 }
 
+/** The peaks, and the spikes and kinks that a scan finds. */
 export function narrowFeatures(model: Model): Feature[] {
-  const exprs = [...model.residuals, ...model.integrals.map(({ kernel }) => kernel)];
-  const lengths = model.axes.map(({ start, end }) => end - start);
   const atBreak = ({ axis, offset, width }: Feature): boolean =>
     offset !== undefined && model.axes[axis].breaks.some((place) => Math.abs(place - offset) <= width);
-  return [...searched(model, exprs, lengths), ...scanned(model, exprs, lengths).filter((feature) => !atBreak(feature))];
+  const spikes = scanned(model, expressionsOf(model), lengthsOf(model));
+  return [...narrowPeaks(model), ...spikes.filter((feature) => !atBreak(feature))];
+}
+
+/** Increasing offsets at which a function of this axis alone kinks. Dense data has too many for them to be breaks. */
+export function knotsAlong(model: Model, axis: number): Float64Array {
+  const offsets = [TARGET[axis], SOURCE[axis]].flatMap((coordinate) =>
+    kinksOf(expressionsOf(model), coordinate, KINKED_ORDER)
+      .filter(({ argument }) => dependsOnlyOn(argument, coordinate.roles))
+      .flatMap(({ argument, slope, levels }) => {
+        const [[atStart], [rate]] = new Evaluator([argument, slope], [coordinate], model.parameters).over(1, [0]);
+        return Array.from(levels, (level) => (level - atStart) / rate);
+      }),
+  );
+  const length = lengthsOf(model)[axis];
+  return Float64Array.from(offsets.filter((offset) => offset > 0 && offset < length)).toSorted();
+}
+
+/**
+ * For a sampled kernel in one dimension, the fewest coefficients of its pieces. Such a kernel needs an even mesh for
+ * its FFT sum, and has kinks everywhere that no mesh could follow.
+ */
+export function sampledKernelOrder({ integrals, axes }: Model): number | undefined {
+  const orders = nodesOf(integrals.map(({ kernel }) => kernel)).flatMap((node) =>
+    node.kind === 'external' && node.roles & Role.target0 && node.roles & Role.source0
+      ? (node.external.samples?.order ?? [])
+      : [],
+  );
+  return axes.length === 1 && orders.length > 0 ? Math.min(...orders) : undefined;
+}
+
+/** Nodes in a step of the default method, where the data and not the tolerance set the length of the steps. */
+export function nodesForData(model: Model, axis: number, tol: number): number | undefined {
+  if ((sampledKernelOrder(model) ?? Infinity) <= KINKED_ORDER) return 3;
+  const enough = Math.ceil(Math.log(100 / tol) / Math.log(model.axes[axis].breaks.length + 1));
+  return model.axes.length === 2 && model.axes[axis].breaks.length >= 30 && enough <= 5
+    ? Math.max(3, enough)
+    : undefined;
 }

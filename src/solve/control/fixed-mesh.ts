@@ -6,9 +6,10 @@ import type { AxisRule, Mesh } from '../../methods/rule.js';
 import { meshesFor, nodeCount } from '../meshes.js';
 import { type Failed, type PassRequest, type Solved, solvePass } from '../pass.js';
 import type { Run } from '../run.js';
-import { compare } from './compare.js';
+import { type Comparison, compare } from './compare.js';
+import { missedPeak, narrowPeaks } from './peaks.js';
 import { bisect } from './refine.js';
-import type { Estimated } from './tolerance.js';
+import type { Estimated } from './verdict.js';
 
 /** Up to here a second solve on a finer mesh costs a few hundredths of a second. */
 const SMALL = 2 ** 13;
@@ -28,15 +29,15 @@ async function estimateError(
   run: Run,
   { model, rules, meshes, tol }: PassRequest,
   { field }: Solved,
-): Promise<number | undefined> {
+): Promise<Comparison | undefined> {
   const finer = nodeCount(rules, meshes) <= 16 * SMALL;
   const others = finer ? meshes.map((mesh, axis) => bisect(mesh, rules[axis])) : coarser(model, rules, meshes);
   try {
     const other = await solvePass(run.aside(), { model, rules, meshes: others, tol, pilot: field });
     if ('failure' in other) return undefined;
-    return finer
-      ? 2 * compare(model, rules, meshes, field!, other.field!).difference
-      : compare(model, rules, others, other.field!, field!).difference;
+    if (!finer) return await compare(run, model, rules, others, other.field!, field!);
+    const comparison = await compare(run, model, rules, meshes, field!, other.field!);
+    return { ...comparison, difference: 2 * comparison.difference };
   } catch (error) {
     // The method may refuse the longer steps.
     if (error instanceof InputError) return undefined;
@@ -45,23 +46,34 @@ async function estimateError(
 }
 
 export async function solveOnMesh(run: Run, request: PassRequest): Promise<Estimated | Failed> {
-  const { tol, rules, meshes } = request;
+  const { model, tol, rules, meshes } = request;
   const solved = await solvePass(run, request);
   if ('failure' in solved) return solved;
   const wanted = run.options.estimate ?? (tol !== undefined || nodeCount(rules, meshes) <= SMALL);
+  if (!solved.field && (run.options.estimate ?? tol !== undefined))
+    run.warn(
+      'With steps and keep there is no whole grid to compare, so the error was not estimated and no tolerance was checked.',
+    );
   if (!wanted || !solved.field) return { ...solved, errorEstimate: null };
 
-  const difference = await estimateError(run, request, solved);
-  if (difference === undefined) {
+  const comparison = await estimateError(run, request, solved);
+  if (!comparison) {
     run.warn(
       'The solve on a second mesh, made to estimate the error, failed: this result may be meaningless. Give a tolerance instead of steps.',
     );
     return { ...solved, errorEstimate: null };
   }
-  const errorEstimate = Math.max(difference, 32 * solved.backend.traits.epsilon);
-  if (errorEstimate > (tol ?? USELESS))
-    run.warn(
-      `On this mesh the error is about ${errorEstimate.toExponential(1)}${tol ? ', above the tolerance' : ''}. Use more steps, or give a tolerance instead of steps.`,
-    );
+  const { difference, peaks } = comparison;
+  const rounding = 32 * solved.backend.traits.epsilon;
+  const errorEstimate = Math.max(difference, rounding);
+  // Steps too long for a growing solution damp it, so the difference is small only because the solution stays so.
+  const shapeless = difference > Math.max(1e3 * rounding, 0.5 * Math.max(...peaks));
+  const doubt =
+    errorEstimate > (tol ?? USELESS)
+      ? `On this mesh the error is about ${errorEstimate.toExponential(1)}${tol ? ', above the tolerance' : ''}.`
+      : shapeless
+        ? 'On this mesh no digit of the solution is reliable: the error may be far above the estimate.'
+        : missedPeak(model, narrowPeaks(model), solved.plans);
+  if (doubt) run.warn(`${doubt} Use more steps, or give a tolerance instead of steps.`);
   return { ...solved, errorEstimate };
 }

@@ -4,6 +4,10 @@ import type { AxisRule, Mesh } from '../../methods/rule.js';
 
 /** Neighbouring intervals differ by at most this factor, so that a feature found on one side is seen from the other. */
 const STEEPEST_CHANGE = 4.5;
+/** Under a singular kernel, this share of the axis may be graded steeply. */
+const GRADED_SHARE = 0.02;
+/** A singular kernel needs special weights for an interval until it is its own length behind: within so many steps. */
+const MOST_NEAR = 3;
 /** Each interval of a geometric ladder is this share of the next. */
 export const LADDER_RATIO = 1 / 3;
 
@@ -36,15 +40,17 @@ export function bisect(mesh: Mesh, rule: AxisRule): Mesh {
   });
 }
 
-/** Intervals that start before `from` are graded on purpose, and stay as they are. */
-export function balance(mesh: Mesh, from: number): Mesh {
+/** Under a `singular` kernel the intervals near 0 are graded on purpose, and may grow steeply. */
+export function balance(mesh: Mesh, singular: boolean): Mesh {
   const { points } = mesh;
+  const from = singular ? GRADED_SHARE * points.at(-1)! : 0;
   const breaks = new Set(mesh.breaks);
   const length = (i: number): number => points[i + 1] - points[i];
   const towers = (i: number, neighbour: number): boolean =>
     points[i] >= from && !breaks.has(Math.max(i, neighbour)) && length(i) > STEEPEST_CHANGE * length(neighbour);
-  const finer = insert(mesh, (i) => (towers(i, i - 1) || towers(i, i + 1) ? HALF : []));
-  return finer.points.length === points.length ? mesh : balance(finer, from);
+  const staysNear = (i: number): boolean => singular && length(i) > points[i + 1 + MOST_NEAR] - points[i + 1];
+  const finer = insert(mesh, (i) => (towers(i, i - 1) || towers(i, i + 1) || staysNear(i) ? HALF : []));
+  return finer.points.length === points.length ? mesh : balance(finer, singular);
 }
 
 /** Divides each interval into equal pieces, on the scale that `bisect` uses. With `rungs`, the first becomes a geometric ladder towards 0. */
@@ -68,4 +74,17 @@ export function focus(mesh: Mesh, offset: number, width: number): Mesh {
       .filter((x) => x > points[i] + width / 4 && x < points[i + 1] - width / 4)
       .map((x) => (x - points[i]) / (points[i + 1] - points[i]));
   return insert(mesh, inside);
+}
+
+/** Adds these increasing offsets, except where rounding alone tells them from a point. */
+export function including(mesh: Mesh, offsets: Float64Array): Mesh {
+  const { points } = mesh;
+  let next = 0;
+  return insert(mesh, (i) => {
+    const shares: number[] = [];
+    for (let last = points[i]; offsets[next] < points[i + 1]; next++)
+      if (!isShortest(last, offsets[next]) && !isShortest(offsets[next], points[i + 1]))
+        shares.push(((last = offsets[next]) - points[i]) / (points[i + 1] - points[i]));
+    return shares;
+  });
 }

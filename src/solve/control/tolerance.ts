@@ -13,30 +13,33 @@ import { AxisControl } from './axis-control.js';
 import { SOLVED_SHARE, cutModel, meshesBefore } from './before-failure.js';
 import { type Comparison, compare } from './compare.js';
 import { narrowFeatures } from './features.js';
+import { missedPeak } from './peaks.js';
 import { bisect } from './refine.js';
-
-export interface Estimated extends Solved {
-  readonly errorEstimate: number | null;
-}
+import { type Estimated, finish, roundingAdvice, singularity } from './verdict.js';
 
 /** Of the finer mesh, by the number of axes. */
 const MOST_NODES = [4.2e6, 3.5e7];
 const MOST_ROUNDS = 100;
+/** Rounds without gain once the mesh has closed in on a singular point. */
+const MOST_STUCK = 2;
 /** A round of more operations than this is the last, unless it gained something. */
 const LONG_ROUND = 3e10;
-/** A failure is narrowed down to this share of each axis, by the number of axes. */
+/** A failure is narrowed down to this share of the way to it, by the number of axes. */
 const FAILURE_WIDTH = [1e-7, 1e-3];
 /** In two dimensions a failure moves along its curve as the mesh is refined, so it is not followed for long. */
 const MOST_FAILURES = [60, 5];
 /** A failure is believed if the solution before it is this accurate. */
 const RESOLVED = 1e-3;
+/** Above this difference, the meshes do not even agree on the shape of the solution. */
+const LOST = 0.1;
+/** A solution far below the tolerance is resolved on meshes up to this many times larger, by the number of axes. */
+const MOST_FOR_SMALL = [64, 8];
 /** Refinement aims at this share of the tolerance. */
 const AIM = 0.3;
 /** Local errors this many times smaller than the whole still account for it. */
 const MOST_AMPLIFICATION = 50;
 
 const largest = (values: Float64Array): number => values.reduce((a, b) => Math.max(a, b), 0);
-const digits = (value: number): string => value.toExponential(1);
 
 interface Round extends Comparison {
   readonly coarse: Field;
@@ -44,8 +47,12 @@ interface Round extends Comparison {
   readonly nodes: number;
 }
 
+/** The difference as a share of the solution, also where that is small. */
+const shapeError = ({ difference, peaks }: Comparison): number => difference / Math.min(1, Math.max(...peaks));
+
 class Adaptation {
   private readonly controls: AxisControl[];
+  private readonly rules: readonly AxisRule[];
   private failures = 0;
   private pilot: Field | undefined;
   private lastFailure: readonly Interval[] | undefined;
@@ -53,7 +60,7 @@ class Adaptation {
   constructor(
     private readonly run: Run,
     private readonly model: Model,
-    private readonly rules: readonly AxisRule[],
+    rules: readonly AxisRule[],
     private readonly tol: number,
   ) {
     const features = narrowFeatures(model);
@@ -64,8 +71,10 @@ class Adaptation {
           axis,
           rule,
           features.filter((feature) => feature.axis === axis),
+          tol,
         ),
     );
+    this.rules = this.controls.map(({ rule }) => rule);
   }
 
   get meshes(): Mesh[] {
@@ -91,11 +100,42 @@ class Adaptation {
     const fine = await this.solve(meshes.map((mesh, axis) => bisect(mesh, this.rules[axis])));
     if ('failure' in fine) return fine;
     return {
-      ...compare(this.model, this.rules, meshes, coarse.field!, fine.field!),
+      ...(await compare(this.run, this.model, this.rules, meshes, coarse.field!, fine.field!)),
       coarse: coarse.field!,
       fine,
       nodes,
     };
+  }
+
+  /**
+   * Steps too long for a growing solution damp it, so a small seed would stay small on both meshes, and they would
+   * agree. So each unknown must also be resolved on its own scale. Says whether that took a finer mesh.
+   */
+  async refineForSmall({ coarse, fine, peaks }: Round): Promise<boolean> {
+    const { run, model, rules, meshes, tol, nodes } = this;
+    const floors = peaks.map((peak) => Math.min(1, (LOST * peak) / tol || 1));
+    if (floors.every((floor) => floor === 1)) return false;
+    const { difference, local } = await compare(run, model, rules, meshes, coarse, fine.field!, floors);
+    if (difference <= tol) return false;
+    this.refineLocally(local, AIM * tol, 3, true);
+    return this.nodes > nodes;
+  }
+
+  private refineLocally(local: readonly Float64Array[], allowed: number, most: number, lost: boolean): void {
+    this.controls.forEach((control, axis) =>
+      control.refineWhere(
+        local[axis].map((error) => error / allowed),
+        most,
+        lost,
+      ),
+    );
+  }
+
+  /** Warns of a peak that no mesh could follow, if the last one is too coarse for it. */
+  checkPeaks({ plans }: Solved): void {
+    const peaks = this.controls.flatMap(({ unfollowed }) => unfollowed);
+    const missed = missedPeak(this.model, peaks, plans);
+    if (missed) this.run.warn(`${missed} Shorten the domain, or give steps.`);
   }
 
   /** Whether the solution that runs into a failure is accurate. If not, the failure may be the mesh's own doing. */
@@ -108,34 +148,35 @@ class Adaptation {
     const fine = await solvePass(run, { model, rules, meshes: meshes.map((mesh, axis) => bisect(mesh, rules[axis])) });
     return (
       !('failure' in coarse || 'failure' in fine) &&
-      compare(model, rules, meshes, coarse.field!, fine.field!).difference < RESOLVED
+      (await compare(run, model, rules, meshes, coarse.field!, fine.field!)).difference < RESOLVED
     );
   }
 
-  /** Whether there is a finer mesh to try. */
-  async recoverFrom(failed: Failed): Promise<boolean> {
+  /** Refines the mesh, or gives the failure as final. */
+  async recoverFrom(failed: Failed): Promise<Failed | undefined> {
     const { controls, lastFailure, model } = this;
     const dimension = controls.length - 1;
+    const width = FAILURE_WIDTH[dimension];
     const cell = (this.lastFailure = failedCell(failed));
-    const shortest = model.axes.map(({ start, end }) => FAILURE_WIDTH[dimension] * (end - start));
+    const shortest = model.axes.map(({ start, end }, axis) => width * Math.max(cell[axis][1], width * (end - start)));
     const shortened = controls.map((control, axis) => control.refineAt(cell[axis], shortest[axis]));
     const narrowed = !shortened.includes(true) || ++this.failures > MOST_FAILURES[dimension];
-    if (narrowed && (await this.isResolvedBefore(failed))) return false;
+    if (narrowed && (await this.isResolvedBefore(failed))) return { ...failed, search: 'confirmed' };
     // A failure that has moved well on is one of many, as in a stiff equation.
     const movedOn = !lastFailure || cell.every(([from], axis) => from > 1.02 * lastFailure[axis][1]);
-    const affordable = this.nodes < MOST_NODES[dimension] / 64;
+    const affordable = this.nodes < MOST_NODES[dimension] / (narrowed ? 16 : 64);
     if (affordable && (narrowed || movedOn)) controls.forEach((control) => control.refineEverywhere(2));
-    return affordable || !narrowed;
+    return affordable || !narrowed ? undefined : { ...failed, search: 'exhausted' };
   }
 
   /** Each axis's share of the difference, from one more solve with the first axis alone halved. */
   private async shares({ coarse, fine, difference }: Round): Promise<number[]> {
-    const { model, rules, meshes } = this;
+    const { run, model, rules, meshes } = this;
     const middle = meshes.length === 2 ? await this.solve([bisect(meshes[0], rules[0]), meshes[1]]) : undefined;
     if (!middle || 'failure' in middle) return meshes.map(() => difference);
     const shares = [
-      compare(model, rules, meshes, coarse, middle.field!),
-      compare(model, rules, meshes, middle.field!, fine.field!),
+      await compare(run, model, rules, meshes, coarse, middle.field!),
+      await compare(run, model, rules, meshes, middle.field!, fine.field!),
     ];
     return shares.map((share) => share.difference);
   }
@@ -147,50 +188,14 @@ class Adaptation {
     // Far from convergence the order says little, so grow in small strides; and never far past the limit.
     const room = (MOST_NODES[controls.length - 1] / this.nodes) ** (1 / controls.length);
     const most = Math.min(difference > 1e-2 ? 3 : 8, Math.max(1.01, room));
-    if (worst * MOST_AMPLIFICATION >= difference) {
-      const allowed = aim * Math.min(1, worst / difference);
-      controls.forEach((control, axis) =>
-        control.refineWhere(
-          local[axis].map((error) => error / allowed),
-          most,
-        ),
-      );
-      return;
-    }
+    if (worst * MOST_AMPLIFICATION >= difference)
+      return this.refineLocally(local, aim * Math.min(1, worst / difference), most, shapeError(round) > LOST);
     // The solution is resolved, so the error is in the quadrature of the kernel.
     const shares = await this.shares(round);
     controls.forEach((control, axis) =>
       control.refineEverywhere(Math.min(most, 4, control.factorFor(shares[axis] / aim))),
     );
   }
-}
-
-function finish(run: Run, model: Model, tol: number, round: Round, shortfall?: string): Estimated {
-  const { difference, unresolved, fine } = round;
-  const errorEstimate = Math.max(difference, 32 * fine.backend.traits.epsilon);
-  if (errorEstimate > tol)
-    run.warn(`The tolerance ${digits(tol)} was not reached; the error is about ${digits(errorEstimate)}. ${shortfall}`);
-  if (unresolved && unresolved.difference > tol) {
-    const { name, start } = model.axes[unresolved.axis];
-    run.warn(
-      `The solution jumps, or is singular, at ${name} = ${Number((start + unresolved.offset).toPrecision(10))}. ` +
-        `The tolerance does not hold within about 1e-12 of there, where the error reaches ${digits(unresolved.difference)}.`,
-    );
-  }
-  return { ...fine, errorEstimate };
-}
-
-function roundingAdvice({ backend }: Solved, floor: boolean): string {
-  const remedy =
-    backend.name === 'cpu'
-      ? 'Ask for less'
-      : backend.precision === 'single'
-        ? 'Ask for less, or use double precision'
-        : 'Ask for less, or use the CPU backend';
-  const cause = floor
-    ? `That is the limit of ${backend.precision} precision on the ${backend.name.toUpperCase()}`
-    : 'Finer meshes do not reduce it: rounding errors are amplified by the conditioning of the equation';
-  return `${cause}. ${remedy}${floor ? '' : ', or shorten the domain'}.`;
 }
 
 export async function solveToTolerance(
@@ -202,21 +207,35 @@ export async function solveToTolerance(
   const adaptation = new Adaptation(run, model, rules, tol);
   const mostNodes = MOST_NODES[rules.length - 1];
   let best: Round | undefined;
-  let fruitless = 0;
+  let firstMet: Round | undefined;
+  let [fruitless, stuck] = [0, 0];
   for (let count = 1; ; count++) {
     const round = await adaptation.round();
     if ('failure' in round) {
-      if (!(await adaptation.recoverFrom(round)) || count >= MOST_ROUNDS || adaptation.nodes > mostNodes) return round;
+      const final = await adaptation.recoverFrom(round);
+      if (final) return final;
+      if (count >= MOST_ROUNDS || adaptation.nodes > mostNodes) return { ...round, search: 'exhausted' };
       continue;
     }
     const floor = 32 * round.fine.backend.traits.epsilon;
-    if (round.difference <= Math.max(tol, floor))
+    if (round.difference <= Math.max(tol, floor)) {
+      // A solution that is nothing but rounding is never resolved.
+      const affordable = round.nodes < MOST_FOR_SMALL[rules.length - 1] * (firstMet ??= round).nodes;
+      if (affordable && count < MOST_ROUNDS && (await adaptation.refineForSmall(round))) continue;
+      adaptation.checkPeaks(round.fine);
       return finish(run, model, tol, round, roundingAdvice(round.fine, true));
+    }
 
     if (!best || !(round.difference > best.difference / 2)) [best, fruitless] = [round, 0];
     else fruitless++;
+    const { unresolved } = round;
+    stuck = unresolved && unresolved.difference > LOST && fruitless > 0 ? stuck + 1 : 0;
+    if (unresolved && stuck >= MOST_STUCK) {
+      if (round.difference > LOST) throw singularity(model, unresolved);
+      return finish(run, model, tol, round, 'No mesh can come closer to where the solution is singular. Ask for less.');
+    }
     const nearRounding = round.difference < 1e3 * floor;
-    const grew = round.nodes > (nearRounding ? 1.5 : round.difference < 1e-3 ? 8 : 2000) * best.nodes;
+    const grew = round.nodes > (nearRounding ? 1.5 : shapeError(round) < 1e-3 ? 8 : 2000) * best.nodes;
     const long = round.fine.sums.reduce((total, { work }) => total + work, 0) > LONG_ROUND;
     if (grew && fruitless >= (nearRounding ? 1 : 2))
       return finish(run, model, tol, round, roundingAdvice(round.fine, round.difference < 30 * floor));

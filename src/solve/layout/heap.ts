@@ -15,9 +15,16 @@ export type Sequence = { readonly first: number; readonly slope: number } | { re
 /** Values that move out of a loop may be loaded just past an array's end. */
 const SLACK = 8;
 
+/** Arrays of one length, which `values` gives piece by piece: so nothing large is made before the heap is known to fit. */
+export interface Upload {
+  readonly addresses: readonly number[];
+  readonly count: number;
+  values(from: number, to: number): readonly Float64Array[];
+}
+
 export class Heap {
   readonly settings: number[] = [];
-  readonly uploads: { readonly address: number; readonly values: Float64Array }[] = [];
+  readonly uploads: Upload[] = [];
   realCount = SLACK;
   private readonly intParts: { readonly address: number; readonly values: ArrayLike<number> }[] = [];
   private intCount = SLACK;
@@ -37,8 +44,13 @@ export class Heap {
   }
 
   reals(values: Float64Array): Setting {
-    this.uploads.push({ address: this.realCount, values });
-    return this.zeros(values.length);
+    return this.computed(1, values.length, (from, to) => [values.subarray(from, to)])[0];
+  }
+
+  computed(arrays: number, count: number, values: Upload['values']): Setting[] {
+    const settings = Array.from({ length: arrays }, () => this.zeros(count));
+    this.uploads.push({ addresses: settings.map((setting) => this.valueOf(setting)), count, values });
+    return settings;
   }
 
   ints(values: ArrayLike<number>): Setting {

@@ -47,7 +47,7 @@ export class HostTables {
   rewrite(exprs: readonly Expr[]): Expr[] {
     const { outputs, groups } = hoist(exprs, this.groups, `h${this.definitions.size}_`);
     for (const entry of groups.flat()) this.definitions.set(entry.symbol.key, entry);
-    this.constants.push(...this.evaluate(groups[0], [], 1, []));
+    this.constants.push(...this.evaluate(groups[0], [], 1, () => []));
     return outputs;
   }
 
@@ -55,7 +55,7 @@ export class HostTables {
     entries: readonly Hoisted[],
     inputs: readonly Expr[],
     count: number,
-    columns: readonly Float64Array[],
+    columns: (from: number, to: number) => Float64Array[],
   ): Table[] {
     if (entries.length === 0) return [];
     const evaluator = new Evaluator(
@@ -63,9 +63,9 @@ export class HostTables {
       inputs,
       this.parameters,
     );
-    return evaluator
-      .over(count, columns)
-      .map((values, i) => ({ symbol: entries[i].symbol, address: this.heap.reals(values) }));
+    return this.heap
+      .computed(entries.length, count, (from, to) => evaluator.over(to - from, columns(from, to)))
+      .map((address, i) => ({ symbol: entries[i].symbol, address }));
   }
 
   private usedIn(exprs: readonly Expr[], roles: number): Hoisted[] {
@@ -80,7 +80,7 @@ export class HostTables {
     this.packed.set(points, packed);
     const used = this.usedIn(exprs, coordinate.roles);
     const missing = used.filter(({ expr }) => !packed.has(expr.key));
-    this.evaluate(missing, [coordinate], points.length, [points]).forEach((table, i) =>
+    this.evaluate(missing, [coordinate], points.length, (from, to) => [points.subarray(from, to)]).forEach((table, i) =>
       packed.set(missing[i].expr.key, table),
     );
     return used.map(({ symbol, expr }) => ({ symbol, address: packed.get(expr.key)!.address }));
@@ -95,9 +95,9 @@ export class HostTables {
     const used = this.usedIn(exprs, coordinates[0].roles | coordinates[1].roles);
     if (used.length === 0) return { tables: [] };
     const count = rows.length * columns.length;
-    const points = [
-      Float64Array.from({ length: count }, (_, i) => rows[Math.floor(i / columns.length)]),
-      Float64Array.from({ length: count }, (_, i) => columns[i % columns.length]),
+    const points = (from: number, to: number): Float64Array[] => [
+      new Float64Array(to - from).map((_, i) => rows[Math.floor((from + i) / columns.length)]),
+      new Float64Array(to - from).map((_, i) => columns[(from + i) % columns.length]),
     ];
     return { tables: this.evaluate(used, coordinates, count, points), stride: this.heap.setting(columns.length) };
   }

@@ -9,6 +9,8 @@ import type { QuadratureGeometry } from '../layout/geometry.js';
 import { type Part, type Scheme, splitFactors } from '../scheme.js';
 
 const TILE_TARGETS = 64;
+/** From this many steps on, a transform takes long enough to pause before. */
+const LONG_TRANSFORM = 2 ** 14;
 
 /** The first step from which all steps have the same geometry, apart from a last one that differs in its weights. */
 export function repeatsFrom({ axis, tables }: QuadratureGeometry): number {
@@ -57,6 +59,7 @@ export class Convolution {
     { model }: Scheme,
     part: Part,
     private readonly tile: number,
+    private readonly pause: () => Promise<void>,
   ) {
     const quadrature = (this.quadrature = part.quadratures[1]);
     const { axis } = quadrature;
@@ -74,13 +77,13 @@ export class Convolution {
   }
 
   /** Takes the slots, for each unknown, of the whole tile that ends before step `end`. */
-  addTile(end: number, slots: readonly Float64Array[]): void {
+  async addTile(end: number, slots: readonly Float64Array[]): Promise<void> {
     const from = end - this.tile;
     slots.forEach((values, c) => this.slots[c].set(values, this.quadrature.axis.plan.slotStart[from]));
     const coordinates = this.evaluateSources(from, end);
-    if (from === 0) this.addStartingSteps(coordinates);
+    if (from === 0) await this.addStartingSteps(coordinates);
     const tiles = end / this.tile;
-    this.convolve(end, this.tile * (tiles & -tiles));
+    await this.convolve(end, this.tile * (tiles & -tiles));
   }
 
   private evaluateSources(from: number, to: number): Float64Array {
@@ -105,20 +108,19 @@ export class Convolution {
   }
 
   /** Their points are not on the lattice, so they are summed directly. */
-  private addStartingSteps(coordinates: Float64Array): void {
+  private async addStartingSteps(coordinates: Float64Array): Promise<void> {
     const { axis, sourceStart } = this.quadrature;
     const first = axis.targetStart[this.tile];
     const targets = axis.targets.subarray(first);
     for (let source = 0; source < sourceStart[this.regularFrom]; source++) {
       if (this.sources[source] === 0) continue;
+      await this.pause();
       const [values] = this.kernel.over(targets.length, [targets, coordinates[source]]);
       for (let i = 0; i < values.length; i++) this.far[first + i] += values[i] * this.sources[source];
     }
   }
 
-  private level(size: number): Level {
-    const known = this.levels.get(size);
-    if (known) return known;
+  private async newLevel(size: number): Promise<Level> {
     const { axis, tables } = this.quadrature;
     const step = this.regularFrom;
     const { targets, span } = axis.plan.rules[step];
@@ -127,8 +129,10 @@ export class Convolution {
     const fft = new FFT(2 * size);
     // Lags that no pair on the mesh has stay zero: the data need not cover them.
     const lags = Math.min(2 * size, axis.steps - step) - 1;
-    const spectra = targets.map((target) =>
-      finished.weights.map((_, i) => {
+    const spectra = targets.map((): Float64Array[] => []);
+    for (const [a, target] of targets.entries())
+      for (const i of finished.weights.keys()) {
+        await this.pause();
         const distances = Float64Array.from(
           { length: lags },
           (_lag, k) => ((k + 1) * span + target - points[finished.first + i]) * unit,
@@ -137,9 +141,8 @@ export class Convolution {
         values.set(this.kernel.over(lags, [distances, 0])[0], 1);
         const spectrum = new Float64Array(4 * size);
         fft.realTransform(spectrum, values);
-        return spectrum.slice(0, 2 * size + 2);
-      }),
-    );
+        spectra[a].push(spectrum.slice(0, 2 * size + 2));
+      }
     const level = {
       fft,
       spectra,
@@ -150,18 +153,20 @@ export class Convolution {
   }
 
   /** Adds the `size` steps before `end` to the `size` steps from it. */
-  private convolve(end: number, size: number): void {
+  private async convolve(end: number, size: number): Promise<void> {
     const { axis, sourceStart } = this.quadrature;
-    const { fft, spectra, scratch } = this.level(size);
+    const { fft, spectra, scratch } = this.levels.get(size) ?? (await this.newLevel(size));
     const [work, product, ...inputs] = scratch;
     const signal = work.subarray(0, 2 * size);
-    inputs.forEach((spectrum, i) => {
+    for (const [i, spectrum] of inputs.entries()) {
+      if (size >= LONG_TRANSFORM) await this.pause();
       signal.fill(0);
       for (let k = Math.max(0, this.regularFrom - end + size); k < size; k++)
         signal[k] = this.sources[sourceStart[end - size + k] + i];
       fft.realTransform(spectrum, signal);
-    });
-    spectra.forEach((row, a) => {
+    }
+    for (const [a, row] of spectra.entries()) {
+      if (size >= LONG_TRANSFORM) await this.pause();
       product.fill(0);
       row.forEach((kernel, i) => {
         const input = inputs[i];
@@ -174,6 +179,6 @@ export class Convolution {
       fft.inverseTransform(work, product);
       for (let k = 0; k < size && end + k < axis.steps; k++)
         this.far[axis.targetStart[end + k] + a] += work[2 * (size + k)];
-    });
+    }
   }
 }

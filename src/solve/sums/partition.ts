@@ -23,6 +23,8 @@ export interface Partition {
 
 const MOST_NODES = 96;
 const LINES = 10;
+/** The least distance from a block's targets to a singularity, as a share of their span. */
+const CLOSEST = 0.02;
 /** Tests allowed below a block, for each of its tiles: enough to close in on a kink, but not on noise. */
 const TESTS_PER_TILE = 5;
 
@@ -122,6 +124,9 @@ function nodesFor(
     ...landmarks.filter((sample) => !inside.includes(sample)),
     ...Array.from({ length: LINES }, (_, i) => drawn(i < 2 ? last : sampler.between(first, last), i % 3 === 0)),
   ];
+  // No series resolves a singularity this close, as on a graded mesh, and it takes long to find that out.
+  const onDiagonal = lines[0].with(side, last);
+  if (span[0] - last < CLOSEST * (span[1] - span[0]) && !Number.isFinite(sampler.at([onDiagonal])[0])) return undefined;
   // Rounding of the coordinates sets a floor, for the direct sum too.
   const noise = (4 * Number.EPSILON * span[1]) / (span[1] - span[0]);
   return sampler.nodesNeeded(lines, side, span, {

@@ -1,0 +1,26 @@
+// An equation that is undefined at the start of an axis, but has a limit there, as sin(t)/t or (1/t)∫ has.
+// Collocation does not need the equation at the start, so the solution there is taken as a limit too.
+
+import { type Model, TARGET, integralValue, targetValue } from '../equation/model.js';
+import { Evaluator } from '../expression/evaluate.js';
+
+/** Shares of the axis, in equal ratios. Any closer, cancellation would hide the limit. */
+const APPROACH = [1e-3, 10 ** -4.5, 1e-6];
+
+export function withOpenStarts(model: Model): Model {
+  const { axes, residuals, unknowns, integrals, parameters } = model;
+  const [values, sums] = [unknowns.map((_, c) => targetValue(c)), integrals.map((_, j) => integralValue(j))];
+  const evaluator = new Evaluator(residuals, [...TARGET.slice(0, axes.length), ...values, ...sums], parameters);
+  const isRemovable = (axis: number): boolean => {
+    const at = (share: number): number[] => {
+      const point = axes.map(({ start, end }, i) => (i === axis ? share : Math.SQRT1_2) * (end - start));
+      return evaluator.over(1, [...point, ...values.map(() => 0.7), ...sums.map(() => 0)]).map(([value]) => value);
+    };
+    if (at(0).every(Number.isFinite)) return false;
+    const [far, near, nearest] = APPROACH.map(at);
+    return nearest.every(
+      (value, c) => Math.abs(value - near[c]) < 0.9 * Math.abs(near[c] - far[c]) + 1e-3 * Math.abs(near[c]),
+    );
+  };
+  return { ...model, openStart: model.openStart.map((open, axis) => open || isRemovable(axis)) };
+}
