@@ -110,7 +110,7 @@ class March {
         {
           tile,
           sum: new Convolution(scheme, scheme.parts[index], tile, this.options.pause),
-          far: heap.valueOf(description.parts[index].blocks!.far!),
+          far: description.parts[index].blocks!.far!.map((array) => heap.valueOf(array)),
         },
       ];
     });
@@ -126,10 +126,8 @@ class March {
         );
       for (const { sum, far } of convolutions) {
         await sum.addTile(end, slots);
-        session.write(
-          far + targetStart[end],
-          sum.far.subarray(targetStart[end], targetStart[Math.min(steps, end + tile)]),
-        );
+        const [first, last] = [targetStart[end], targetStart[Math.min(steps, end + tile)]];
+        [sum.far, sum.doubts].forEach((values, i) => session.write(far[i] + first, values.subarray(first, last)));
       }
       if (performance.now() - pausedAt < 100) continue;
       await new Promise((resolve) => setTimeout(resolve));

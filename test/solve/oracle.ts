@@ -34,7 +34,7 @@ function sourcesOf(plan, range, step, target) {
 
 /** Each of the user's unknowns at the far corner of the domain. */
 export function oracle(problem, methods: string[], steps: number[]): number[] {
-  const model = analyse(problem);
+  const model = analyse(problem, { fixedMesh: true });
   const rules = methods.map((method, axis) => resolveMethod(method).rule({ model, axis }));
   const plans = meshesFor(model, rules, steps).map((mesh, axis) => {
     const longest = Math.max(...mesh.points.map((point, i) => point - (mesh.points[i - 1] ?? 0)));

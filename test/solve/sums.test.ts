@@ -67,7 +67,7 @@ describe('fast sums give the direct answer', () => {
     ],
     ['one dimension', onLine('y(t) = 1 + int(sin(t*y(s) - s), s, 0, t)', 2), LINE, 'low-rank'],
     ['a long memory', onLine('y(t) = cos(t) - int(y(s)/(1 + (t - s)^2), s, 0, t)', 200), LINE, 'hierarchical'],
-    ['a kink off the diagonal', onLine('y(t) = 1 - int(abs(t - s - 0.3)*y(s), s, 0, t)'), LINE, 'hierarchical'],
+    ['a kink off the diagonal', onLine('y(t) = 1 - int(abs(sin(t - s) - 0.3)*y(s), s, 0, t)'), LINE, 'hierarchical'],
     [
       'a window',
       onLine('y(t) = 1 + int(sqrt(1.1 - (t - s))*cos(y(s)), s, t - 1, t)', 2.5, { history: '1' }),
@@ -156,6 +156,13 @@ describe('a sampled convolution kernel', () => {
       expect(await strategyOf(problem, { method, steps: 1500, estimate: false })).toBe('fft');
     },
   );
+
+  test('is not, where its rounding would swamp a solution that has decayed', async () => {
+    const decaying = onLine('y(t) = 1e12*exp(-12*t) + int(k(t - s)*y(s), s, 0, t)', 3, {
+      data: { k: { axes: [times], values: times.map((t) => Math.exp(-12 * t)) } },
+    });
+    expect(await strategyOf(decaying, LINE, 1e-11)).not.toBe('fft');
+  });
 
   test('on the GPU too', async () => {
     expect(await strategyOf(problem, { method: 'collocation(m=4)', steps: 350, estimate: false, backend: 'gpu' })).toBe(

@@ -77,8 +77,8 @@ export interface BlockData {
   readonly push?: PushData;
   /** The lines' values and doubts by column target and row slot; absent if every line is a target's whole history. */
   readonly rows?: { readonly cover: CoverData; readonly values: Setting; readonly doubts: Setting };
-  /** By column target: a part of the history that the host supplies. */
-  readonly far?: Setting;
+  /** By column target: a part of the history that the host supplies, and its doubt. */
+  readonly far?: Pair<Setting>;
 }
 
 export interface BlockOptions {
@@ -264,7 +264,7 @@ export function packBlocks(
       partitions[0].blocks.length > 1
         ? { cover: rowCover.data, values: lineValues(), doubts: lineValues() }
         : undefined,
-    far: far ? heap.zeros(columnTargets) : undefined,
+    far: far ? ([heap.zeros(columnTargets), heap.zeros(columnTargets)] as const) : undefined,
   };
   return { data, itemStart };
 }

@@ -233,7 +233,7 @@ export function gatherKernel(description: Description, part: PartData, data: Blo
   const { push, stored } = data;
   columns.eachPartial((column) => {
     const target = b.offset(columns.at.firstTarget, column.index);
-    const [pushed, doubt] = push
+    const [pushed, pushedDoubt] = push
       ? interpolate(b, description.epsilon, push.cover, columns.at, column.index, (slot) => [
           totalAt(b, push.totals, [totalsOfLine(b, push), slot]),
         ])
@@ -245,7 +245,8 @@ export function gatherKernel(description: Description, part: PartData, data: Blo
           return b.sum(segment.count, (index) => [line.term(segment, index, point, columnTarget)])[0];
         })
       : 0;
-    const value = b.add(b.add(pushed, strip), data.far ? b.loadFixed(element(b, data.far, target)) : 0);
+    const [far, farDoubt] = data.far?.map((array) => b.loadFixed(element(b, array, target))) ?? [0, 0];
+    const [value, doubt] = [b.add(b.add(pushed, strip), far), b.add(pushedDoubt, farDoubt)];
     if (!data.rows)
       return storeHistory(
         b,

@@ -9,6 +9,8 @@ import type { QuadratureGeometry } from '../layout/geometry.js';
 import { type Part, type Scheme, splitFactors } from '../scheme.js';
 
 const TILE_TARGETS = 64;
+/** The FFT may lose some thirty times what other sums may: a kernel with kinks has no fast sum to fall back on. */
+const DOUBTED_ROUNDING = Number.EPSILON / 32;
 /** From this many steps on, a transform takes long enough to pause before. */
 const LONG_TRANSFORM = 2 ** 14;
 
@@ -43,9 +45,19 @@ interface Level {
   readonly scratch: readonly Float64Array[];
 }
 
+/** Of complex numbers, as far as `kernel` goes. */
+function addProduct(to: Float64Array, kernel: Float64Array, input: Float64Array): void {
+  for (let k = 0; k < kernel.length; k += 2) {
+    to[k] += kernel[k] * input[k] - kernel[k + 1] * input[k + 1];
+    to[k + 1] += kernel[k] * input[k + 1] + kernel[k + 1] * input[k];
+  }
+}
+
 export class Convolution {
   /** By target: the history from all earlier tiles, complete for the tile after the last one added. */
   readonly far: Float64Array;
+  /** By target: the rounding in `far`. A transform spreads that of its largest values over all. */
+  readonly doubts: Float64Array;
   private readonly quadrature: QuadratureGeometry;
   private readonly kernel: Evaluator;
   private readonly factor: Evaluator;
@@ -73,6 +85,7 @@ export class Convolution {
     this.slots = model.unknowns.map(() => new Float64Array(axis.plan.slotStart[axis.steps]));
     this.sources = new Float64Array(quadrature.sourceStart[axis.steps]);
     this.far = new Float64Array(axis.targets.length);
+    this.doubts = new Float64Array(axis.targets.length);
     this.regularFrom = repeatsFrom(quadrature);
   }
 
@@ -154,7 +167,7 @@ export class Convolution {
 
   /** Adds the `size` steps before `end` to the `size` steps from it. */
   private async convolve(end: number, size: number): Promise<void> {
-    const { axis, sourceStart } = this.quadrature;
+    const { sourceStart } = this.quadrature;
     const { fft, spectra, scratch } = this.levels.get(size) ?? (await this.newLevel(size));
     const [work, product, ...inputs] = scratch;
     const signal = work.subarray(0, 2 * size);
@@ -168,17 +181,23 @@ export class Convolution {
     for (const [a, row] of spectra.entries()) {
       if (size >= LONG_TRANSFORM) await this.pause();
       product.fill(0);
-      row.forEach((kernel, i) => {
-        const input = inputs[i];
-        for (let k = 0; k < kernel.length; k += 2) {
-          product[k] += kernel[k] * input[k] - kernel[k + 1] * input[k + 1];
-          product[k + 1] += kernel[k] * input[k + 1] + kernel[k + 1] * input[k];
-        }
-      });
+      row.forEach((kernel, i) => addProduct(product, kernel, inputs[i]));
       fft.completeSpectrum(product);
       fft.inverseTransform(work, product);
-      for (let k = 0; k < size && end + k < axis.steps; k++)
-        this.far[axis.targetStart[end + k] + a] += work[2 * (size + k)];
+      this.addResult(work, end, size, a);
+    }
+  }
+
+  /** The second half of a complex result belongs to one target of each step from `end` on. */
+  private addResult(result: Float64Array, end: number, size: number, target: number): void {
+    const { steps, targetStart } = this.quadrature.axis;
+    let total = 0;
+    for (let k = 0; k < result.length; k += 2) total += Math.abs(result[k]);
+    const doubt = (DOUBTED_ROUNDING * total) / (2 * size);
+    for (let k = 0; k < size && end + k < steps; k++) {
+      const at = targetStart[end + k] + target;
+      this.far[at] += result[2 * (size + k)];
+      this.doubts[at] += doubt;
     }
   }
 }

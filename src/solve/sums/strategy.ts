@@ -193,11 +193,7 @@ export async function planSum(part: Part, firstRung: number, context: SumContext
 
 /** Whether a check during the solve may reject the plan. */
 export function isChecked(plan: SumPlan): boolean {
-  return (
-    plan.strategy === 'low-rank' ||
-    plan.strategy === 'hierarchical' ||
-    (plan.strategy === 'separable' && plan.channels.length > 1)
-  );
+  return plan.strategy === 'separable' ? plan.channels.length > 1 : !['local', 'direct'].includes(plan.strategy);
 }
 
 export function rankOf(plan: SumPlan): number | null {
