@@ -75,6 +75,13 @@ describe('what long steps would damp', () => {
   });
 });
 
+test('many jumps are each refined by themselves', async () => {
+  const wave = (at) => `sign(sin(9*${at} + 1))`;
+  const solution = await solve(onLine(`y(t) = ${wave('t')} - int(y(s) - ${wave('s')}, s, 0, t)`, 5));
+  expect(errorOf(solution, (t) => Math.sign(sin(9 * t + 1)))).toBeLessThan(1e-8);
+  expect(solution.report.steps[0]).toBeLessThan(10_000);
+});
+
 describe('an equation that has only a limit at the start', () => {
   const sinc = (x) => (x ? sin(x) / x : 1);
   test.each([

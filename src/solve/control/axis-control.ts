@@ -100,7 +100,9 @@ export class AxisControl {
   private spreadLoss(excess: Float64Array): void {
     const { points } = this.mesh;
     const worst = excess.reduce((found, error, i) => (error > excess[found] ? i : found), 0);
-    if (points[worst] >= 1.02 * this.worstEnd) excess.fill(excess[worst], worst);
+    // At a jump the worst interval is one that was refined already.
+    const isLong = points[worst + 1] - points[worst] >= (0.9 * points[worst]) / worst;
+    if (isLong && points[worst] >= 1.02 * this.worstEnd) excess.fill(excess[worst], worst);
     this.worstEnd = points[worst + 1];
   }
 

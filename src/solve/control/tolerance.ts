@@ -238,7 +238,15 @@ export async function solveToTolerance(
     const grew = round.nodes > (nearRounding ? 1.5 : shapeError(round) < 1e-3 ? 8 : 2000) * best.nodes;
     const long = round.fine.sums.reduce((total, { work }) => total + work, 0) > LONG_ROUND;
     if (grew && fruitless >= (nearRounding ? 1 : 2))
-      return finish(run, model, tol, round, roundingAdvice(round.fine, round.difference < 30 * floor));
+      return finish(
+        run,
+        model,
+        tol,
+        round,
+        round.difference > LOST
+          ? 'Finer meshes do not agree at all: the equation may be singular somewhere, or amplify rounding errors beyond use. Shorten the domain.'
+          : roundingAdvice(round.fine, round.difference < 30 * floor),
+      );
 
     await adaptation.refine(round, AIM * Math.max(tol, floor));
     if (

@@ -51,7 +51,7 @@ export function singularity(model: Model, { axis, offset }: NonNullable<Comparis
   const { name, start } = model.axes[axis];
   return new SolveError(
     'not-finite',
-    `The equation is singular at ${name} = ${Number((start + offset).toPrecision(8))}, and its solution is undefined from there on. Check the equation there, or end the domain before it.`,
+    `The equation is singular at ${name} = ${Number((start + (offset < 1e-200 ? 0 : offset)).toPrecision(8))}, and its solution is undefined from there on. Check the equation there, or end the domain before it.`,
     model.axes.map((other, i) => (i === axis ? start + offset : other.start)),
   );
 }
