@@ -4,8 +4,23 @@
 import type { Span } from '../errors.js';
 
 export const UNARY_FUNCTIONS = [
-  ...['sin', 'cos', 'tan', 'asin', 'acos', 'atan', 'sinh', 'cosh', 'tanh'],
-  ...['exp', 'log', 'abs', 'sign', 'erf', 'erfc', 'gamma', 'digamma'],
+  'sin',
+  'cos',
+  'tan',
+  'asin',
+  'acos',
+  'atan',
+  'sinh',
+  'cosh',
+  'tanh',
+  'exp',
+  'log',
+  'abs',
+  'sign',
+  'erf',
+  'erfc',
+  'gamma',
+  'digamma',
 ] as const;
 export type UnaryFunction = (typeof UNARY_FUNCTIONS)[number];
 
