@@ -19,7 +19,7 @@ export interface CollocationOptions {
 const FAMILIES = { radau: radauNodes, gauss: (m: number) => gauss(m).points, lobatto: lobattoNodes };
 
 /** A nodal step evaluates the kernel at its nodes alone, so also after the target; the other kind strictly before it. */
-export function collocationStep(nodes: readonly number[], nodal: boolean): StepRule {
+function collocationStep(nodes: readonly number[], nodal: boolean): StepRule {
   const dense = polynomialThrough(nodes, 0);
   const partial = nodal ? nodes.map((node) => interpolatory(nodes, node)) : gaussUpTo(nodes, nodes.length);
   const finished = nodal ? interpolatory(nodes, 1) : gauss(nodes.length);

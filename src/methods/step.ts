@@ -7,7 +7,6 @@ import type { SlotMap, StepQuadrature, StepRule, Weights } from './rule.js';
 export type Interpolant = (positions: readonly number[]) => SlotMap;
 
 export const NO_VALUES: SlotMap = { offset: 0, rows: [] };
-export const NO_POINTS: Quadrature = { points: [], weights: [] };
 export const NO_WEIGHTS: Weights = { first: 0, weights: [] };
 
 /** The polynomial through values at `nodes` that lie in consecutive slots from `offset`. */

@@ -20,6 +20,8 @@ const NOISE_TOLERANCE = 1e-11;
 const MAX_PANELS = 8000;
 const MAX_ROUNDS = 120;
 const SMALLEST = 1e-300;
+/** Below this an integrand has lost digits to underflow, and nothing relative can be asked of it. */
+const UNDERFLOW = 1e-290;
 const FAR = 1e30;
 /** A stretch of the tail that takes this many panels oscillates. */
 const OSCILLATING = 8;
@@ -80,7 +82,7 @@ function refine(f: Integrand, cuts: readonly number[], floor: number): Estimate 
   let panels = cuts.slice(1).map((to, i) => panel(f, cuts[i], to));
   for (let round = 0, previous = Infinity; ; round++) {
     const [magnitude, error] = [total(panels, 'magnitude'), total(panels, 'error')];
-    const scale = magnitude + floor;
+    const scale = Math.max(magnitude + floor, UNDERFLOW);
     const isNoise = error <= NOISE_TOLERANCE * scale && error > 0.8 * previous && panels.length > 100;
     const done = !(error > TOLERANCE * scale) || isNoise || round === MAX_ROUNDS;
     const next = panels.flatMap((each) => {

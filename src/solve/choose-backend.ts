@@ -6,7 +6,7 @@ import type { BackendOptions } from './types.js';
 const WORK_FOR_GPU = 1e10;
 
 /** `work` is a rough count of the operations that could run side by side. */
-export async function chooseBackend(platform: Platform, options: BackendOptions, work: number): Promise<Backend> {
+async function chooseBackend(platform: Platform, options: BackendOptions, work: number): Promise<Backend> {
   const { backend = 'auto', precision = 'double', device, threads } = options;
   if (backend === 'gpu') return platform.gpu({ precision, device, hardwareOnly: false });
   if (backend === 'cpu' || work < WORK_FOR_GPU) return platform.cpu(threads);

@@ -10,8 +10,8 @@ import { startOf } from './start.js';
 
 /** A solution this many times its start value, where a cell cannot be solved, is taken to blow up. */
 const BLOWN_UP = 10;
-/** It must also have grown this much in the last stretch; a logarithm does. */
-const LAST_GROWTH = 1.5;
+/** It must also have grown this much in the last stretch, as a logarithm does. In two dimensions that stretch is shorter. */
+const LAST_GROWTH = [1.5, 1.1];
 
 /** The offsets that the failed cell spans, by model axis. */
 export function failedCell({ scheme, failure }: Failed): Interval[] {
@@ -90,7 +90,8 @@ export function diagnose(failed: Failed, before = 0): SolveError {
         )
       : undefined;
   const startSize = Math.max(...startOf(model).values.slice(0, model.shown).map(Math.abs));
-  const grown = refined && size > BLOWN_UP * (startSize || 1e-2) && size > LAST_GROWTH * Math.abs(before);
+  const grown =
+    refined && size > BLOWN_UP * (startSize || 1e-2) && size > LAST_GROWTH[cell.length - 1] * Math.abs(before);
   if (!inForcing && grown)
     return new SolveError(
       'blow-up',

@@ -22,6 +22,10 @@ function expectClose(f, exact, tolerance, points = [0.013, 0.7, 1.9, 4]) {
 }
 
 describe('integrals without the unknown', () => {
+  test('one that underflows is not taken to diverge', () => {
+    expect(known('int(exp(-1e6*(t - s)), s, t - 1, 0)')(7.2e-4)).toBeCloseTo(0, 300);
+  });
+
   test.each([
     ['int(cos(40*s), s, 0, t)', (t) => sin(40 * t) / 40],
     ['int(1/(1e-4 + s^2), s, t, 0)', (t) => -100 * atan(100 * t)],

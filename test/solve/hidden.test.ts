@@ -154,3 +154,19 @@ test('a signal stops the tabulation of a function over the grid', async () => {
   expect((await failureOf(solve({ ...planar('u(z,s)', 'f(x,t)'), functions: { f } }, options))).code).toBe('aborted');
   expect(calls).toBeLessThan(1e5);
 });
+
+describe('a narrow peak in the unknown', () => {
+  const bump = (u) => `exp(-1e8*(${u} - 0.4321)^2)`;
+
+  test('is followed in one dimension', async () => {
+    // y' = 1/(1 + 5·bump(y)), so t = y + 5∫bump.
+    const solution = await solve(onLine(`y(t) = int(1/(1 + 5*${bump('y(s)')}), s, 0, t)`));
+    expect(solution.at(1)).toBeCloseTo(1 - 5e-4 * Math.sqrt(Math.PI), 8);
+    expect(solution.report.warnings).toEqual([]);
+  });
+
+  test('gets a warning in two', async () => {
+    const { report } = await solve(planar(`1 + exp(-1e14*(u(z,s) - 0.4321)^2)`, '0'));
+    expect(report.warnings.join()).toMatch(/peak about/);
+  });
+});

@@ -55,9 +55,14 @@ export class AxisControl {
     );
     this.intervals = Math.ceil(Math.max(nodes / perInterval, (2 * (end - start)) / (rule.longestStep ?? Infinity)));
     this.mesh = this.regularMesh();
-    if (!this.even)
-      for (const { offset, width } of features.slice(0, MOST_FEATURES[dimension]))
-        if (offset !== undefined) this.adopt(focus(this.mesh, offset, width));
+    this.follow(features);
+  }
+
+  /** Puts short steps on the features that have a place, unless the mesh must be even. */
+  follow(features: readonly Feature[]): void {
+    if (this.even) return;
+    for (const { offset, width } of features.slice(0, MOST_FEATURES[this.model.axes.length - 1]))
+      if (offset !== undefined) this.adopt(focus(this.mesh, offset, width));
   }
 
   private adopt(mesh: Mesh): void {

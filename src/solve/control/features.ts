@@ -4,7 +4,7 @@ import { KINKED_ORDER, kinksOf } from '../../equation/kinks.js';
 import { type Model, SOURCE, TARGET } from '../../equation/model.js';
 import { Evaluator } from '../../expression/evaluate.js';
 import { type Expr, Role, dependsOnlyOn, isConstant, nodesOf } from '../../expression/expr.js';
-import { type Feature, expressionsOf, lengthsOf, narrowPeaks } from './peaks.js';
+import { type Feature, equationParts, lengthsOf, narrowPeaks } from './peaks.js';
 
 /** Points at which a function of one coordinate is scanned. */
 const SCAN = 4096;
@@ -46,14 +46,14 @@ function mayHideFeature(node: Expr): boolean {
 export function narrowFeatures(model: Model): Feature[] {
   const atBreak = ({ axis, offset, width }: Feature): boolean =>
     offset !== undefined && model.axes[axis].breaks.some((place) => Math.abs(place - offset) <= width);
-  const spikes = scanned(model, expressionsOf(model), lengthsOf(model));
+  const spikes = scanned(model, equationParts(model), lengthsOf(model));
   return [...narrowPeaks(model), ...spikes.filter((feature) => !atBreak(feature))];
 }
 
 /** Increasing offsets at which a function of this axis alone kinks. Dense data has too many for them to be breaks. */
 export function knotsAlong(model: Model, axis: number): Float64Array {
   const offsets = [TARGET[axis], SOURCE[axis]].flatMap((coordinate) =>
-    kinksOf(expressionsOf(model), coordinate, KINKED_ORDER)
+    kinksOf(equationParts(model), coordinate, KINKED_ORDER)
       .filter(({ argument }) => dependsOnlyOn(argument, coordinate.roles))
       .flatMap(({ argument, slope, levels }) => {
         const [[atStart], [rate]] = new Evaluator([argument, slope], [coordinate], model.parameters).over(1, [0]);

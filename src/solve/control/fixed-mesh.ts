@@ -7,6 +7,7 @@ import { meshesFor, nodeCount } from '../meshes.js';
 import { type Failed, type PassRequest, type Solved, solvePass } from '../pass.js';
 import type { Run } from '../run.js';
 import { type Comparison, compare } from './compare.js';
+import { levelPeaks } from './level-peaks.js';
 import { missedPeak, narrowPeaks } from './peaks.js';
 import { bisect } from './refine.js';
 import type { Estimated } from './verdict.js';
@@ -73,7 +74,7 @@ export async function solveOnMesh(run: Run, request: PassRequest): Promise<Estim
       ? `On this mesh the error is about ${errorEstimate.toExponential(1)}${tol ? ', above the tolerance' : ''}.`
       : shapeless
         ? 'On this mesh no digit of the solution is reliable: the error may be far above the estimate.'
-        : missedPeak(model, narrowPeaks(model), solved.plans);
+        : missedPeak(model, [...narrowPeaks(model), ...levelPeaks(model, meshes, solved.field)], solved.plans);
   if (doubt) run.warn(`${doubt} Use more steps, or give a tolerance instead of steps.`);
   return { ...solved, errorEstimate };
 }

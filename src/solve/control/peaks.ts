@@ -25,7 +25,7 @@ const FIRST_NARROW = DISTANCES.indexOf(NARROW);
 /** Where the diagonal is probed. */
 const RIDGE_PLACES = [0.11, 0.53, 1];
 
-export const expressionsOf = (model: Model): Expr[] => [
+export const equationParts = (model: Model): Expr[] => [
   ...model.residuals,
   ...model.integrals.map(({ kernel }) => kernel),
 ];
@@ -68,7 +68,12 @@ function diagonalRidges(model: Model): Feature[] {
  * The narrowest peak of any output near `point`, along one input, as a share of its `length`. Heights count from the
  * chord, so a step or a kink, which shows itself to any mesh, is no peak. The ends of the axis act as mirrors.
  */
-function peakWidth(evaluator: Evaluator, point: readonly number[], input: number, length: number): number | undefined {
+export function peakWidth(
+  evaluator: Evaluator,
+  point: readonly number[],
+  input: number,
+  length: number,
+): number | undefined {
   const shares = [...DISTANCES, ...DISTANCES.map((share) => -share)];
   const places = shares.map((share) => length - Math.abs(length - Math.abs(point[input] + share * length)));
   const lines = evaluator.over(shares.length, (point as readonly Column[]).with(input, places));
@@ -86,7 +91,7 @@ function peakWidth(evaluator: Evaluator, point: readonly number[], input: number
 
 /** Peaks that stay in one place, and ridges away from the diagonal. */
 function searched(model: Model): Feature[] {
-  const [exprs, lengths] = [expressionsOf(model), lengthsOf(model)];
+  const [exprs, lengths] = [equationParts(model), lengthsOf(model)];
   const count = lengths.length;
   const inputs = [...TARGET.slice(0, count), ...SOURCE.slice(0, count)];
   const box = [...lengths, ...lengths].map((length): Interval => [0, length]);

@@ -2,199 +2,80 @@
 // of the finer solution as long as halving at least halves the error, which needs no smoothness beyond a kink.
 
 import type { Model } from '../../equation/model.js';
-import type { Interval } from '../../expression/interval.js';
-import type { AxisRule, Mesh } from '../../methods/rule.js';
-import { failedCell } from '../diagnose.js';
-import type { Field } from '../field.js';
-import { nodeCount } from '../meshes.js';
-import { type Failed, type Solved, solvePass } from '../pass.js';
+import type { AxisRule } from '../../methods/rule.js';
+import type { Failed } from '../pass.js';
 import type { Run } from '../run.js';
-import { AxisControl } from './axis-control.js';
-import { SOLVED_SHARE, cutModel, meshesBefore } from './before-failure.js';
-import { type Comparison, compare } from './compare.js';
-import { narrowFeatures } from './features.js';
-import { missedPeak } from './peaks.js';
-import { bisect } from './refine.js';
+import { AIM, Adaptation, LOST, MOST_NODES, type Round, shapeError } from './adaptation.js';
 import { type Estimated, finish, roundingAdvice, singularity } from './verdict.js';
 
-/** Of the finer mesh, by the number of axes. */
-const MOST_NODES = [4.2e6, 3.5e7];
 const MOST_ROUNDS = 100;
 /** Rounds without gain once the mesh has closed in on a singular point. */
 const MOST_STUCK = 2;
 /** A round of more operations than this is the last, unless it gained something. */
 const LONG_ROUND = 3e10;
-/** A failure is narrowed down to this share of the way to it, by the number of axes. */
-const FAILURE_WIDTH = [1e-7, 1e-3];
-/** In two dimensions a failure moves along its curve as the mesh is refined, so it is not followed for long. */
-const MOST_FAILURES = [60, 5];
-/** A failure is believed if the solution before it is this accurate. */
-const RESOLVED = 1e-3;
-/** Above this difference, the meshes do not even agree on the shape of the solution. */
-const LOST = 0.1;
 /** A solution far below the tolerance is resolved on meshes up to this many times larger, by the number of axes. */
 const MOST_FOR_SMALL = [64, 8];
-/** Refinement aims at this share of the tolerance. */
-const AIM = 0.3;
-/** Local errors this many times smaller than the whole still account for it. */
-const MOST_AMPLIFICATION = 50;
+/** Closing in on a jump takes nearly this many rounds, in which the difference does not fall. */
+const MOST_FRUITLESS = 24;
+/** From this many nodes on, by the number of axes, the solve ends if the tolerance would need several times the most. */
+const JUDGED_FROM = [1e4, 1e6];
+const HOPELESS = 10;
+/** A shorter round says too little about the time of later ones. */
+const SECONDS_TO_JUDGE = 2;
 
-const largest = (values: Float64Array): number => values.reduce((a, b) => Math.max(a, b), 0);
+const AT_LIMIT = 'The mesh reached its limit. Ask for less, shorten the domain, or use a method of higher order.';
+const TOO_SLOW = 'It falls too slowly with the mesh to get there, as under a rough kernel. Ask for less.';
 
-interface Round extends Comparison {
-  readonly coarse: Field;
-  readonly fine: Solved;
-  readonly nodes: number;
-}
+const floorOf = ({ fine }: Round): number => 32 * fine.backend.traits.epsilon;
 
-/** The difference as a share of the solution, also where that is small. */
-const shapeError = ({ difference, peaks }: Comparison): number => difference / Math.min(1, Math.max(...peaks));
-
-class Adaptation {
-  private readonly controls: AxisControl[];
-  private readonly rules: readonly AxisRule[];
-  private failures = 0;
-  private pilot: Field | undefined;
-  private lastFailure: readonly Interval[] | undefined;
+/** Follows the rounds that miss the tolerance, to tell when more would be in vain. */
+class Trend {
+  private readonly history: Pick<Round, 'nodes' | 'difference'>[] = [];
+  /** The last round that halved the difference, and how many have not since. */
+  private best = { nodes: 0, difference: Infinity };
+  private fruitless = 0;
+  private stuck = 0;
 
   constructor(
-    private readonly run: Run,
     private readonly model: Model,
-    rules: readonly AxisRule[],
     private readonly tol: number,
-  ) {
-    const features = narrowFeatures(model);
-    this.controls = rules.map(
-      (rule, axis) =>
-        new AxisControl(
-          model,
-          axis,
-          rule,
-          features.filter((feature) => feature.axis === axis),
-          tol,
-        ),
-    );
-    this.rules = this.controls.map(({ rule }) => rule);
+  ) {}
+
+  add({ nodes, difference, unresolved }: Round): void {
+    this.history.push({ nodes, difference });
+    if (difference > this.best.difference / 2) this.fruitless++;
+    else [this.best, this.fruitless] = [{ nodes, difference }, 0];
+    this.stuck = unresolved && unresolved.difference > LOST && this.fruitless > 0 ? this.stuck + 1 : 0;
   }
 
-  get meshes(): Mesh[] {
-    return this.controls.map(({ mesh }) => mesh);
+  /** At the rate at which the difference fell while the mesh last grew fourfold, if it clearly did. */
+  get nodesNeeded(): number | undefined {
+    const last = this.history.at(-1)!;
+    const earlier = this.history.findLast(({ nodes }) => 4 * nodes <= last.nodes) ?? last;
+    const rate = Math.log(earlier.difference / last.difference) / Math.log(last.nodes / earlier.nodes);
+    return rate > 0.25 ? last.nodes * (last.difference / this.tol) ** (1 / rate) : undefined;
   }
 
-  /** Of the next round's finer mesh. */
-  get nodes(): number {
-    return nodeCount(this.rules, this.meshes) * 2 ** this.rules.length;
-  }
-
-  private async solve(meshes: readonly Mesh[]): Promise<Solved | Failed> {
-    const { model, rules, tol, pilot } = this;
-    const result = await solvePass(this.run, { model, rules, meshes, tol, pilot });
-    if (!('failure' in result)) this.pilot = result.field;
-    return result;
-  }
-
-  async round(): Promise<Round | Failed> {
-    const { meshes, nodes } = this;
-    const coarse = await this.solve(meshes);
-    if ('failure' in coarse) return coarse;
-    const fine = await this.solve(meshes.map((mesh, axis) => bisect(mesh, this.rules[axis])));
-    if ('failure' in fine) return fine;
-    return {
-      ...(await compare(this.run, this.model, this.rules, meshes, coarse.field!, fine.field!)),
-      coarse: coarse.field!,
-      fine,
-      nodes,
-    };
-  }
-
-  /**
-   * Steps too long for a growing solution damp it, so a small seed would stay small on both meshes, and they would
-   * agree. So each unknown must also be resolved on its own scale. Says whether that took a finer mesh.
-   */
-  async refineForSmall({ coarse, fine, peaks }: Round): Promise<boolean> {
-    const { run, model, rules, meshes, tol, nodes } = this;
-    const floors = peaks.map((peak) => Math.min(1, (LOST * peak) / tol || 1));
-    if (floors.every((floor) => floor === 1)) return false;
-    const { difference, local } = await compare(run, model, rules, meshes, coarse, fine.field!, floors);
-    if (difference <= tol) return false;
-    this.refineLocally(local, AIM * tol, 3, true);
-    return this.nodes > nodes;
-  }
-
-  private refineLocally(local: readonly Float64Array[], allowed: number, most: number, lost: boolean): void {
-    this.controls.forEach((control, axis) =>
-      control.refineWhere(
-        local[axis].map((error) => error / allowed),
-        most,
-        lost,
-      ),
-    );
-  }
-
-  /** Warns of a peak that no mesh could follow, if the last one is too coarse for it. */
-  checkPeaks({ plans }: Solved): void {
-    const peaks = this.controls.flatMap(({ unfollowed }) => unfollowed);
-    const missed = missedPeak(this.model, peaks, plans);
-    if (missed) this.run.warn(`${missed} Shorten the domain, or give steps.`);
-  }
-
-  /** Whether the solution that runs into a failure is accurate. If not, the failure may be the mesh's own doing. */
-  private async isResolvedBefore(failed: Failed): Promise<boolean> {
-    const { rules, run } = this;
-    const meshes = meshesBefore(failed, SOLVED_SHARE);
-    if (!meshes) return true;
-    const model = cutModel(this.model, meshes);
-    const coarse = await solvePass(run, { model, rules, meshes });
-    const fine = await solvePass(run, { model, rules, meshes: meshes.map((mesh, axis) => bisect(mesh, rules[axis])) });
-    return (
-      !('failure' in coarse || 'failure' in fine) &&
-      (await compare(run, model, rules, meshes, coarse.field!, fine.field!)).difference < RESOLVED
-    );
-  }
-
-  /** Refines the mesh, or gives the failure as final. */
-  async recoverFrom(failed: Failed): Promise<Failed | undefined> {
-    const { controls, lastFailure, model } = this;
-    const dimension = controls.length - 1;
-    const width = FAILURE_WIDTH[dimension];
-    const cell = (this.lastFailure = failedCell(failed));
-    const shortest = model.axes.map(({ start, end }, axis) => width * Math.max(cell[axis][1], width * (end - start)));
-    const shortened = controls.map((control, axis) => control.refineAt(cell[axis], shortest[axis]));
-    const narrowed = !shortened.includes(true) || ++this.failures > MOST_FAILURES[dimension];
-    if (narrowed && (await this.isResolvedBefore(failed))) return { ...failed, search: 'confirmed' };
-    // A failure that has moved well on is one of many, as in a stiff equation.
-    const movedOn = !lastFailure || cell.every(([from], axis) => from > 1.02 * lastFailure[axis][1]);
-    const affordable = this.nodes < MOST_NODES[dimension] / (narrowed ? 16 : 64);
-    if (affordable && (narrowed || movedOn)) controls.forEach((control) => control.refineEverywhere(2));
-    return affordable || !narrowed ? undefined : { ...failed, search: 'exhausted' };
-  }
-
-  /** Each axis's share of the difference, from one more solve with the first axis alone halved. */
-  private async shares({ coarse, fine, difference }: Round): Promise<number[]> {
-    const { run, model, rules, meshes } = this;
-    const middle = meshes.length === 2 ? await this.solve([bisect(meshes[0], rules[0]), meshes[1]]) : undefined;
-    if (!middle || 'failure' in middle) return meshes.map(() => difference);
-    const shares = [
-      await compare(run, model, rules, meshes, coarse, middle.field!),
-      await compare(run, model, rules, meshes, middle.field!, fine.field!),
-    ];
-    return shares.map((share) => share.difference);
-  }
-
-  async refine(round: Round, aim: number): Promise<void> {
-    const { controls } = this;
-    const { difference, local } = round;
-    const worst = Math.max(...local.map(largest));
-    // Far from convergence the order says little, so grow in small strides; and never far past the limit.
-    const room = (MOST_NODES[controls.length - 1] / this.nodes) ** (1 / controls.length);
-    const most = Math.min(difference > 1e-2 ? 3 : 8, Math.max(1.01, room));
-    if (worst * MOST_AMPLIFICATION >= difference)
-      return this.refineLocally(local, aim * Math.min(1, worst / difference), most, shapeError(round) > LOST);
-    // The solution is resolved, so the error is in the quadrature of the kernel.
-    const shares = await this.shares(round);
-    controls.forEach((control, axis) =>
-      control.refineEverywhere(Math.min(most, 4, control.factorFor(shares[axis] / aim))),
-    );
+  /** The cause and the remedy, if the latest round should be the last. */
+  reasonToStop(round: Round): string | undefined {
+    const { difference, nodes, unresolved, fine } = round;
+    const { fruitless, model } = this;
+    const dimension = model.axes.length - 1;
+    if (unresolved && this.stuck >= MOST_STUCK) {
+      if (difference > LOST) throw singularity(model, unresolved);
+      return 'No mesh can come closer to where the solution is singular. Ask for less.';
+    }
+    const nearRounding = difference < 1e3 * floorOf(round);
+    const grew = nodes > (nearRounding ? 1.5 : shapeError(round) < 1e-3 ? 50 : 2000) * this.best.nodes;
+    if (grew && fruitless >= (nearRounding ? 1 : 2))
+      return difference > LOST
+        ? 'Finer meshes do not agree at all: the equation may be singular somewhere, or amplify rounding errors beyond use. Shorten the domain.'
+        : roundingAdvice(fine, difference < 30 * floorOf(round));
+    const judged = nodes > JUDGED_FROM[dimension] && shapeError(round) < 1e-2;
+    if (fruitless >= MOST_FRUITLESS || (judged && (this.nodesNeeded ?? 0) > HOPELESS * MOST_NODES[dimension]))
+      return TOO_SLOW;
+    const long = fine.sums.reduce((total, { work }) => total + work, 0) > LONG_ROUND;
+    return (long && fruitless > 0) || nodes > 0.9 * MOST_NODES[dimension] ? AT_LIMIT : undefined;
   }
 }
 
@@ -205,63 +86,40 @@ export async function solveToTolerance(
   tol: number,
 ): Promise<Estimated | Failed> {
   const adaptation = new Adaptation(run, model, rules, tol);
+  const trend = new Trend(model, tol);
   const mostNodes = MOST_NODES[rules.length - 1];
-  let best: Round | undefined;
-  let firstMet: Round | undefined;
-  let [fruitless, stuck] = [0, 0];
+  let firstMet: number | undefined;
   for (let count = 1; ; count++) {
+    const started = performance.now();
     const round = await adaptation.round();
+    const isLast = count >= MOST_ROUNDS;
     if ('failure' in round) {
       const final = await adaptation.recoverFrom(round);
       if (final) return final;
-      if (count >= MOST_ROUNDS || adaptation.nodes > mostNodes) return { ...round, search: 'exhausted' };
+      if (isLast || adaptation.nodes > mostNodes) return { ...round, search: 'exhausted' };
       continue;
     }
-    const floor = 32 * round.fine.backend.traits.epsilon;
-    if (round.difference <= Math.max(tol, floor)) {
+    const reachable = Math.max(tol, floorOf(round));
+    if (round.difference <= reachable) {
       // A solution that is nothing but rounding is never resolved.
-      const affordable = round.nodes < MOST_FOR_SMALL[rules.length - 1] * (firstMet ??= round).nodes;
-      if (affordable && count < MOST_ROUNDS && (await adaptation.refineForSmall(round))) continue;
-      adaptation.checkPeaks(round.fine);
+      const affordable = round.nodes < MOST_FOR_SMALL[rules.length - 1] * (firstMet ??= round.nodes);
+      if (affordable && !isLast && (await adaptation.refineForSmall(round))) continue;
+      if (adaptation.refineForPeaks(round.fine, !isLast && round.nodes < mostNodes / 8)) continue;
       return finish(run, model, tol, round, roundingAdvice(round.fine, true));
     }
 
-    if (!best || !(round.difference > best.difference / 2)) [best, fruitless] = [round, 0];
-    else fruitless++;
-    const { unresolved } = round;
-    stuck = unresolved && unresolved.difference > LOST && fruitless > 0 ? stuck + 1 : 0;
-    if (unresolved && stuck >= MOST_STUCK) {
-      if (round.difference > LOST) throw singularity(model, unresolved);
-      return finish(run, model, tol, round, 'No mesh can come closer to where the solution is singular. Ask for less.');
-    }
-    const nearRounding = round.difference < 1e3 * floor;
-    const grew = round.nodes > (nearRounding ? 1.5 : shapeError(round) < 1e-3 ? 8 : 2000) * best.nodes;
-    const long = round.fine.sums.reduce((total, { work }) => total + work, 0) > LONG_ROUND;
-    if (grew && fruitless >= (nearRounding ? 1 : 2))
-      return finish(
-        run,
-        model,
-        tol,
-        round,
-        round.difference > LOST
-          ? 'Finer meshes do not agree at all: the equation may be singular somewhere, or amplify rounding errors beyond use. Shorten the domain.'
-          : roundingAdvice(round.fine, round.difference < 30 * floor),
+    trend.add(round);
+    const reason = trend.reasonToStop(round);
+    if (reason) return finish(run, model, tol, round, reason);
+    const seconds = (performance.now() - started) / 1000;
+    if (seconds > SECONDS_TO_JUDGE && round.fine.backend.name === 'cpu')
+      run.expect(
+        (seconds * Math.min(mostNodes, trend.nodesNeeded ?? 20 * round.nodes)) / round.nodes,
+        `The error is now about ${round.difference.toExponential(0)}; a tolerance above that would end it here.`,
       );
 
-    await adaptation.refine(round, AIM * Math.max(tol, floor));
-    if (
-      (long && fruitless > 0) ||
-      count >= MOST_ROUNDS ||
-      adaptation.nodes > 2 * mostNodes ||
-      round.nodes > 0.9 * mostNodes ||
-      adaptation.nodes === round.nodes
-    )
-      return finish(
-        run,
-        model,
-        tol,
-        round,
-        'The mesh reached its limit. Ask for less, shorten the domain, or use a method of higher order.',
-      );
+    await adaptation.refine(round, AIM * reachable);
+    if (isLast || adaptation.nodes > 2 * mostNodes || adaptation.nodes === round.nodes)
+      return finish(run, model, tol, round, AT_LIMIT);
   }
 }

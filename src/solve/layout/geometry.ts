@@ -55,7 +55,7 @@ export function axisGeometry(plan: AxisPlan, index: number): AxisGeometry {
 }
 
 /** Whether the points are the step's own targets, so that the solution there needs no interpolation. */
-export function isNodal({ axis, tables }: Pick<QuadratureGeometry, 'axis' | 'tables'>): boolean {
+function isNodal({ axis, tables }: Pick<QuadratureGeometry, 'axis' | 'tables'>): boolean {
   return tables.every(({ points, values }, step) => {
     const { rules } = axis.plan;
     if (step > 0 && tables[step] === tables[step - 1] && rules[step] === rules[step - 1]) return true;
