@@ -67,10 +67,13 @@ function operation(expr: Expr, r: Float64Array, out: number, args: number[]): Op
         for (let i = 0; i < count; i++) r[out + i] = fn(r[a + i], r[b + i], r[c + i]);
       };
     }
-    case 'external':
+    case 'external': {
+      const { external } = expr;
       return (count) => {
-        for (let i = 0; i < count; i++) r[out + i] = expr.external.evaluate(...args.map((arg) => r[arg + i]));
+        if (args.length === 1) for (let i = 0; i < count; i++) r[out + i] = external.evaluate(r[a + i]);
+        else for (let i = 0; i < count; i++) r[out + i] = external.evaluate(...args.map((arg) => r[arg + i]));
       };
+    }
     default:
       throw new TypeError(`Cannot evaluate ${expr.kind === 'symbol' ? `the symbol ${expr.name}` : expr.kind}.`);
   }

@@ -1,6 +1,6 @@
 // Packs the tables of an axis rule into the heap. The results describe them to the kernels; see axis-view.ts.
 
-import type { SlotMap, Weights } from '../../methods/rule.js';
+import type { SlotMap, StepQuadrature, StepRule, Weights } from '../../methods/rule.js';
 import { type AxisGeometry, type QuadratureGeometry, sourceCount } from './geometry.js';
 import { type Heap, type Sequence, type Setting, intsOf, isFixed, startsOf } from './heap.js';
 
@@ -118,6 +118,26 @@ export function packQuadrature(heap: Heap, quadrature: QuadratureGeometry): Quad
   };
 }
 
+interface StepWeights {
+  readonly partial: readonly number[];
+  /** As seen from the step's end. */
+  readonly finished: readonly number[];
+  /** The exponential from the step's origin to each target. */
+  readonly growth: readonly number[];
+}
+
+/** `rate` is per unit of the step. */
+function stepWeights(table: StepQuadrature, { targets, span }: StepRule, scale: number, rate: number): StepWeights {
+  const [partial, finished]: number[][] = [[], []];
+  const seenFrom = (position: number, { first, weights }: Weights, list: number[]): void => {
+    for (let i = 0; i < weights.length; i++)
+      list.push(weights[i] * scale * (rate && weights[i] ? Math.exp(rate * (position - table.points[first + i])) : 1));
+  };
+  table.partial.forEach((own, a) => seenFrom(targets[a], own, partial));
+  seenFrom(span, table.finished, finished);
+  return { partial, finished, growth: targets.map((position) => Math.exp(rate * position)) };
+}
+
 /**
  * The weights of every step, times exp(rate·(x - z)). Running sums hold that factor relative to an origin
  * that follows the front, so nothing overflows however long the axis is.
@@ -129,26 +149,14 @@ export function packWeights(heap: Heap, quadrature: QuadratureGeometry, rate = 0
   const starts = weightStarts(quadrature);
   const weights = new Float64Array(starts[axis.steps]);
   const gains = new Float64Array(rate === 0 ? 0 : axis.targets.length + axis.steps);
-  let partial: number[] = [];
-  let finished: number[] = [];
-  let growth: number[] = [];
+  let own: StepWeights = { partial: [], finished: [], growth: [] };
   let centre = 0;
   for (let step = 0; step < axis.steps; step++) {
-    const { targets, span } = rules[step];
+    const { span } = rules[step];
     const unit = units[step];
-    if (tables[step] !== tables[step - 1] || rules[step] !== rules[step - 1] || unit !== units[step - 1]) {
-      const table = tables[step];
-      const seenFrom = (position: number, { first, weights: plain }: Weights, list: number[]): void => {
-        for (let i = 0; i < plain.length; i++) {
-          const decay = rate && plain[i] ? Math.exp(rate * unit * (position - table.points[first + i])) : 1;
-          list.push(plain[i] * (pointwise ? 1 : unit) * decay);
-        }
-      };
-      [partial, finished] = [[], []];
-      table.partial.forEach((own, a) => seenFrom(targets[a], own, partial));
-      seenFrom(span, table.finished, finished);
-      growth = targets.map((position) => Math.exp(rate * unit * position));
-    }
+    if (tables[step] !== tables[step - 1] || rules[step] !== rules[step - 1] || unit !== units[step - 1])
+      own = stepWeights(tables[step], rules[step], pointwise ? 1 : unit, rate * unit);
+    const { partial, finished, growth } = own;
     let toCentre = 1;
     if (rate !== 0) {
       const end = origins[step] + span * unit;

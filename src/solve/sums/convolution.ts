@@ -146,10 +146,8 @@ export class Convolution {
     for (const [a, target] of targets.entries())
       for (const i of finished.weights.keys()) {
         await this.pause();
-        const distances = Float64Array.from(
-          { length: lags },
-          (_lag, k) => ((k + 1) * span + target - points[finished.first + i]) * unit,
-        );
+        const distances = new Float64Array(lags);
+        for (let k = 0; k < lags; k++) distances[k] = ((k + 1) * span + target - points[finished.first + i]) * unit;
         const values = new Float64Array(2 * size);
         values.set(this.kernel.over(lags, [distances, 0])[0], 1);
         const spectrum = new Float64Array(4 * size);
@@ -180,23 +178,27 @@ export class Convolution {
     }
     for (const [a, row] of spectra.entries()) {
       if (size >= LONG_TRANSFORM) await this.pause();
-      product.fill(0);
+      product.fill(0, 0, 2 * size + 2);
       row.forEach((kernel, i) => addProduct(product, kernel, inputs[i]));
-      fft.completeSpectrum(product);
-      fft.inverseTransform(work, product);
-      this.addResult(work, end, size, a);
+      // The Hartley transform, Re - Im of Fourier's, is its own inverse, and needs only the cheaper real transform.
+      for (let k = 0; k <= size; k++) {
+        signal[(2 * size - k) % (2 * size)] = product[2 * k] + product[2 * k + 1];
+        signal[k] = product[2 * k] - product[2 * k + 1];
+      }
+      fft.realTransform(product, signal);
+      this.addResult(product, end, size, a);
     }
   }
 
-  /** The second half of a complex result belongs to one target of each step from `end` on. */
+  /** The second half of the convolution, which is Re + Im of `result` backwards, belongs to the steps from `end` on. */
   private addResult(result: Float64Array, end: number, size: number, target: number): void {
     const { steps, targetStart } = this.quadrature.axis;
     let total = 0;
-    for (let k = 0; k < result.length; k += 2) total += Math.abs(result[k]);
-    const doubt = (DOUBTED_ROUNDING * total) / (2 * size);
+    for (let k = 0; k <= 2 * size; k += 2) total += 2 * Math.max(Math.abs(result[k]), Math.abs(result[k + 1]));
+    const doubt = (DOUBTED_ROUNDING * total) / (2 * size) ** 2;
     for (let k = 0; k < size && end + k < steps; k++) {
       const at = targetStart[end + k] + target;
-      this.far[at] += result[2 * (size + k)];
+      this.far[at] += (result[2 * (size - k)] + result[2 * (size - k) + 1]) / (2 * size);
       this.doubts[at] += doubt;
     }
   }
