@@ -14,6 +14,9 @@ const GROWTH_PAGES = 1024;
 /** Smallest first. */
 const spares: WebAssembly.Memory[] = [];
 
+/** Made so far. Before the first there is nothing to collect. */
+let largeMemories = 0;
+
 export const sizeOf = (memory: WebAssembly.Memory): number => memory.buffer.byteLength;
 
 function allocating<Result>(bytes: number, attempt: () => Result): Result {
@@ -45,7 +48,7 @@ export function acquireMemory(bytes: number): WebAssembly.Memory {
   const initial = Math.ceil((bytes > LARGEST_SPARE ? bytes : 2 ** Math.ceil(Math.log2(bytes))) / PAGE);
   const maximum = Math.min(MAX_PAGES, initial + GROWTH_PAGES);
   return allocating(bytes, () => {
-    if (SHARED_MEMORY && bytes > LARGEST_SPARE) promptCollection();
+    if (SHARED_MEMORY && bytes > LARGEST_SPARE && largeMemories++ > 0) promptCollection();
     return new WebAssembly.Memory({ initial, maximum, shared: SHARED_MEMORY });
   });
 }

@@ -29,7 +29,7 @@ export function recordFailure(
   at: Pair<StepView>,
   failed: Bool,
   code: () => Real,
-  value: Real,
+  value: () => Real,
 ): void {
   b.when(failed, () => {
     const field = (i: number): Int => element(b, records, b.times(at[0].step, RECORD_SIZE), i);
@@ -39,7 +39,7 @@ export function recordFailure(
       code(),
       b.toReal(b.int('div', step, COLUMN_RADIX)),
       b.toReal(b.int('mod', step, COLUMN_RADIX)),
-      value,
+      value(),
     ];
     fields.forEach((content, i) => b.store(field(i), b.select(first, content, b.load(field(i)))));
   });

@@ -10,7 +10,7 @@ import { storedIndex } from '../sums/block-kernels.js';
 import { cellSourceIndex } from '../sums/exchange.js';
 import { RunningSum, contract } from '../sums/running.js';
 import { Cell } from './cell.js';
-import { solveCell } from './newton.js';
+import { solveCell, takesOneSolve } from './newton.js';
 import { CellSystem } from './system.js';
 
 /** Starts from u(left) + u(above) - u(above left), and gives u(left) as the fallback. */
@@ -133,13 +133,15 @@ function isDoubtful(system: CellSystem): Bool | undefined {
 export function cellKernel(description: Description): Kernel {
   const b = new Builder();
   const cell = new Cell(b, description);
-  const fallback = guess(cell);
-  const before = fallback.get(0);
+  const iterates = !takesOneSolve(cell);
+  const fallback = iterates ? guess(cell) : cell.trial;
+  const left = iterates ? fallback.get(0) : undefined;
   const system = new CellSystem(cell);
   const { solved, finite } = solveCell(system, fallback);
   const doubtful = isDoubtful(system);
   const code = (): Real =>
     b.select(solved, failureCode('sum'), b.select(finite, failureCode('newton'), failureCode('not-finite')));
+  const before = (): Real => left ?? b.load(cell.gridAddress(0, cell.slot(0, 0), b.int('max', 0, cell.slot(1, -1))));
   recordFailure(
     b,
     description.grid.failures,
@@ -150,7 +152,7 @@ export function cellKernel(description: Description): Kernel {
   );
   cell.storeTrial();
   storeCarried(cell);
-  updateGuesses(cell);
+  if (iterates) updateGuesses(cell);
   for (const part of description.parts) handOn(system, part);
   return b.finish('solveCells', { lanes: description.lanes });
 }

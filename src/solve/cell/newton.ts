@@ -193,11 +193,16 @@ class Newton {
   }
 }
 
+/** Then the cell needs no guess: its trial value starts at 0. */
+export function takesOneSolve({ description, mostNodes, unknowns }: Cell): boolean {
+  return description.equations.linear && mostNodes * unknowns === 1;
+}
+
 /** Improves `cell.trial` in place. `fallback` holds safer values to retreat to, and is overwritten. */
 export function solveCell(system: CellSystem, fallback: PrivateArray): Outcome {
   const { b, description, trial } = system.cell;
   const newton = new Newton(system);
-  if (newton.most === 1 && description.equations.linear) {
+  if (takesOneSolve(system.cell)) {
     newton.step();
     const finite = b.finite(trial.get(0));
     return { solved: finite, finite };

@@ -6,7 +6,7 @@ import type { Int, Real } from '../../kernel/ir.js';
 import type { WeightData } from '../layout/axis-data.js';
 import type { Functional, QuadratureView } from '../layout/axis-view.js';
 import { type Pair, type QuadratureGeometry, sourceCount } from '../layout/geometry.js';
-import type { Heap } from '../layout/heap.js';
+import type { Heap, Setting } from '../layout/heap.js';
 import { type Totals, addTo, allocateTotals, totalAt } from './totals.js';
 
 export interface RunningState {
@@ -16,6 +16,8 @@ export interface RunningState {
   readonly columns?: Totals;
   /** How many sums lie side by side. */
   readonly channels: number;
+  /** From one target of a row to the next: the same target of neighbouring rows lies side by side, for the lanes. */
+  readonly rowStride: Setting;
 }
 
 export function allocateRunning(
@@ -24,11 +26,13 @@ export function allocateRunning(
   channels: number,
   compensated: boolean,
 ): RunningState {
+  const mostTargets = rows.axis.plan.rules.reduce((most, { targets }) => Math.max(most, targets.length), 0);
   const totals = (count: number): Totals => allocateTotals(heap, count * channels, compensated);
   return {
-    rows: sourceCount(columns) ? totals(rows.axis.targets.length + rows.axis.steps) : undefined,
+    rows: sourceCount(columns) ? totals((mostTargets + 1) * rows.axis.steps) : undefined,
     columns: sourceCount(rows) ? totals(columns.axis.targets.length) : undefined,
     channels,
+    rowStride: heap.setting(rows.axis.steps * channels),
   };
 }
 
@@ -83,8 +87,11 @@ export class RunningSum {
 
   private rowIndex(row: Functional): Int[] {
     const { b, state, channel } = this;
-    const { firstTarget, step } = this.views[0].at;
-    return [b.times(b.offset(firstTarget, step), state.channels), b.times(row.index, state.channels), channel];
+    return [
+      b.times(row.index, b.setting(state.rowStride.setting)),
+      b.times(this.views[0].at.step, state.channels),
+      channel,
+    ];
   }
 
   private columnIndex(column: Functional): Int[] {
