@@ -78,3 +78,5 @@ export interface Model {
   readonly openStart: readonly boolean[];
   readonly warnings: readonly string[];
 }
+
+export const lengthsOf = ({ axes }: Model): number[] => axes.map(({ start, end }) => end - start);

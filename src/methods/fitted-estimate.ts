@@ -1,6 +1,6 @@
 // Estimates the parameters of `fitted` from the equation. A poor estimate costs accuracy, but not the order.
 
-import { SOURCE, TARGET, integralValue, sourceValue, targetValue } from '../equation/model.js';
+import { SOURCE, TARGET, integralValue, sourceValue, targetValue, lengthsOf } from '../equation/model.js';
 import { derivative } from '../expression/derivative.js';
 import { Evaluator, constantValue } from '../expression/evaluate.js';
 import { type Expr, dependsOnlyOn, isConstant, nodesOf } from '../expression/expr.js';
@@ -14,12 +14,10 @@ const HELD = 0.618;
 /** Removes rounding from a value that the equation gives exactly, so that the method's name stays readable. */
 const tidy = (value: number): number => Number(value.toFixed(13)) + 0;
 
-const lengthsOf = ({ model }: MethodContext): number[] => model.axes.map(({ start, end }) => end - start);
-
 /** The rate at which the kernel grows with the distance from target to source, from its size on two adjacent windows. */
 export function estimateAlpha(context: MethodContext): number {
   const { model, axis } = context;
-  const lengths = lengthsOf(context);
+  const lengths = lengthsOf(context.model);
   for (const { kernel, ranges } of model.integrals) {
     const range = ranges[axis];
     if (range.kind !== 'interval' || range.power !== 0) continue;
@@ -56,7 +54,7 @@ function typedFrequencies({ model, axis }: MethodContext): number[] {
 /** A residual along the axis with the unknowns and integrals held, less its straight-line trend. */
 function sampleForcing(context: MethodContext, residual: Expr, places: readonly number[]): number[] {
   const { model, axis } = context;
-  const lengths = lengthsOf(context);
+  const lengths = lengthsOf(context.model);
   const held = [...model.unknowns.map((_, c) => targetValue(c)), ...model.integrals.map((_, j) => integralValue(j))];
   const evaluator = new Evaluator([residual], [...lengths.map((_, a) => TARGET[a]), ...held], model.parameters);
   const columns = [...lengths.map((length, a) => (a === axis ? places : HELD * length)), ...held.map(() => HELD)];
@@ -78,7 +76,7 @@ function crossingFrequency(signal: readonly number[], places: readonly number[])
 
 /** The leading frequency of the forcing, or 0. A typed one is exact, so it wins over one that is a little stronger. */
 export function estimateOmega(context: MethodContext): number {
-  const length = lengthsOf(context)[context.axis];
+  const length = lengthsOf(context.model)[context.axis];
   const places = Array.from({ length: SAMPLES }, (_, i) => (length * (i + 0.5)) / SAMPLES);
   const signals = context.model.residuals.map((residual) => sampleForcing(context, residual, places));
   const typed = typedFrequencies(context);

@@ -1,6 +1,6 @@
 // Solves a model by its Taylor polynomial, and measures the error by putting that back into the equation.
 
-import { type Model, SOURCE, TARGET, sourceValue } from '../equation/model.js';
+import { type Model, SOURCE, TARGET, sourceValue, lengthsOf } from '../equation/model.js';
 import { Evaluator } from '../expression/evaluate.js';
 import { dot } from '../numerics/linear.js';
 import { horner } from '../numerics/polynomial.js';
@@ -74,11 +74,7 @@ function errorGauge(model: Model, sample: Sampler, order: number): (place: numbe
 }
 
 /** The polynomial with powers up to `order` of each variable, checked up to the offsets `reach`: by default, the domain. */
-export function solveSeries(
-  typed: Model,
-  order: number,
-  reach: readonly number[] = typed.axes.map(({ start, end }) => end - start),
-): SeriesSolution {
+export function solveSeries(typed: Model, order: number, reach: readonly number[] = lengthsOf(typed)): SeriesSolution {
   const model = analyticModel(typed);
   const { axes } = model;
   const [rows, columns] = [order + 1, axes.length === 2 ? order + 1 : 1];

@@ -1,6 +1,6 @@
 // Where the solution is expected to lie, so that a kernel can be compressed for those values of the unknown.
 
-import type { Model } from '../equation/model.js';
+import { type Model, lengthsOf } from '../equation/model.js';
 import type { Interval } from '../expression/interval.js';
 import { collocation } from '../methods/collocation.js';
 import type { AxisRule, Mesh } from '../methods/rule.js';
@@ -35,7 +35,7 @@ function hull(values: Iterable<number>, margin: number): Interval {
 /** With `met`, values that an attempt ran into, the range is everywhere the same and generous. */
 export function expectationOf({ model }: Scheme, pilot: Field | undefined, met?: readonly number[]): Expectation {
   const count = 4 * pilotIntervals(model);
-  const lengths = model.axes.map(({ start, end }) => end - start);
+  const lengths = lengthsOf(model);
   const offsets = lengths.map((length) => Float64Array.from({ length: count + 1 }, (_, i) => (length * i) / count));
   const size = (count + 1) ** lengths.length;
   const values = pilot?.(offsets, model.unknowns.length);

@@ -130,7 +130,7 @@ class March {
         [sum.far, sum.doubts].forEach((values, i) => session.write(far[i] + first, values.subarray(first, last)));
       }
       if (performance.now() - pausedAt < 100) continue;
-      await new Promise((resolve) => setTimeout(resolve));
+      await this.options.pause();
       this.options.onCheckpoint(end / steps);
       await this.checkFailures();
       pausedAt = performance.now();

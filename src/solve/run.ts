@@ -8,7 +8,7 @@ const LONG_SECONDS = 120;
 const SECONDS_TO_JUDGE = 8;
 const SECONDS_BETWEEN_PAUSES = 0.1;
 
-export function duration(seconds: number): string {
+function duration(seconds: number): string {
   const [unit, size] = (
     [
       ['days', 86400],

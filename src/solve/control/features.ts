@@ -1,10 +1,10 @@
 // What the first mesh of a solve to a tolerance must know of the equation.
 
 import { KINKED_ORDER, kinksOf } from '../../equation/kinks.js';
-import { type Model, SOURCE, TARGET } from '../../equation/model.js';
+import { type Model, SOURCE, TARGET, lengthsOf } from '../../equation/model.js';
 import { Evaluator } from '../../expression/evaluate.js';
 import { type Expr, Role, dependsOnlyOn, isConstant, nodesOf } from '../../expression/expr.js';
-import { type Feature, equationParts, lengthsOf, narrowPeaks } from './peaks.js';
+import { type Feature, equationParts, narrowPeaks } from './peaks.js';
 
 /** Points at which a function of one coordinate is scanned. */
 const SCAN = 4096;

@@ -1,6 +1,6 @@
 // Narrow peaks of the equation. Two meshes that both step over one would agree, and both be wrong.
 
-import { type Model, SOURCE, TARGET, sourceValue } from '../../equation/model.js';
+import { type Model, SOURCE, TARGET, sourceValue, lengthsOf } from '../../equation/model.js';
 import { type Column, Evaluator } from '../../expression/evaluate.js';
 import { type Expr, contains, dependsOnlyOn, isConstant, nodesOf } from '../../expression/expr.js';
 import type { Interval } from '../../expression/interval.js';
@@ -29,7 +29,6 @@ export const equationParts = (model: Model): Expr[] => [
   ...model.residuals,
   ...model.integrals.map(({ kernel }) => kernel),
 ];
-export const lengthsOf = ({ axes }: Model): number[] => axes.map(({ start, end }) => end - start);
 
 /** From heights at DISTANCES: the distance from which they stay below half of `peak`, if that is narrow but not nothing. */
 function halfWidth(heights: ArrayLike<number> & Iterable<number>, peak: number): number | undefined {
