@@ -1,10 +1,11 @@
 // Both backends against C on the same grids, with what crosses to and from the device.
 
 import { nodePlatform } from '../host/node-platform.js';
+import type { SolveOptions } from '../src/engine/options.js';
 import { AbortError } from '../src/errors.js';
-import type { Backend, Traffic } from '../src/kernel/backend.js';
+import type { Backend, Traffic } from '../src/ir/backend.js';
+import type { Report } from '../src/results.js';
 import { solveOn } from '../src/solve/solve.js';
-import type { Report, SolveOptions } from '../src/solve/types.js';
 import { megabytes, printHead, printRow, rounded, time } from './markdown.js';
 import { type Answer, assertAgree, baseline, example, median } from './measure.js';
 import { barePairsPerSecond } from './pair-sum.js';

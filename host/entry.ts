@@ -1,13 +1,14 @@
 // The functions that need a place to run. Each entry point binds them to its own platform.
 
-import type { Problem } from '../src/equation/problem.js';
-import { telegraph, type TelegraphProblem, type TelegraphSolution } from '../src/equation/telegraph.js';
-import type { Platform } from '../src/kernel/backend.js';
-import type { Method } from '../src/methods/method.js';
-import { solveOn } from '../src/solve/solve.js';
-import type { Solution, SolveOptions } from '../src/solve/types.js';
-import { searchOn, type SearchOptions, type SearchResult } from '../src/stability/search.js';
-import { stabilityOn, type StabilityOptions, type StabilityRegion } from '../src/stability/stability.js';
+import type { SolveOptions } from '../src/engine/options.js';
+import type { Platform } from '../src/ir/backend.js';
+import type { Problem } from '../src/language/problem.js';
+import type { Method } from '../src/methods/definition/method.js';
+import type { Solution } from '../src/results.js';
+import { solveModel, solveOn } from '../src/solve/solve.js';
+import { type TelegraphProblem, type TelegraphSolution, telegraph } from '../src/solve/telegraph.js';
+import { type SearchOptions, type SearchResult, searchOn } from '../src/stability/search.js';
+import { type StabilityOptions, type StabilityRegion, stabilityOn } from '../src/stability/stability.js';
 
 export interface Solve {
   /** Solves one equation. */
@@ -26,7 +27,7 @@ export function bindSolve(platform: Platform): Solve {
 export type Telegraph = (problem: TelegraphProblem, options?: SolveOptions) => Promise<TelegraphSolution>;
 
 export function bindTelegraph(platform: Platform): Telegraph {
-  return (problem, options) => telegraph(problem, options, bindSolve(platform));
+  return (problem, options = {}) => telegraph(problem, options, (model) => solveModel(platform, () => model, options));
 }
 
 /** Finds where a method is stable on y = 1 + λ∫y, in the plane of z = hλ. */

@@ -1,6 +1,6 @@
 // The backends under Node. The GPU's code, typegpu and Dawn load only when a GPU is asked for.
 
-import type { Platform } from '../src/kernel/backend.js';
+import type { Platform } from '../src/ir/backend.js';
 import { cpuBackend } from './cpu/backend.js';
 import { nodeThreading } from './cpu/node-threading.js';
 

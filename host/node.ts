@@ -1,16 +1,16 @@
 // The package's entry point under Node.
 
-import type { Problem } from '../src/equation/problem.js';
-import type { SolveOptions } from '../src/solve/types.js';
+import type { SolveOptions } from '../src/engine/options.js';
+import type { Problem } from '../src/language/problem.js';
 import {
-  bindSearchStability,
-  bindSolve,
-  bindStability,
-  bindTelegraph,
   type SearchStability,
   type Solve,
   type Stability,
   type Telegraph,
+  bindSearchStability,
+  bindSolve,
+  bindStability,
+  bindTelegraph,
 } from './entry.js';
 import { nodePlatform } from './node-platform.js';
 

@@ -1,18 +1,18 @@
 // A canvas that shows stability regions, for panning, zooming and sliders.
 
+import { withFallback } from '../src/engine/choose-backend.js';
+import type { BackendOptions } from '../src/engine/options.js';
 import { AbortError, BackendError, InputError } from '../src/errors.js';
-import type { Backend, Platform, Precision } from '../src/kernel/backend.js';
-import type { Method } from '../src/methods/method.js';
-import { withFallback } from '../src/solve/choose-backend.js';
-import type { BackendOptions } from '../src/solve/types.js';
+import type { Backend, Platform, Precision } from '../src/ir/backend.js';
+import type { Method } from '../src/methods/definition/method.js';
 import { type StabilityPolynomial, stabilityPolynomial } from '../src/stability/polynomial.js';
 import { checkOptionNames, marchingRule } from '../src/stability/stability.js';
 import { checkSize, sweepGrid } from '../src/stability/sweep.js';
-import { checkWindow, pixelCentres, type PlaneWindow } from '../src/stability/window.js';
+import { type PlaneWindow, checkWindow, pixelCentres } from '../src/stability/window.js';
 import { PALETTES, type Theme } from './formats/stability-palette.js';
 import type { GpuBackend } from './gpu/backend.js';
 import type { GpuPainter } from './gpu/stability-canvas.js';
-import { shade, type Shading } from './stability-shade.js';
+import { type Shading, shade } from './stability-shade.js';
 
 /** Without `precision`, the GPU works in single precision wherever that cannot be seen. */
 export type StabilityViewOptions = Omit<BackendOptions, 'signal'>;

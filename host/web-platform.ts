@@ -1,6 +1,6 @@
 // The backends in a browser. The GPU's code and typegpu load only when a GPU is asked for.
 
-import type { Platform } from '../src/kernel/backend.js';
+import type { Platform } from '../src/ir/backend.js';
 import { cpuBackend } from './cpu/backend.js';
 import { webThreading } from './cpu/web-threading.js';
 

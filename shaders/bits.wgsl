@@ -43,7 +43,7 @@ fn nearest(x: f32) -> Whole {
 }
 
 // Does nothing, and compilers remove it. But SwiftShader first inlines every call, in a time that grows with the
-// square of the length of straight-line code: without these breaks a large kernel takes minutes to compile.
+// square of the length of straight-line code: without these breaks a large routine takes minutes to compile.
 fn break_straight_line() {
   if true {}
 }

@@ -41,7 +41,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   }
   hidden_zero = dispatch.zero;
   let place = u32(dispatch.firstLane) + id.x;
-  kernel(dispatch.firstItem + i32(place / WIDTH), i32(place % WIDTH), dispatch.front);
+  routine(dispatch.firstItem + i32(place / WIDTH), i32(place % WIDTH), dispatch.front);
   if loops_were_cut() {
     store_real(dispatch.alarm, constant(1.0));
   }

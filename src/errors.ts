@@ -1,4 +1,4 @@
-import type { Solution } from './solve/types.js';
+import type { Solution } from './results.js';
 
 /** The base of every error that this package raises on purpose. `code` is stable; the message is not. */
 export class VolterraError extends Error {

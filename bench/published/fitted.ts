@@ -1,7 +1,7 @@
 // Cardone, D'Ambrosio and Paternoster.
 
 import { type Problem, fitted, fittedGauss } from '../../host/node.js';
-import type { FittedOptions } from '../../src/methods/fitted.js';
+import type { FittedOptions } from '../../src/methods/fitted/fitted.js';
 import { type Entry, type Table, example, maxError, row, within } from './table.js';
 
 /** The error in ∫ exp(x) cos(frequency · x) from 1 to 5. The paper prints the same figures. */

@@ -1,7 +1,7 @@
 // volterra converge
 
 import type { Command } from 'commander';
-import { converge, type Series, type Study } from '../../src/converge.js';
+import { converge, type Series, type Study } from '../../src/solve/converge.js';
 import { InputError } from '../../src/errors.js';
 import { oneOrAll, readCounts, readNumber, splitMethods } from '../formats/settings.js';
 import { studyCsv, studyFigure } from '../formats/study.js';

@@ -1,9 +1,9 @@
 // Parsers for option values, and the options that several commands share.
 
 import { type Command, Option } from 'commander';
+import type { BackendOptions, SolveOptions } from '../../src/engine/options.js';
 import { InputError } from '../../src/errors.js';
-import type { BackendOptions, SolveOptions } from '../../src/solve/types.js';
-import { BACKENDS, PRECISIONS, readChoice, readCounts, readNumber, splitOutside, SUMS } from '../formats/settings.js';
+import { BACKENDS, PRECISIONS, SUMS, readChoice, readCounts, readNumber, splitOutside } from '../formats/settings.js';
 
 /** For an option that may be repeated. */
 export const collect = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];

@@ -2,13 +2,13 @@
 
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import { analyse } from '../../src/equation/analyse.js';
-import type { Axis } from '../../src/equation/model.js';
-import { lookUp } from '../../src/equation/names.js';
-import type { PerUnknown, Problem } from '../../src/equation/problem.js';
-import { isRecord } from '../../src/equation/statement.js';
+import type { SolveOptions } from '../../src/engine/options.js';
 import { InputError } from '../../src/errors.js';
-import type { SolveOptions } from '../../src/solve/types.js';
+import { lookUp } from '../../src/language/names.js';
+import type { PerUnknown, Problem } from '../../src/language/problem.js';
+import { isRecord } from '../../src/language/statement.js';
+import type { Axis } from '../../src/model/model.js';
+import { analyse } from '../../src/model/passes/analyse.js';
 import { didYouMean } from '../../src/suggest.js';
 import { DATA_SETTINGS, type DataSource, fileSource, readDataSetting } from '../formats/problem/data-source.js';
 import { type ProblemFile, readProblemFile, withData } from '../formats/problem/file.js';

@@ -1,7 +1,7 @@
 // The files of volterra solve.
 
 import { InputError } from '../../src/errors.js';
-import type { Solution } from '../../src/solve/types.js';
+import type { Solution } from '../../src/results.js';
 import { solutionFigure } from '../formats/solution-figure.js';
 import { evenly, solutionCsv, solutionNpy } from '../formats/solution-files.js';
 import { type Output, writeFigure, writeOutput } from './outputs.js';

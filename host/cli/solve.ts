@@ -1,16 +1,16 @@
 // volterra solve
 
 import type { Command } from 'commander';
-import type { Axis } from '../../src/equation/model.js';
+import type { Progress, SolveOptions } from '../../src/engine/options.js';
 import { InputError } from '../../src/errors.js';
-import type { Progress, SolveOptions } from '../../src/solve/types.js';
+import type { Axis } from '../../src/model/model.js';
 import { oneOrAll, readCounts, readNumber, splitMethods } from '../formats/settings.js';
 import { solve } from '../node.js';
 import { interruption } from './exit.js';
-import { addEngineOptions, collect, type EngineFlags, engineOptions, parseCount, parsePoint } from './options.js';
+import { type EngineFlags, addEngineOptions, collect, engineOptions, parseCount, parsePoint } from './options.js';
 import { checkOutputs } from './outputs.js';
-import { addProblemOptions, type ProblemFlags, readJob } from './problem.js';
-import { checkResampling, SOLUTION_FORMATS, writeSolution } from './solution-outputs.js';
+import { type ProblemFlags, addProblemOptions, readJob } from './problem.js';
+import { SOLUTION_FORMATS, checkResampling, writeSolution } from './solution-outputs.js';
 import { summary } from './summary.js';
 import { duration, print, printJson, progressBar, warn } from './terminal.js';
 

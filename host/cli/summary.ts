@@ -1,6 +1,6 @@
 // The result of volterra solve, for people.
 
-import type { Report, Solution } from '../../src/solve/types.js';
+import type { Report, Solution } from '../../src/results.js';
 import { duration, grouped, table } from './terminal.js';
 
 interface PointValue {

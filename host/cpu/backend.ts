@@ -1,6 +1,6 @@
-// The CPU backend: kernels compiled to WebAssembly SIMD, run on the calling thread and on workers.
+// The CPU backend: routines compiled to WebAssembly SIMD, run on the calling thread and on workers.
 
-import type { Backend, Traffic, Traits } from '../../src/kernel/backend.js';
+import type { Backend, Traffic, Traits } from '../../src/ir/backend.js';
 import { MAX_PAGES, PAGE } from './layout.js';
 import { SHARED_MEMORY } from './memory.js';
 import { CpuSession } from './session.js';

@@ -1,7 +1,7 @@
 // Where things are in a session's memory, in bytes. In order: a header, tables and constants at fixed addresses; the
 // settings; the real heap; the integer heap; each thread's private arrays; the stages of the present sweep.
 
-import type { Program } from '../../src/kernel/ir.js';
+import type { Program } from '../../src/ir/routine.js';
 
 export const PAGE = 65536;
 export const MAX_PAGES = 65536;
@@ -12,7 +12,7 @@ export const STAGES_POINTER = 4;
 export const STAGES_END_POINTER = 8;
 /** The header word with the rows in a band of a tile. */
 export const BAND_HEIGHT = 12;
-/** A stage is two words: its kernel's index, and the address of its `itemStart` or 0. */
+/** A stage is two words: its routine's index, and the address of its `itemStart` or 0. */
 export const STAGE_BYTES = 8;
 
 export const TABLE_ENTRIES = 512;
@@ -39,7 +39,7 @@ export interface Layout {
 }
 
 export function layOut(program: Program, realCount: number, intCount: number, threads: number): Layout {
-  const privateReals = program.kernels.map((kernel) => kernel.privateArrays.reduce((a, b) => a + b, 0));
+  const privateReals = program.routines.map((routine) => routine.privateArrays.reduce((a, b) => a + b, 0));
   const scratchPerThread = aligned(16 * Math.max(0, ...privateReals));
   const reals = realHeapStart(program);
   const ints = aligned(reals + 8 * (realCount + PADDING));

@@ -1,7 +1,7 @@
 // Runs a plan on the calling thread and the workers, in slices between which the event loop has a turn.
 
 import { BackendError } from '../../src/errors.js';
-import type { Checkpoint } from '../../src/kernel/backend.js';
+import type { Checkpoint } from '../../src/ir/backend.js';
 import { CALL_WORDS, work, type Assignment, type Batch, type Entries } from './batch.js';
 import { poolOf, type Helper } from './pool.js';
 import type { Plan, Task } from './tasks.js';

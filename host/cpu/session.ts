@@ -1,6 +1,6 @@
 import { FUNCTIONS } from '../../src/expression/functions.js';
-import type { Checkpoint, Session, SessionSpec, Sweep, Traffic } from '../../src/kernel/backend.js';
-import type { Kernel, Program } from '../../src/kernel/ir.js';
+import type { Checkpoint, Session, SessionSpec, Sweep, Traffic } from '../../src/ir/backend.js';
+import type { Routine, Program } from '../../src/ir/routine.js';
 import type { Entries } from './batch.js';
 import { compile } from './compiler/compile.js';
 import { elementaryTables } from './compiler/tables.js';
@@ -68,9 +68,9 @@ export class CpuSession implements Session {
     return new Float64Array(this.live.memory.buffer, this.layout.reals + 8 * address, count);
   }
 
-  private entry(kernel: Kernel): number {
-    const entry = this.program.kernels.indexOf(kernel);
-    if (entry < 0) throw new TypeError(`The kernel ${kernel.name} is not part of the session's program.`);
+  private entry(routine: Routine): number {
+    const entry = this.program.routines.indexOf(routine);
+    if (entry < 0) throw new TypeError(`The routine ${routine.name} is not part of the session's program.`);
     return entry;
   }
 
@@ -93,10 +93,10 @@ export class CpuSession implements Session {
     return this.reals(address, count);
   }
 
-  async run(kernel: Kernel, items: number, front: number, itemWork: number, checkpoint: Checkpoint): Promise<void> {
+  async run(routine: Routine, items: number, front: number, itemWork: number, checkpoint: Checkpoint): Promise<void> {
     this.traffic.dispatches++;
     await this.live.scheduler.run(
-      planRun(kernel, this.entry(kernel), items, front, itemWork, this.threads),
+      planRun(routine, this.entry(routine), items, front, itemWork, this.threads),
       checkpoint,
     );
   }
@@ -105,8 +105,8 @@ export class CpuSession implements Session {
     if (sweep.rowTo <= sweep.rowFrom || sweep.columnTo <= sweep.columnFrom) return;
     this.traffic.dispatches++;
     this.writeStages(sweep);
-    const entries = sweep.stages.map(({ kernel }) => this.entry(kernel));
-    await this.live.scheduler.run(planMarch(sweep, entries, this.program.kernels.length, this.threads), checkpoint);
+    const entries = sweep.stages.map(({ routine }) => this.entry(routine));
+    await this.live.scheduler.run(planMarch(sweep, entries, this.program.routines.length, this.threads), checkpoint);
   }
 
   private writeStages(sweep: Sweep): void {
@@ -122,8 +122,8 @@ export class CpuSession implements Session {
     words[BAND_HEIGHT / 4] = bandHeight(sweep);
     words[STAGES_POINTER / 4] = start;
     words[STAGES_END_POINTER / 4] = end;
-    stages.forEach(({ kernel, itemStart }, k) => {
-      words.set([this.entry(kernel), itemStart ? end : 0], (start + STAGE_BYTES * k) / 4);
+    stages.forEach(({ routine, itemStart }, k) => {
+      words.set([this.entry(routine), itemStart ? end : 0], (start + STAGE_BYTES * k) / 4);
       if (!itemStart) return;
       words.set(itemStart, end / 4);
       end += itemStart.byteLength;

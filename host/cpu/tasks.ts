@@ -1,8 +1,8 @@
 // Cuts work into tasks: long enough to hide the cost of sharing them, and short enough to stop promptly. Short calls
 // also let V8 switch to optimised code, which it cannot do in the middle of one.
 
-import type { Sweep } from '../../src/kernel/backend.js';
-import type { Kernel } from '../../src/kernel/ir.js';
+import type { Sweep } from '../../src/ir/backend.js';
+import type { Routine } from '../../src/ir/routine.js';
 
 export interface Task {
   /** Whether it begins a phase, and so waits for all earlier tasks. */
@@ -29,14 +29,14 @@ const TASKS_PER_THREAD = 12;
 
 const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
 
-function chunkSize(kernel: Kernel, items: number, work: number, threads: number): number {
+function chunkSize(routine: Routine, items: number, work: number, threads: number): number {
   const shares = threads > 1 ? Math.min(threads * TASKS_PER_THREAD, work / SHORTEST_TASK) : 1;
   const size = Math.ceil(items / Math.max(1, shares, work / LONGEST_TASK));
-  return kernel.lanes ? size + (size % 2) : size;
+  return routine.lanes ? size + (size % 2) : size;
 }
 
 export function planRun(
-  kernel: Kernel,
+  routine: Routine,
   entry: number,
   items: number,
   front: number,
@@ -44,7 +44,7 @@ export function planRun(
   threads: number,
 ): Plan {
   const work = items * Math.max(1, itemWork);
-  const size = chunkSize(kernel, items, work, threads);
+  const size = chunkSize(routine, items, work, threads);
   function* tasks(): Generator<Task> {
     for (let from = 0; from < items; from += size) {
       const to = Math.min(items, from + size);
@@ -63,10 +63,10 @@ function* byFronts(sweep: Sweep, entries: readonly number[], threads: number): G
     const firstRow = Math.max(rowFrom, front + 1 - columnTo);
     const endRow = Math.min(rowTo, front + 1 - columnFrom);
     const fraction = cellsDone / cells;
-    for (const [stage, { kernel, itemStart }] of stages.entries()) {
+    for (const [stage, { routine, itemStart }] of stages.entries()) {
       const first = itemStart ? itemStart[firstRow] : firstRow;
       const end = itemStart ? itemStart[endRow] : endRow;
-      const size = chunkSize(kernel, end - first, (endRow - firstRow) * cellWork, threads);
+      const size = chunkSize(routine, end - first, (endRow - firstRow) * cellWork, threads);
       for (let from = first; from < end; from += size) {
         yield { barrier: from === first, call: [entries[stage], from, Math.min(end, from + size), front], fraction };
       }
@@ -106,7 +106,7 @@ export function bandHeight({ cellWork, rowFrom, rowTo }: Sweep): number {
   return cellWork < 200 && rowTo - rowFrom >= 512 ? 64 : cellWork < 3000 ? 8 : 2;
 }
 
-/** `entries` are the exports of the stages' kernels. The sweep has at least one cell. */
+/** `entries` are the exports of the stages' routines. The sweep has at least one cell. */
 export function planMarch(sweep: Sweep, entries: readonly number[], tileEntry: number, threads: number): Plan {
   const rows = sweep.rowTo - sweep.rowFrom;
   const columns = sweep.columnTo - sweep.columnFrom;

@@ -1,7 +1,7 @@
 // Settings as people type them, in a problem file or on the command line. `where` names the key or flag in errors.
 
-import type { Quantity } from '../../src/equation/problem.js';
-import { describe, readQuantity } from '../../src/equation/quantity.js';
+import type { Quantity } from '../../src/language/problem.js';
+import { describe, readQuantity } from '../../src/language/quantity.js';
 import { InputError } from '../../src/errors.js';
 import { didYouMean } from '../../src/suggest.js';
 

@@ -1,6 +1,6 @@
 // The picture of a solution: curves in one dimension, heat maps in two.
 
-import type { Grid, Solution } from '../../src/solve/types.js';
+import type { Grid, Solution } from '../../src/results.js';
 import { equationTitle, type Figure, formula, type Panel } from './figure/figure.js';
 import { evenly, pointCount, type Sampled } from './solution-files.js';
 

@@ -1,6 +1,6 @@
 // A solution's grid as CSV and as .npy.
 
-import type { Grid, Solution } from '../../src/solve/types.js';
+import type { Grid, Solution } from '../../src/results.js';
 import { csvChunks } from './csv.js';
 import { npyChunks } from './npy.js';
 

@@ -1,6 +1,6 @@
 // A convergence study as CSV and as a figure.
 
-import type { Level, Study } from '../../src/converge.js';
+import type { Level, Study } from '../../src/solve/converge.js';
 import { csvChunks } from './csv.js';
 import { equationTitle, type Figure, type Panel } from './figure/figure.js';
 

@@ -1,6 +1,6 @@
-// The GPU backend: kernels become WGSL, and the heap stays on the device.
+// The GPU backend: routines become WGSL, and the heap stays on the device.
 
-import type { Backend, GpuRequest, SessionSpec } from '../../src/kernel/backend.js';
+import type { Backend, GpuRequest, SessionSpec } from '../../src/ir/backend.js';
 import { acquireGpu } from './device.js';
 import { heapCapacity } from './layout.js';
 import { soundArithmetic } from './probe.js';

@@ -2,7 +2,7 @@
 
 import tgpu, { type TgpuBindGroupLayout } from 'typegpu';
 import { BackendError } from '../../src/errors.js';
-import type { Kernel, Program } from '../../src/kernel/ir.js';
+import type { Routine, Program } from '../../src/ir/routine.js';
 import type { Gpu } from './device.js';
 import { Dispatch, dispatchLayout, memoryLayout, type Paging, WORKGROUP_SIZE } from './layout.js';
 import { type Arithmetic, link } from './library.js';
@@ -10,7 +10,7 @@ import { remember, rememberSuccess } from './remember.js';
 import { Resources } from './resources.js';
 import { translate } from './translate.js';
 
-export interface CompiledKernel {
+export interface CompiledRoutine {
   readonly pipeline: GPUComputePipeline;
   /** Reals of the scratch buffer for each invocation. */
   readonly scratch: number;
@@ -19,7 +19,7 @@ export interface CompiledKernel {
 export interface CompiledProgram {
   readonly memory: TgpuBindGroupLayout;
   readonly dispatch: GPUBindGroupLayout;
-  readonly kernels: ReadonlyMap<Kernel, CompiledKernel>;
+  readonly routines: ReadonlyMap<Routine, CompiledRoutine>;
 }
 
 /** Fills in what dispatch.wgsl and paged-heap.wgsl leave open. */
@@ -45,11 +45,11 @@ async function build(gpu: Gpu, program: Program, arithmetic: Arithmetic, paging:
     device.createPipelineLayout({ label: 'volterra', bindGroupLayouts: [gpu.root.unwrap(memory), dispatch] }),
   );
 
-  async function compileKernel(kernel: Kernel): Promise<[Kernel, CompiledKernel]> {
-    const { code, scratch } = translate(kernel, arithmetic.precision);
-    const template = specialise(link(code, arithmetic, paging.pages > 1, ['main']), kernel.width, paging);
+  async function compileRoutine(routine: Routine): Promise<[Routine, CompiledRoutine]> {
+    const { code, scratch } = translate(routine, arithmetic.precision);
+    const template = specialise(link(code, arithmetic, paging.pages > 1, ['main']), routine.width, paging);
     const shader = tgpu.resolve({ template, externals: { memory, Dispatch } });
-    const label = `volterra ${kernel.name}`;
+    const label = `volterra ${routine.name}`;
     const compiling = resources.watch((device) => {
       const module = device.createShaderModule({ label, code: shader });
       return device.createComputePipelineAsync({ label, layout, compute: { module, entryPoint: 'main' } });
@@ -57,14 +57,16 @@ async function build(gpu: Gpu, program: Program, arithmetic: Arithmetic, paging:
     const pipeline = await compiling.catch(async (cause: unknown) => {
       await resources.check();
       const reason = cause instanceof Error ? cause.message : String(cause);
-      throw new BackendError('unsupported', `The GPU did not compile the ${kernel.name} kernel: ${reason}`, { cause });
+      throw new BackendError('unsupported', `The GPU did not compile the ${routine.name} routine: ${reason}`, {
+        cause,
+      });
     });
-    return [kernel, { pipeline, scratch }];
+    return [routine, { pipeline, scratch }];
   }
 
-  const kernels = new Map(await Promise.all(program.kernels.map(compileKernel)));
+  const routines = new Map(await Promise.all(program.routines.map(compileRoutine)));
   await resources.check();
-  return { memory, dispatch, kernels };
+  return { memory, dispatch, routines };
 }
 
 const cache = new WeakMap<Gpu, WeakMap<Program, Map<string, Promise<CompiledProgram>>>>();

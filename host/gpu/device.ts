@@ -2,7 +2,7 @@
 
 import tgpu, { type TgpuRoot } from 'typegpu';
 import { BackendError } from '../../src/errors.js';
-import type { GpuRequest } from '../../src/kernel/backend.js';
+import type { GpuRequest } from '../../src/ir/backend.js';
 import { remember } from './remember.js';
 import { type AdapterIdentity, type GpuSource, identify } from './source.js';
 

@@ -1,7 +1,7 @@
 // What `volterra devices` reports.
 
 import { BackendError } from '../../src/errors.js';
-import type { Precision } from '../../src/kernel/backend.js';
+import type { Precision } from '../../src/ir/backend.js';
 import { acquireGpu, type Gpu } from './device.js';
 import { heapCapacity } from './layout.js';
 import type { Variant } from './library.js';

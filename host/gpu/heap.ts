@@ -1,7 +1,7 @@
 // The heap of reals on the device, and its traffic with the host.
 
 import { BackendError } from '../../src/errors.js';
-import type { Precision, Traffic } from '../../src/kernel/backend.js';
+import type { Precision, Traffic } from '../../src/ir/backend.js';
 import { largestBinding, type Paging } from './layout.js';
 import { decode, encode, FORMATS } from './reals.js';
 import { type Resources, Usage } from './resources.js';

@@ -2,7 +2,7 @@
 
 import tgpu, { d, type TgpuBindGroupLayout, type TgpuLayoutEntry } from 'typegpu';
 import { BackendError } from '../../src/errors.js';
-import type { Precision } from '../../src/kernel/backend.js';
+import type { Precision } from '../../src/ir/backend.js';
 import { FORMATS } from './reals.js';
 
 /** Well within compatibility mode's 128, and a whole wavefront on every GPU. */

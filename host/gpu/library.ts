@@ -12,7 +12,7 @@ import real from '../../shaders/real.wgsl?raw';
 import single from '../../shaders/single.wgsl?raw';
 import special from '../../shaders/special.wgsl?raw';
 import trigonometric from '../../shaders/trigonometric.wgsl?raw';
-import type { Precision } from '../../src/kernel/backend.js';
+import type { Precision } from '../../src/ir/backend.js';
 import { realLiteral } from './reals.js';
 import { remember } from './remember.js';
 import { seriesWgsl } from './series.js';

@@ -1,9 +1,9 @@
-// Tests a device's arithmetic once, through the same compiler and session as any kernel.
+// Tests a device's arithmetic once, through the same compiler and session as any routine.
 
 import { BackendError } from '../../src/errors.js';
-import type { Precision } from '../../src/kernel/backend.js';
-import { Builder } from '../../src/kernel/builder.js';
-import type { Int, Program, Real } from '../../src/kernel/ir.js';
+import type { Precision } from '../../src/ir/backend.js';
+import { Builder } from '../../src/ir/builder.js';
+import type { Int, Program, Real } from '../../src/ir/routine.js';
 import type { Gpu } from './device.js';
 import { type Arithmetic, type Variant, VARIANTS } from './library.js';
 import { FORMATS } from './reals.js';
@@ -53,7 +53,7 @@ function probeProgram(checks: readonly Check[]): Program {
   const cell = (row: number): Int => b.offset(row * SAMPLES, b.item);
   const [x, y] = [b.load(cell(0)), b.load(cell(1))];
   checks.forEach((check, k) => b.store(cell(2 + k), check.emit(b, x, y)));
-  return { kernels: [b.finish('probe')], settingCount: 0, hostArities: [] };
+  return { routines: [b.finish('probe')], settingCount: 0, hostArities: [] };
 }
 
 /** A number in [1, 2) that uses every bit of the precision, and no more. */
@@ -80,7 +80,7 @@ async function failures(gpu: Gpu, arithmetic: Arithmetic): Promise<string[]> {
   });
   try {
     session.write(0, Float64Array.of(...x, ...y));
-    await session.run(program.kernels[0], SAMPLES, 0, 1, async () => undefined);
+    await session.run(program.routines[0], SAMPLES, 0, 1, async () => undefined);
     const results = await session.read(2 * SAMPLES, checks.length * SAMPLES);
     const passes = (check: Check, k: number): boolean =>
       x.every((_, i) => {

@@ -1,7 +1,7 @@
 // Gathers a session's dispatches into short submissions. The next one is encoded while the last one runs.
 
 import { d } from 'typegpu';
-import type { Traffic } from '../../src/kernel/backend.js';
+import type { Traffic } from '../../src/ir/backend.js';
 import { Dispatch, WORKGROUP_SIZE } from './layout.js';
 import { Forecast, type Rate, SUBMISSION_TIME } from './pace.js';
 import { type Resources, Usage } from './resources.js';
@@ -72,8 +72,8 @@ export class Queue {
     this.forecast = new Forecast();
     const args = new Int32Array((launches.length * stride) / 4);
     const commands = this.resources.watch((device) => {
-      const encoder = device.createCommandEncoder({ label: 'volterra kernels' });
-      const pass = encoder.beginComputePass({ label: 'volterra kernels' });
+      const encoder = device.createCommandEncoder({ label: 'volterra routines' });
+      const pass = encoder.beginComputePass({ label: 'volterra routines' });
       launches.forEach((launch, slot) => {
         FIELDS.forEach((field, word) => (args[(slot * stride) / 4 + word] = launch.args[field]));
         if (launch.pipeline !== launches[slot - 1]?.pipeline) pass.setPipeline(launch.pipeline);

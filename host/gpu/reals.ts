@@ -1,7 +1,7 @@
 // How a real is held on the GPU: as one f32, or as a pair whose sum it is.
 
 import { BackendError } from '../../src/errors.js';
-import type { Precision } from '../../src/kernel/backend.js';
+import type { Precision } from '../../src/ir/backend.js';
 
 interface Format {
   readonly bytes: number;

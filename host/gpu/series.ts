@@ -1,6 +1,6 @@
 // The polynomials inside the elementary functions, written out as WGSL to just the length that a precision needs.
 
-import type { Precision } from '../../src/kernel/backend.js';
+import type { Precision } from '../../src/ir/backend.js';
 import { erfc, gamma } from '../../src/numerics/special.js';
 import { f32Literal, FORMATS, realLiteral } from './reals.js';
 

@@ -1,8 +1,8 @@
 // A program with its memory on the device. `run` and `march` may return while their last dispatches are still
 // queued, so that a series of small calls costs no round trips; a read waits for them and reports their errors.
 
-import type { Checkpoint, Precision, Session, SessionSpec, Sweep, Traffic } from '../../src/kernel/backend.js';
-import type { Kernel } from '../../src/kernel/ir.js';
+import type { Checkpoint, Precision, Session, SessionSpec, Sweep, Traffic } from '../../src/ir/backend.js';
+import type { Routine } from '../../src/ir/routine.js';
 import { compile, type CompiledProgram } from './compile.js';
 import type { Gpu } from './device.js';
 import { Heap } from './heap.js';
@@ -18,9 +18,9 @@ import { Resources, Usage } from './resources.js';
 const CHECKPOINT_INTERVAL = 250;
 const MAX_SCRATCH_BYTES = 2 ** 28;
 
-/** Items of one kernel that may all run at once. */
+/** Items of one routine that may all run at once. */
 interface Task {
-  readonly kernel: Kernel;
+  readonly routine: Routine;
   readonly from: number;
   readonly to: number;
   readonly front: number;
@@ -34,8 +34,8 @@ function* tasksOf({ stages, rowFrom, rowTo, columnFrom, columnTo, cellWork }: Sw
     const first = Math.max(rowFrom, front - columnTo + 1);
     const end = Math.min(rowTo, front - columnFrom + 1);
     const work = ((end - first) * Math.max(1, cellWork)) / stages.length;
-    for (const { kernel, itemStart } of stages) {
-      yield { kernel, from: itemStart?.[first] ?? first, to: itemStart?.[end] ?? end, front, work };
+    for (const { routine, itemStart } of stages) {
+      yield { routine, from: itemStart?.[first] ?? first, to: itemStart?.[end] ?? end, front, work };
     }
   }
 }
@@ -47,8 +47,8 @@ export class GpuSession implements Session {
   private readonly tables: Record<string, GPUBuffer>;
   private scratch: GPUBuffer;
   private memory: GPUBindGroup;
-  /** By the first kernel of a run or march. */
-  private readonly rates = new Map<Kernel | undefined, Rate>();
+  /** By the first routine of a run or march. */
+  private readonly rates = new Map<Routine | undefined, Rate>();
   private lastCheckpoint = performance.now();
 
   static async open(gpu: Gpu, arithmetic: Arithmetic, spec: SessionSpec, traffic: Traffic): Promise<GpuSession> {
@@ -135,9 +135,9 @@ export class GpuSession implements Session {
     const { lanes } = this.appetite;
     const mostInvocations = this.device.limits.maxComputeWorkgroupsPerDimension * WORKGROUP_SIZE;
     let doneWork = 0;
-    for (const { kernel, from, to, front, work } of tasks) {
-      const { pipeline, scratch } = this.program.kernels.get(kernel)!;
-      const total = (to - from) * kernel.width;
+    for (const { routine, from, to, front, work } of tasks) {
+      const { pipeline, scratch } = this.program.routines.get(routine)!;
+      const total = (to - from) * routine.width;
       const workEach = work / total;
       for (let first = 0, invocations; first < total; first += invocations) {
         if (this.queue.full) await this.queue.advance();
@@ -146,10 +146,10 @@ export class GpuSession implements Session {
         }
         const inTime = lanes * Math.ceil(SUBMISSION_TIME / (rate.timePerOperation * workEach * lanes));
         invocations = this.reserveScratch(scratch, Math.min(total - first, inTime, mostInvocations));
-        const firstItem = from + Math.floor(first / kernel.width);
+        const firstItem = from + Math.floor(first / routine.width);
         const args = {
           firstItem,
-          firstLane: first % kernel.width,
+          firstLane: first % routine.width,
           invocations,
           front,
           alarm: this.heap.alarm,
@@ -168,18 +168,18 @@ export class GpuSession implements Session {
     this.lastCheckpoint = performance.now();
   }
 
-  private rateOf(kernel: Kernel | undefined): Rate {
-    return remember(this.rates, kernel, () => ({ timePerOperation: this.appetite.firstGuess }));
+  private rateOf(routine: Routine | undefined): Rate {
+    return remember(this.rates, routine, () => ({ timePerOperation: this.appetite.firstGuess }));
   }
 
-  run(kernel: Kernel, items: number, front: number, itemWork: number, checkpoint: Checkpoint): Promise<void> {
+  run(routine: Routine, items: number, front: number, itemWork: number, checkpoint: Checkpoint): Promise<void> {
     const work = items * Math.max(1, itemWork);
-    return this.execute([{ kernel, from: 0, to: items, front, work }], work, this.rateOf(kernel), checkpoint);
+    return this.execute([{ routine, from: 0, to: items, front, work }], work, this.rateOf(routine), checkpoint);
   }
 
   march(sweep: Sweep, checkpoint: Checkpoint): Promise<void> {
     const work = (sweep.rowTo - sweep.rowFrom) * (sweep.columnTo - sweep.columnFrom) * Math.max(1, sweep.cellWork);
-    return this.execute(tasksOf(sweep), work, this.rateOf(sweep.stages[0]?.kernel), checkpoint);
+    return this.execute(tasksOf(sweep), work, this.rateOf(sweep.stages[0]?.routine), checkpoint);
   }
 
   write(address: number, values: Float64Array): void {

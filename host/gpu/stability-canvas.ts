@@ -3,8 +3,8 @@
 
 import shadeWgsl from '../../shaders/stability-shade.wgsl?raw';
 import { BackendError } from '../../src/errors.js';
-import type { Precision } from '../../src/kernel/backend.js';
-import type { KernelShape } from '../../src/stability/radius-kernel.js';
+import type { Precision } from '../../src/ir/backend.js';
+import type { RoutineShape } from '../../src/stability/radius-routine.js';
 import { openTable, type RadiusTable, shapeOf, tileRows } from '../../src/stability/sweep.js';
 import { colorTable, type Shading } from '../stability-shade.js';
 import type { GpuBackend } from './backend.js';
@@ -68,7 +68,7 @@ class Easel {
     for (let top = 0; top < im.length; top += this.rows) {
       const part = im.subarray(top, top + this.rows);
       await this.table.fill([polynomial], re, part, signal);
-      // This puts the kernel on the queue, ahead of the shading.
+      // This puts the routine on the queue, ahead of the shading.
       session.heapBuffers();
       const tile = Uint32Array.of(radiiAt * words, words, re.length, part.length, top, lineColor, 0, 0);
       new Float32Array(tile.buffer).set([lineWidth, polynomial.slack], 6);
@@ -94,7 +94,7 @@ class Easel {
   }
 }
 
-const keyOf = (shape: KernelShape, precision: Precision, { re, im }: Shading): string =>
+const keyOf = (shape: RoutineShape, precision: Precision, { re, im }: Shading): string =>
   JSON.stringify([shape, precision, re.length, im.length]);
 
 /** Keeps its memory from one picture to the next, so that panning and sliders allocate and compile nothing. */

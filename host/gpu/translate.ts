@@ -1,8 +1,8 @@
-// From a kernel to the WGSL function that the entry point calls.
+// From a routine to the WGSL function that the entry point calls.
 
 import { BackendError } from '../../src/errors.js';
-import type { Precision } from '../../src/kernel/backend.js';
-import type { Block, Bool, Int, IntOperator, Kernel, Operation, Real, Statement } from '../../src/kernel/ir.js';
+import type { Precision } from '../../src/ir/backend.js';
+import type { Block, Bool, Int, IntOperator, Routine, Operation, Real, Statement } from '../../src/ir/routine.js';
 import { realLiteral } from './reals.js';
 
 /** The most reals in an invocation's own arrays. More would spill, or overrun what a driver allows. */
@@ -62,9 +62,9 @@ const braces = (head: string, body: readonly string[]): string[] => [`${head} {`
 const forLoop = (index: string, from: string, to: string, step: number, body: readonly string[]): string[] =>
   braces(`for (var ${index} = ${from}; ${index} < ${to}; ${index} += ${step})`, body);
 
-export function translate(kernel: Kernel, precision: Precision): Translation {
-  const { offsets, scratch } = placeArrays(kernel.privateArrays);
-  const compensated = new Set(compensatedSums(kernel.body));
+export function translate(routine: Routine, precision: Precision): Translation {
+  const { offsets, scratch } = placeArrays(routine.privateArrays);
+  const compensated = new Set(compensatedSums(routine.body));
   const real = (value: Real): string => (typeof value === 'number' ? realLiteral(value, precision) : `r${value.id}`);
 
   function expression(operation: Operation): string {
@@ -156,7 +156,7 @@ export function translate(kernel: Kernel, precision: Precision): Translation {
         return forLoop(int(statement.index), int(statement.from), int(statement.to), 1, block(statement.body));
       case 'spread': {
         const from = `${int(statement.from)} + lane`;
-        return forLoop(int(statement.index), from, int(statement.to), kernel.width, block(statement.body));
+        return forLoop(int(statement.index), from, int(statement.to), routine.width, block(statement.body));
       }
       case 'sum':
         return sum(statement);
@@ -171,9 +171,9 @@ export function translate(kernel: Kernel, precision: Precision): Translation {
     return statements.flatMap(lines);
   }
 
-  const arrays = kernel.privateArrays.flatMap((length, array) =>
+  const arrays = routine.privateArrays.flatMap((length, array) =>
     offsets.has(array) ? [] : `var a${array}: array<Real, ${Math.max(1, length)}>;`,
   );
-  const head = `fn kernel(${int(kernel.item)}: i32, lane: i32, ${int(kernel.front)}: i32)`;
-  return { code: braces(head, [...arrays, ...block(kernel.body)]).join('\n'), scratch };
+  const head = `fn routine(${int(routine.item)}: i32, lane: i32, ${int(routine.front)}: i32)`;
+  return { code: braces(head, [...arrays, ...block(routine.body)]).join('\n'), scratch };
 }

@@ -1,6 +1,5 @@
 import { type Expr, nodesOf } from './expr.js';
-
-const CHEAP_CALLS: ReadonlySet<string> = new Set(['abs', 'sign', 'min', 'max', 'select']);
+import { isSwitch } from './switches.js';
 
 function nodeCost(expr: Expr): number {
   switch (expr.kind) {
@@ -13,7 +12,7 @@ function nodeCost(expr: Expr): number {
       return Number.isInteger(exponent.value) && exponent.value > 0 ? Math.log2(exponent.value) : 8;
     }
     case 'call':
-      return CHEAP_CALLS.has(expr.name) ? 1 : 30;
+      return isSwitch(expr) ? 1 : 30;
     case 'external':
       return 60;
     default:

@@ -2,6 +2,7 @@
 // which keep them in a normal form, so that equal expressions have equal keys.
 
 import type { Span } from '../errors.js';
+import type { SampleTable } from '../numerics/piecewise.js';
 
 export const UNARY_FUNCTIONS = [
   'sin',
@@ -46,16 +47,6 @@ export const Role = {
   /** Set by `apply` and `integral` nodes, which classification removes. */
   unresolved: 512,
 } as const;
-
-/** A piecewise polynomial on a tensor grid, in the form that a backend can hold as a table. */
-export interface SampleTable {
-  /** Increasing piece boundaries for each argument (one or two). */
-  readonly knots: readonly Float64Array[];
-  /** Coefficients per piece and argument: the degree plus 1. */
-  readonly order: number;
-  /** Row-major [piece…][power…], in powers of (argument - left knot) / (piece width). */
-  readonly coefficients: Float64Array;
-}
 
 /** A function that the host evaluates: sampled data, a caller's function or a known integral. */
 export interface ExternalFunction {
@@ -187,4 +178,12 @@ export function contains(expr: Expr, part: Expr): boolean {
 /** Whether it holds a function that only the host can evaluate. */
 export function callsHost(expr: Expr): boolean {
   return nodesOf([expr]).some((inner) => inner.kind === 'external' && !inner.external.samples);
+}
+
+/** Whether every number that was folded into the top of `expr` is finite. */
+export function hasFiniteNumbers(expr: Expr): boolean {
+  return termsOf(expr).every((term) => {
+    const [first] = factorsOf(term);
+    return first.kind !== 'number' || Number.isFinite(first.value);
+  });
 }

@@ -1,8 +1,8 @@
 // Bounds of an expression over a box, by interval arithmetic. They are not rounded outwards.
 
-import { covers } from '../numerics/piecewise.js';
+import { type SampleTable, covers } from '../numerics/piecewise.js';
 import type { Parameters } from './evaluate.js';
-import type { Expr, FunctionName, SampleTable } from './expr.js';
+import type { Expr, FunctionName } from './expr.js';
 import { FUNCTIONS } from './functions.js';
 
 export type Interval = readonly [number, number];

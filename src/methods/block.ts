@@ -1,12 +1,11 @@
 // The block-by-block method (Katani and Shahmorad 2013), with Boole's rule on each block of four intervals.
 
+import { EVEN_MESH, layOut, piecesOf } from '../discretise/layout.js';
+import { type AxisRule, type Mesh, type StepRule, invalidMethod } from '../discretise/rule.js';
+import { startingSteps } from '../discretise/starter.js';
+import { BARE_OPENING, NO_VALUES, polynomialThrough, tabulate } from '../discretise/step.js';
 import { scaled } from '../numerics/quadrature.js';
-import { EVEN_MESH, layOut, piecesOf } from './layout.js';
-import type { MarchingMethod } from './method.js';
-import { invalidMethod } from './parameters.js';
-import type { AxisRule, Mesh, StepRule } from './rule.js';
-import { startingSteps } from './starter.js';
-import { BARE_OPENING, NO_VALUES, polynomialThrough, tabulate } from './step.js';
+import type { MarchingMethod } from './definition/method.js';
 
 const BOOLE = { points: [0, 1 / 4, 1 / 2, 3 / 4, 1], weights: [7 / 90, 32 / 90, 12 / 90, 32 / 90, 7 / 90] };
 

@@ -1,13 +1,13 @@
 // One-step collocation: on each interval the solution is the polynomial through m unknown values.
 
-import { SOURCE, TARGET, sourceValue } from '../equation/model.js';
+import { ANY_MESH, layOut } from '../discretise/layout.js';
+import { type AxisRule, type StepRule, invalidMethod } from '../discretise/rule.js';
+import { BARE_OPENING, NO_VALUES, gaussUpTo, openingLike, polynomialThrough, tabulate } from '../discretise/step.js';
 import { Evaluator } from '../expression/evaluate.js';
+import { SOURCE, TARGET, sourceValue } from '../model/model.js';
 import { gauss, interpolatory, interpolatoryOrder, lobattoNodes, radauNodes } from '../numerics/quadrature.js';
-import { ANY_MESH, layOut } from './layout.js';
-import type { MarchingMethod, MethodContext } from './method.js';
-import { MethodParameters, invalidMethod } from './parameters.js';
-import type { AxisRule, StepRule } from './rule.js';
-import { BARE_OPENING, NO_VALUES, gaussUpTo, openingLike, polynomialThrough, tabulate } from './step.js';
+import type { MarchingMethod, MethodContext } from './definition/method.js';
+import { MethodParameters } from './definition/parameters.js';
 
 export interface CollocationOptions {
   /** Nodes in each step, from 1 to 16. The default is 4, or with `tol` a number that suits it. */

@@ -1,6 +1,6 @@
+import type { AxisRule } from '../discretise/rule.js';
 import { collocationRule } from './collocation.js';
-import type { MarchingMethod } from './method.js';
-import type { AxisRule } from './rule.js';
+import type { MarchingMethod } from './definition/method.js';
 
 /** The rectangle rule at the right end of each interval: order 1, L-stable. It is collocation at the single node 1. */
 export function euler(): MarchingMethod {

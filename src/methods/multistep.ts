@@ -1,16 +1,17 @@
 // Multistep collocation (Conte and Paternoster 2009; with a delay, Darania 2016): the polynomial of a step passes
 // through its m unknown values and the r latest mesh values.
 
-import { joinsSmoothly } from '../equation/history-start.js';
-import type { Model } from '../equation/model.js';
+import { EVEN_MESH, layOut, withFewestBreaks } from '../discretise/layout.js';
+import type { AxisRule, StepRule } from '../discretise/rule.js';
+import { requireZeroStable, startingSteps } from '../discretise/starter.js';
+import { BARE_OPENING, type Interpolant, NO_VALUES, gaussUpTo, tabulate } from '../discretise/step.js';
+import type { Model } from '../model/model.js';
 import { lagrange } from '../numerics/polynomial.js';
 import { chelyshkovNodes, gauss, interpolatoryOrder, orthogonalNodes, radauNodes } from '../numerics/quadrature.js';
-import { EVEN_MESH, layOut, withFewestBreaks } from './layout.js';
-import type { MarchingMethod, MethodContext } from './method.js';
-import { MethodParameters } from './parameters.js';
-import type { AxisRule, StepRule } from './rule.js';
-import { requireZeroStable, startingSteps } from './starter.js';
-import { BARE_OPENING, type Interpolant, NO_VALUES, gaussUpTo, tabulate } from './step.js';
+import { nodesUpTo } from './definition/family.js';
+import type { Family, MarchingMethod, MethodContext } from './definition/method.js';
+import { MethodParameters } from './definition/parameters.js';
+import { joinsSmoothly } from './definition/smooth-history.js';
 
 export interface MultistepOptions {
   /** Nodes in each step, from 1 to 8. The default is 2. */
@@ -88,5 +89,10 @@ export function multistep(options: MultistepOptions = {}): MarchingMethod {
   const positions = typeof nodes === 'string' ? FAMILIES[nodes](m, r) : nodes;
   const rule = (context?: MethodContext): AxisRule =>
     multistepRule(parameters.name({ m, r }), positions, r, context?.model);
-  return { kind: 'marching', name: parameters.name(), rule };
+  const family: Family = {
+    nodeCount: m,
+    dimension: m,
+    member: (point) => multistep({ m, r, nodes: nodesUpTo(1, point) }),
+  };
+  return { kind: 'marching', name: parameters.name(), rule, family };
 }

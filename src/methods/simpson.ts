@@ -1,8 +1,8 @@
-import { EVEN_MESH, layOut } from './layout.js';
-import type { MarchingMethod } from './method.js';
-import type { AxisRule, StepRule } from './rule.js';
-import { startingSteps } from './starter.js';
-import { BARE_OPENING, type Interpolant, NO_VALUES, polynomialThrough, tabulate } from './step.js';
+import { EVEN_MESH, layOut } from '../discretise/layout.js';
+import type { AxisRule, StepRule } from '../discretise/rule.js';
+import { startingSteps } from '../discretise/starter.js';
+import { BARE_OPENING, type Interpolant, NO_VALUES, polynomialThrough, tabulate } from '../discretise/step.js';
+import type { MarchingMethod } from './definition/method.js';
 
 const PANEL = { points: [0, 1, 2], weights: [1 / 3, 4 / 3, 1 / 3] };
 /** The trapezoidal rule, with as many points as a panel. */

@@ -1,5 +1,5 @@
-import type { SeriesMethod } from './method.js';
-import { MethodParameters } from './parameters.js';
+import type { SeriesMethod } from './definition/method.js';
+import { MethodParameters } from './definition/parameters.js';
 
 export interface TaylorOptions {
   /** The highest power of each variable, from 1 to 100. The default is 20. */

@@ -1,11 +1,11 @@
-import { isJump } from '../equation/kinks.js';
-import { SOURCE, TARGET } from '../equation/model.js';
+import { ANY_MESH, planOf, roomForSteps } from '../discretise/layout.js';
+import type { AxisPlan, AxisRule, Mesh, StepRule } from '../discretise/rule.js';
+import { startingSteps } from '../discretise/starter.js';
+import { NO_VALUES, polynomialThrough, tabulate } from '../discretise/step.js';
 import { nodesOf } from '../expression/expr.js';
-import { ANY_MESH, planOf, roomForSteps } from './layout.js';
-import type { MarchingMethod, MethodContext } from './method.js';
-import type { AxisPlan, AxisRule, Mesh, StepRule } from './rule.js';
-import { startingSteps } from './starter.js';
-import { NO_VALUES, polynomialThrough, tabulate } from './step.js';
+import { isJump } from '../expression/switches.js';
+import { SOURCE, TARGET } from '../model/model.js';
+import type { MarchingMethod, MethodContext } from './definition/method.js';
 
 /** A step with one node, at its end. Once finished, the node also has its weight in the next interval, `next` units long. */
 function stepBefore(next: number, span: 0 | 1): StepRule {

@@ -1,14 +1,15 @@
 // Two-step collocation (Torabi, Tari and Shahmorad 2019). The equation is imposed at m stages; the next mesh value
 // is φ₀ y_{n-1} + φ₁ y_n + χ·(the stages before) + ψ·(the stages), exact for polynomials of degree 2m - 1.
 
+import { EVEN_MESH, layOut } from '../discretise/layout.js';
+import { type AxisRule, type StepRule, invalidMethod } from '../discretise/rule.js';
+import { requireZeroStable, startingSteps } from '../discretise/starter.js';
+import { BARE_OPENING, type Interpolant, gaussUpTo, tabulate } from '../discretise/step.js';
 import { fromRoots, horner, lagrange } from '../numerics/polynomial.js';
 import { type Quadrature, interpolatory, interpolatoryOrder } from '../numerics/quadrature.js';
-import { EVEN_MESH, layOut } from './layout.js';
-import type { MarchingMethod } from './method.js';
-import { MethodParameters, invalidMethod } from './parameters.js';
-import type { AxisRule, StepRule } from './rule.js';
-import { requireZeroStable, startingSteps } from './starter.js';
-import { BARE_OPENING, type Interpolant, gaussUpTo, tabulate } from './step.js';
+import { NODE_GAP, nodesUpTo, rounded } from './definition/family.js';
+import type { Family, MarchingMethod } from './definition/method.js';
+import { MethodParameters } from './definition/parameters.js';
 
 export interface TwostepOptions {
   /** Picks a known method: 4, the default, is the A-stable method A, and 2 the published method T. */
@@ -25,20 +26,20 @@ export interface TwostepOptions {
   readonly start?: 'collocation' | 'taylor';
 }
 
-type Scheme = Required<Omit<TwostepOptions, 'order' | 'start'>>;
+type Coefficients = Required<Omit<TwostepOptions, 'order' | 'start'>>;
 
-const METHOD_A: Scheme = {
+const METHOD_A: Coefficients = {
   c: [13 / 20, 17 / 20],
   q: [0, -20 / 21],
   p: [400 / 221, -52600 / 4641],
   quadrature: 'interpolatory',
 };
-const METHOD_T: Scheme = { c: [3 / 5, 4 / 5], q: [1, -1], p: [1, -1], quadrature: 'trapezoid' };
+const METHOD_T: Coefficients = { c: [3 / 5, 4 / 5], q: [1, -1], p: [1, -1], quadrature: 'trapezoid' };
 const MOST_STAGES = 6;
 
 const trapezoidUpTo = (to: number): Quadrature => ({ points: [0, to], weights: [to / 2, to / 2] });
 
-function twostepRule(name: string, { c, q, p, quadrature }: Scheme, seriesStart: boolean): AxisRule {
+function twostepRule(name: string, { c, q, p, quadrature }: Coefficients, seriesStart: boolean): AxisRule {
   const m = c.length;
   const [theta0, theta1] = [q, p].map((coefficients) => horner(coefficients, 1) * fromRoots(c, 1));
   const stages = [...c.map((s) => s - 1), ...c];
@@ -91,6 +92,15 @@ function twostepRule(name: string, { c, q, p, quadrature }: Scheme, seriesStart:
   };
 }
 
+function twostepMember(point: readonly number[], quadrature?: 'trapezoid'): MarchingMethod {
+  // A stage at 1 would cost an order.
+  const c = nodesUpTo(1 - NODE_GAP, point.slice(0, -2));
+  // Mesh values depend on q and p only through θ₀ and θ₁. These fill the zero-stable triangle.
+  const [across, along] = point.slice(-2).map((share) => 2 * share - 1);
+  const [q, p] = [across, along * (1 - across)].map((theta) => [rounded(theta / fromRoots(c, 1))]);
+  return twostep({ c, q, p, quadrature });
+}
+
 /** Two-step collocation. Without parameters it is A-stable and of order 4, with two unknowns a step. */
 export function twostep(options: TwostepOptions = {}): MarchingMethod {
   const parameters = new MethodParameters('twostep', options, ['order', 'c', 'q', 'p', 'quadrature', 'start']);
@@ -105,6 +115,12 @@ export function twostep(options: TwostepOptions = {}): MarchingMethod {
   const known = order === 2 ? METHOD_T : METHOD_A;
   const basis = c ? { c, q: q ?? [0], p: p ?? [0] } : known;
   const name = parameters.name();
-  const rule = twostepRule(name, { ...basis, quadrature: quadrature ?? known.quadrature }, start === 'taylor');
-  return { kind: 'marching', name, rule: () => rule };
+  const coefficients = { ...basis, quadrature: quadrature ?? known.quadrature };
+  const rule = twostepRule(name, coefficients, start === 'taylor');
+  const family: Family = {
+    nodeCount: basis.c.length,
+    dimension: basis.c.length + 2,
+    member: (point) => twostepMember(point, coefficients.quadrature === 'trapezoid' ? 'trapezoid' : undefined),
+  };
+  return { kind: 'marching', name, rule: () => rule, family };
 }

@@ -1,6 +1,16 @@
 // Piecewise constant, linear and cubic interpolation on a tensor grid.
 
-import type { SampleTable } from '../expression/expr.js';
+import { horner } from './polynomial.js';
+
+/** A piecewise polynomial on a tensor grid, in the form that a backend can hold as a table. */
+export interface SampleTable {
+  /** Increasing piece boundaries for each argument (one or two). */
+  readonly knots: readonly Float64Array[];
+  /** Coefficients per piece and argument: the degree plus 1. */
+  readonly order: number;
+  /** Row-major [piece…][power…], in powers of (argument - left knot) / (piece width). */
+  readonly coefficients: Float64Array;
+}
 
 /** The slopes of the cubic spline whose third derivative is continuous at the second and the last but one knot. */
 function splineSlopes(x: Float64Array, y: Float64Array): Float64Array {
@@ -113,25 +123,19 @@ function pieceAt(knots: Float64Array, x: number): number {
   return low;
 }
 
-function horner(coefficients: Float64Array, first: number, order: number, u: number): number {
-  let value = 0;
-  for (let k = order - 1; k >= 0; k--) value = value * u + coefficients[first + k];
-  return value;
-}
-
 /** NaN outside the knots. `y` is for a table of two arguments. */
 export function tableValue({ knots, order, coefficients }: SampleTable, x: number, y: number): number {
   const rows = knots[0];
   if (!covers(rows, x)) return NaN;
   const i = pieceAt(rows, x);
   const u = (x - rows[i]) / (rows[i + 1] - rows[i]);
-  if (knots.length === 1) return horner(coefficients, i * order, order, u);
+  if (knots.length === 1) return horner(coefficients, u, i * order, order);
   const columns = knots[1];
   if (!covers(columns, y)) return NaN;
   const j = pieceAt(columns, y);
   const v = (y - columns[j]) / (columns[j + 1] - columns[j]);
   const first = (i * (columns.length - 1) + j) * order * order;
   let value = 0;
-  for (let a = order - 1; a >= 0; a--) value = value * u + horner(coefficients, first + a * order, order, v);
+  for (let a = order - 1; a >= 0; a--) value = value * u + horner(coefficients, v, first + a * order, order);
   return value;
 }

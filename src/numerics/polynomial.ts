@@ -1,7 +1,10 @@
 // Polynomials of low degree. Coefficients run from the constant term up.
 
-export function horner(coefficients: readonly number[], x: number): number {
-  return coefficients.reduceRight((value, coefficient) => value * x + coefficient, 0);
+/** The polynomial whose `count` coefficients start at `first`. */
+export function horner(coefficients: ArrayLike<number>, x: number, first = 0, count = coefficients.length): number {
+  let value = 0;
+  for (let k = count - 1; k >= 0; k--) value = value * x + coefficients[first + k];
+  return value;
 }
 
 /** Π (x - root). */

@@ -1,19 +1,12 @@
 // Checks that a model can be expanded in a Taylor series, and brings it into the form that the expansion needs.
 
-import {
-  type Integral,
-  type Model,
-  SOURCE,
-  TARGET,
-  integralValue,
-  sourceValue,
-  targetValue,
-} from '../equation/model.js';
 import { InputError } from '../errors.js';
 import { ZERO, number, rewriter, substitute } from '../expression/build.js';
 import { type Expr, type FunctionName, nodesOf } from '../expression/expr.js';
+import { isSwitch } from '../expression/switches.js';
+import { type Integral, type Model, SOURCE, TARGET, integralValue, sourceValue, targetValue } from '../model/model.js';
 
-const NOT_EXPANDED: readonly FunctionName[] = ['abs', 'sign', 'min', 'max', 'select', 'gamma', 'digamma'];
+const NOT_EXPANDED: readonly FunctionName[] = ['gamma', 'digamma'];
 
 export function noSeries(cause: string): InputError {
   return new InputError(
@@ -49,7 +42,7 @@ export function analyticModel(model: Model): Model {
   const residuals = model.residuals.map((residual) => fix(substitute(residual, inlined)));
   for (const node of nodesOf([...residuals, ...integrals.map(({ kernel }) => kernel)])) {
     if (node.kind === 'external') throw noSeries(`${node.external.name} is known only by its values`);
-    if (node.kind === 'call' && NOT_EXPANDED.includes(node.name))
+    if (node.kind === 'call' && (isSwitch(node) || NOT_EXPANDED.includes(node.name)))
       throw noSeries(`the equation holds ${node.name === 'select' ? 'a piecewise function' : node.name}`);
   }
   return { ...model, residuals, integrals };

@@ -1,24 +1,24 @@
 // The differential transform. A term of an integral needs only lower terms of its kernel, so each term of the
 // solution follows from a linear system with the Jacobian at the start.
 
+import { type Expr, dependsOnlyOn } from '../expression/expr.js';
 import {
   type Integral,
   type Model,
   SOURCE,
+  SOURCES,
   TARGET,
+  TARGET_ROLES,
   integralValue,
   sourceValue,
   targetValue,
-} from '../equation/model.js';
-import { type Expr, Role, dependsOnlyOn } from '../expression/expr.js';
+} from '../model/model.js';
 import { solveLinear } from '../numerics/linear.js';
 import { type Quadrature, gauss } from '../numerics/quadrature.js';
 import { noSeries } from './analytic.js';
 import { Residuals } from './residuals.js';
 import { type Series, type Shape, Tape } from './tape.js';
 
-const TARGET_ROLES = Role.target0 | Role.target1;
-const SOURCE_ROLES = Role.source0 | Role.source1 | Role.sourceValue;
 const AT_TARGET: Quadrature = { points: [1], weights: [1] };
 
 /** Expands on `tape` with each symbol standing for its own coordinate or unknown, whether of target or source. */
@@ -44,7 +44,7 @@ function expandIntegral(
   const [down, across] = [0, 1].map((axis) => Number(ranges[axis]?.kind === 'interval'));
   const lower = (series: Series, m: number, n: number): number =>
     m < down || n < across ? 0 : series[(m - down) * columns + n - across];
-  if (dependsOnlyOn(kernel, SOURCE_ROLES)) {
+  if (dependsOnlyOn(kernel, SOURCES)) {
     const series = plain(kernel);
     return (m, n) => lower(series, m, n) / (Math.max(1, m * down) * Math.max(1, n * across));
   }
@@ -53,7 +53,7 @@ function expandIntegral(
     second.points.map((eta, j) => {
       const expand = tape.expander((expr) => {
         if (dependsOnlyOn(expr, TARGET_ROLES)) return plain(expr);
-        if (!dependsOnlyOn(expr, SOURCE_ROLES)) return undefined;
+        if (!dependsOnlyOn(expr, SOURCES)) return undefined;
         const series = plain(expr);
         return tape.define((m, n, at) => series[at] * xi ** m * eta ** n);
       });

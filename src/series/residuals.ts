@@ -1,8 +1,9 @@
 // The residuals of a model at single points, for the first term of a series and for checking its sum.
 
-import { type Model, TARGET, integralValue, targetValue } from '../equation/model.js';
 import { derivative } from '../expression/derivative.js';
 import { Evaluator } from '../expression/evaluate.js';
+import { type Model, TARGET, integralValue, targetValue } from '../model/model.js';
+import { startOf } from '../model/start.js';
 import { solveLinear } from '../numerics/linear.js';
 
 export class Residuals {
@@ -30,17 +31,10 @@ export class Residuals {
 
   /** The solution at the start of the domain, where all integrals are 0, if it is a simple root. */
   atStart(): { values: number[]; jacobian: number[][] } | undefined {
-    const { axes, unknowns, integrals } = this.model;
+    const { axes, integrals } = this.model;
     const [place, empty] = [axes, integrals].map((list) => list.map(() => 0));
-    for (const guess of [0, 1, -1, 0.1, 10]) {
-      let values = unknowns.map(() => guess);
-      for (let iteration = 0; iteration < 200 && values.every(Number.isFinite); iteration++) {
-        const { jacobian, step } = this.linearise(place, values, empty);
-        values = values.map((value, c) => value - step[c]);
-        const size = Math.hypot(...values);
-        if (size < Infinity && Math.hypot(...step) <= 1e-14 * size) return { values, jacobian };
-      }
-    }
-    return undefined;
+    const values = [...startOf(this.model).values];
+    const { jacobian, step } = this.linearise(place, values, empty);
+    return Math.hypot(...step) <= 1e-12 * Math.hypot(...values) ? { values, jacobian } : undefined;
   }
 }

@@ -1,7 +1,7 @@
 // Solves a model by its Taylor polynomial, and measures the error by putting that back into the equation.
 
-import { type Model, SOURCE, TARGET, sourceValue, lengthsOf } from '../equation/model.js';
 import { Evaluator } from '../expression/evaluate.js';
+import { type Model, SOURCE, TARGET, lengthsOf, sourceValue } from '../model/model.js';
 import { dot } from '../numerics/linear.js';
 import { horner } from '../numerics/polynomial.js';
 import { type Quadrature, gauss, scaled } from '../numerics/quadrature.js';

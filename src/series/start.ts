@@ -1,9 +1,10 @@
 // The Taylor series as the starter of a marching method.
 
-import { type Model, TARGET, targetValue } from '../equation/model.js';
-import { ZERO, add, call, multiply, number, subtract } from '../expression/build.js';
+import type { AxisPlan } from '../discretise/rule.js';
+import { ZERO, add, multiply, number, subtract } from '../expression/build.js';
 import { type Expr, Role } from '../expression/expr.js';
-import type { AxisPlan } from '../methods/rule.js';
+import { type Model, TARGET } from '../model/model.js';
+import { prescribed } from '../model/start.js';
 import { solveSeries } from './series.js';
 
 const ORDER = 20;
@@ -52,8 +53,9 @@ export function withSeriesStart(model: Model, axis: number, { units, rules }: Ax
     TARGET[axis],
     units[1] + (rules.length > 2 ? (units[2] * rules[2].targets[0]) / 2 : units[1]),
   );
-  const residuals = model.residuals.map((residual, c) =>
-    call('select', beyond, residual, subtract(targetValue(c), polynomialOf(coefficients[c], reach))),
+  return prescribed(
+    model,
+    coefficients.map((rows) => polynomialOf(rows, reach)),
+    beyond,
   );
-  return { ...model, residuals };
 }

@@ -1,27 +1,17 @@
 // Says why and where a march failed.
 
-import { type Model, SOURCE, TARGET, sourceValue, targetValue } from '../equation/model.js';
+import { type Failed, failedCell } from '../engine/pass.js';
 import { SolveError } from '../errors.js';
 import { Evaluator } from '../expression/evaluate.js';
 import { type Expr, Role, nodesOf } from '../expression/expr.js';
 import type { Interval } from '../expression/interval.js';
-import type { Failed } from './pass.js';
-import { startOf } from './start.js';
+import { type Model, SOURCE, TARGET, sourceValue, targetValue } from '../model/model.js';
+import { startOf } from '../model/start.js';
 
 /** A solution this many times its start value, where a cell cannot be solved, is taken to blow up. */
 const BLOWN_UP = 10;
 /** It must also have grown this much in the last stretch, as a logarithm does. In two dimensions that stretch is shorter. */
 const LAST_GROWTH = [1.5, 1.1];
-
-/** The offsets that the failed cell spans, by model axis. */
-export function failedCell({ scheme, failure }: Failed): Interval[] {
-  return scheme.model.axes.map((_, index) => {
-    const side = scheme.axes.findIndex((axis) => axis.index === index);
-    const { origins, units, rules } = scheme.axes[side].plan;
-    const step = failure.cell[side];
-    return [origins[step], origins[step] + rules[step].span * units[step]];
-  });
-}
 
 function nameOf(node: Expr): string {
   if (node.kind === 'external')
@@ -62,9 +52,9 @@ function culprit(model: Model, exprs: readonly Expr[], cell: readonly Interval[]
 
 /** `before` is the first unknown a little before the failure, if that is known. */
 export function diagnose(failed: Failed, before = 0): SolveError {
-  const { failure, backend, scheme, search } = failed;
+  const { failure, backend, discrete, search } = failed;
   const refined = search === 'confirmed';
-  const { model } = scheme;
+  const { model } = discrete;
   const cell = failedCell(failed);
   const place = cell.map(([, to], axis) => model.axes[axis].start + to);
   const where = place

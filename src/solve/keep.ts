@@ -1,9 +1,9 @@
 // Keeps only some points and a thinned grid of a solution.
 
-import type { Model } from '../equation/model.js';
+import type { Keep } from '../engine/options.js';
 import { InputError } from '../errors.js';
+import type { Model } from '../model/model.js';
 import { type Values, offsetsIn } from './solution.js';
-import type { Keep } from './types.js';
 
 export class Kept {
   /** Tensor grids of offsets: the thinned mesh, then each point. */

@@ -1,10 +1,10 @@
 // The solution that the user gets, in the user's own coordinates.
 
-import { type Model, TARGET } from '../equation/model.js';
+import type { Field } from '../discretise/field.js';
 import { InputError } from '../errors.js';
 import { Evaluator } from '../expression/evaluate.js';
-import type { Field } from './field.js';
-import type { Grid, Report, Solution } from './types.js';
+import { type Model, TARGET } from '../model/model.js';
+import type { Grid, Report, Solution } from '../results.js';
 
 export interface Values {
   /** Mesh offsets, or those that were kept. */

@@ -1,32 +1,31 @@
 // From a problem and its options to a solution.
 
-import { analyse } from '../equation/analyse.js';
-import type { Model } from '../equation/model.js';
-import type { Problem } from '../equation/problem.js';
+import { SOLVED_SHARE, cutModel, meshesBefore } from '../control/before-failure.js';
+import { type Estimated, runController } from '../control/controller.js';
+import { nodesForData } from '../control/features.js';
+import { onFixedMesh } from '../control/fixed-mesh.js';
+import { toTolerance } from '../control/tolerance.js';
+import { type Field, GridSampler } from '../discretise/field.js';
+import { checkSize, meshesFor } from '../discretise/meshes.js';
+import type { AxisRule } from '../discretise/rule.js';
+import type { SolveOptions } from '../engine/options.js';
+import type { Failed } from '../engine/pass.js';
+import { Run } from '../engine/run.js';
 import { SolveError, throwIfAborted } from '../errors.js';
-import type { Platform } from '../kernel/backend.js';
+import type { Platform } from '../ir/backend.js';
+import type { Problem } from '../language/problem.js';
 import { collocation } from '../methods/collocation.js';
-import type { MarchingMethod, SeriesMethod } from '../methods/method.js';
-import type { AxisRule } from '../methods/rule.js';
+import type { MarchingMethod, SeriesMethod } from '../methods/definition/method.js';
+import type { Model } from '../model/model.js';
+import { analyse } from '../model/passes/analyse.js';
+import { startOf } from '../model/start.js';
+import type { Report, Solution } from '../results.js';
 import { solveSeries } from '../series/series.js';
-import { SOLVED_SHARE, cutModel, meshesBefore } from './control/before-failure.js';
-import { nodesForData } from './control/features.js';
-import { solveOnMesh } from './control/fixed-mesh.js';
-import { solveToTolerance } from './control/tolerance.js';
-import type { Estimated } from './control/verdict.js';
+import { DEFAULT_TOL, checkOptions, methodsFor, perAxis } from './check-options.js';
 import { diagnose } from './diagnose.js';
-import { type Field, GridSampler } from './field.js';
-import { directFirstKind } from './first-kind.js';
 import { Kept } from './keep.js';
-import { checkSize, meshesFor } from './meshes.js';
-import { withOpenStarts } from './open-start.js';
-import { DEFAULT_TOL, checkOptions, methodsFor, perAxis } from './options.js';
-import type { Failed } from './pass.js';
-import { Run } from './run.js';
 import { type Values, solutionOf } from './solution.js';
-import { startOf } from './start.js';
-import { rankOf } from './sums/strategy.js';
-import type { Report, Solution, SolveOptions } from './types.js';
+import { directFirstKind } from './typed-first-kind.js';
 
 interface Outcome {
   readonly values: Values;
@@ -35,6 +34,9 @@ interface Outcome {
 
 /** Mesh intervals on which a series is shown. */
 const SERIES_STEPS = 64;
+/** What is reported where no history is summed: by `taylor`, or for an equation without integrals. */
+const NO_SUM: Report['sum'] = { strategy: 'direct', rank: null };
+/** The edges of a first-kind problem are solved to rounding, so that the method's own error is all there is. */
 const EDGE_TOL = 1e-12;
 /** The part before a failure in two dimensions is solved to this at best, so that the error comes soon. */
 const PARTIAL_PLANE_TOL = 1e-5;
@@ -48,20 +50,20 @@ function valuesOf(run: Run, model: Model, mesh: readonly Float64Array[], field: 
 
 function outcomeOf(
   rules: readonly AxisRule[],
-  { plans, sums, backend, errorEstimate }: Estimated,
+  { axisPlans, sumPlans, backend, errorEstimate }: Estimated,
   values: Values,
 ): Outcome {
-  const costliest = sums.filter(({ strategy }) => strategy !== 'local').toSorted((a, b) => b.work - a.work)[0];
+  const costliest = sumPlans
+    .filter(({ reported }) => reported)
+    .toSorted((a, b) => b.work - a.work)
+    .at(0);
   const report = {
     method: [...new Set(rules.map(({ name }) => name))].join(' × '),
-    steps: plans.map(({ mesh }) => mesh.points.length - 1),
+    steps: axisPlans.map(({ mesh }) => mesh.points.length - 1),
     backend: backend.name,
     adapter: backend.adapter,
     precision: backend.precision,
-    sum:
-      costliest && costliest.strategy !== 'local'
-        ? { strategy: costliest.strategy, rank: rankOf(costliest) }
-        : { strategy: 'direct' as const, rank: null },
+    sum: costliest?.reported ?? NO_SUM,
     errorEstimate,
   };
   return { values, report };
@@ -74,7 +76,7 @@ function wholeOutcome(run: Run, model: Model, rules: readonly AxisRule[], solved
     valuesOf(
       run,
       model,
-      solved.plans.map(({ mesh }) => mesh.points),
+      solved.axisPlans.map(({ mesh }) => mesh.points),
       solved.field!,
     ),
   );
@@ -111,19 +113,16 @@ function bySeries(run: Run, model: Model, { name, order }: SeriesMethod): Outcom
       backend: 'cpu',
       adapter,
       precision,
-      sum: { strategy: 'direct', rank: null },
+      sum: NO_SUM,
       errorEstimate,
     },
   };
 }
 
 async function solveEdge(run: Run, edge: Model): Promise<Field> {
-  const result = await solveToTolerance(
-    run.aside(),
-    edge,
-    [collocation().rule({ model: edge, axis: 0, tol: EDGE_TOL })],
-    EDGE_TOL,
-  );
+  const aside = run.aside();
+  const rules = [collocation().rule({ model: edge, axis: 0, tol: EDGE_TOL })];
+  const result = await runController(aside, toTolerance(aside, edge, rules, EDGE_TOL));
   if ('failure' in result) throw diagnose(result);
   return result.field!;
 }
@@ -135,11 +134,12 @@ class Solver {
 
   constructor(
     platform: Platform,
-    private readonly problem: Problem,
+    build: () => Model,
     private readonly options: SolveOptions,
+    private readonly isSystem: boolean,
   ) {
     this.run = new Run(platform, options);
-    this.model = withOpenStarts(analyse(problem, { fixedMesh: options.steps !== undefined }));
+    this.model = build();
   }
 
   private solutionFrom(run: Run, model: Model, { values, report }: Outcome): Solution {
@@ -148,7 +148,7 @@ class Solver {
       warnings: run.warnings,
       seconds: (performance.now() - this.started) / 1000,
     };
-    return solutionOf(model, values, { ...report, ...totals }, Array.isArray(this.problem.equation));
+    return solutionOf(model, values, { ...report, ...totals }, this.isSystem);
   }
 
   /** The error for a failed march, with the solution on the box before the failure. */
@@ -162,9 +162,10 @@ class Solver {
     if (!meshes || this.options.keep) return diagnose(failed);
     const shorter = cutModel(model, meshes);
     const run = this.run.aside({ estimate: false });
-    const result = tol
-      ? await solveToTolerance(run, shorter, rules, Math.max(tol, meshes.length === 1 ? 0 : PARTIAL_PLANE_TOL))
-      : await solveOnMesh(run, { model: shorter, rules, meshes });
+    const controller = tol
+      ? toTolerance(run, shorter, rules, Math.max(tol, meshes.length === 1 ? 0 : PARTIAL_PLANE_TOL))
+      : onFixedMesh(run, { model: shorter, rules, meshes });
+    const result = await runController(run, controller);
     if ('failure' in result) return diagnose(failed);
     const [before] = result.field!(
       meshes.map(({ points }) => points.slice(-1)),
@@ -190,17 +191,19 @@ class Solver {
 
     const meshes = steps && meshesFor(model, rules, steps);
     const kept = options.keep && new Kept(model, options.keep, meshes?.map(({ points }) => points) ?? []);
-    const result = meshes
-      ? await solveOnMesh(run, {
+    const controller = meshes
+      ? onFixedMesh(run, {
           model,
           rules,
           meshes,
           tol: options.tol,
           keep:
             kept &&
-            ((plans) => kept.wanted.map((offsets) => new GridSampler(plans, model.openStart, offsets, model.shown))),
+            ((axisPlans) =>
+              kept.wanted.map((offsets) => new GridSampler(axisPlans, model.openStart, offsets, model.shown))),
         })
-      : await solveToTolerance(run, model, rules, tol!);
+      : toTolerance(run, model, rules, tol!);
+    const result = await runController(run, controller);
     if ('failure' in result) throw await this.explain(result, model, rules, tol);
     return kept && result.kept
       ? outcomeOf(rules, result, kept.values(result.kept.map(({ values }) => values)))
@@ -231,8 +234,19 @@ class Solver {
   }
 }
 
-export async function solveOn(platform: Platform, problem: Problem, options: SolveOptions): Promise<Solution> {
+/** `build` is called once the options are checked, and its time counts as part of the solve. */
+export async function solveModel(
+  platform: Platform,
+  build: () => Model,
+  options: SolveOptions,
+  isSystem = false,
+): Promise<Solution> {
   checkOptions(options);
   throwIfAborted(options.signal);
-  return new Solver(platform, problem, options).solve();
+  return new Solver(platform, build, options, isSystem).solve();
+}
+
+export function solveOn(platform: Platform, problem: Problem, options: SolveOptions): Promise<Solution> {
+  const build = (): Model => analyse(problem, { fixedMesh: options.steps !== undefined });
+  return solveModel(platform, build, options, Array.isArray(problem?.equation));
 }

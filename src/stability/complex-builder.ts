@@ -1,7 +1,7 @@
-// Complex arithmetic and short loops for kernels.
+// Complex arithmetic and short loops for routines.
 
-import { Builder } from '../kernel/builder.js';
-import type { Bool, Int, Real } from '../kernel/ir.js';
+import { Builder } from '../ir/builder.js';
+import type { Bool, Int, Real } from '../ir/routine.js';
 
 export type Pair = readonly [re: Real, im: Real];
 

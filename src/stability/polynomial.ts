@@ -1,7 +1,7 @@
 // The stability polynomial of a marching method, and the spectral radius that it gives at a point.
 
+import type { AxisRule, StepRule } from '../discretise/rule.js';
 import { InputError } from '../errors.js';
-import type { AxisRule, StepRule } from '../methods/rule.js';
 import { type Complex, complex, largestRoot, modulus, plus, scaled, times } from '../numerics/complex.js';
 import { disturbed, expand, memoryOf, recurrenceOf } from './determinant.js';
 

@@ -3,17 +3,18 @@
 // Differential evolution proposes a generation at a time, and the backend finds all its radii in one batch.
 // Those give only a score: the winner is chosen among the leaders by their summaries, in double precision.
 
+import { invalidMethod } from '../discretise/rule.js';
+import { withFallback } from '../engine/choose-backend.js';
+import type { BackendOptions } from '../engine/options.js';
 import { InputError, throwIfAborted } from '../errors.js';
-import type { Backend, Platform } from '../kernel/backend.js';
-import type { Method } from '../methods/method.js';
-import { withFallback } from '../solve/choose-backend.js';
-import type { BackendOptions } from '../solve/types.js';
-import { type Family, familyOf } from './families.js';
+import type { Backend, Platform } from '../ir/backend.js';
+import type { Family, MarchingMethod, Method } from '../methods/definition/method.js';
+import { resolveMethod } from '../methods/index.js';
 import { traceLocus } from './locus.js';
 import { type StabilityPolynomial, stabilityPolynomial } from './polynomial.js';
 import { type Goal, probes, score } from './score.js';
 import { checkOptionNames, marchingRule } from './stability.js';
-import { parasiticRadius, type StabilitySummary, summarize } from './summary.js';
+import { type StabilitySummary, parasiticRadius, summarize } from './summary.js';
 import { pointWork, radiiAt, shapeOf } from './sweep.js';
 
 export interface SearchOptions extends Omit<BackendOptions, 'precision'> {
@@ -140,7 +141,11 @@ export async function searchOn(
   if (!Number.isInteger(seed) || seed < 0 || seed >= 2 ** 32)
     throw new InputError('invalid-option', `The seed must be a whole number from 0 to 2^32 - 1, but got ${seed}.`);
   const rule = marchingRule(method);
-  const family = familyOf(rule);
+  const { family } = resolveMethod(method) as MarchingMethod;
+  if (!family)
+    throw invalidMethod(
+      `${rule.name} has no parameters to search. Search the nodes of multistep, or c, q and p of twostep.`,
+    );
   const warnings: string[] = [];
   const candidates = POPULATION * GENERATIONS;
   const work = candidates * probes(goal).length * pointWork(shapeOf([stabilityPolynomial(rule)], 'list'));

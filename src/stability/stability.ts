@@ -1,20 +1,20 @@
 // Where a method is stable on y = 1 + λ∫y, in the plane of z = hλ.
 
+import type { AxisRule } from '../discretise/rule.js';
+import { withFallback } from '../engine/choose-backend.js';
+import type { BackendOptions } from '../engine/options.js';
 import { InputError, throwIfAborted } from '../errors.js';
-import type { Platform, Precision } from '../kernel/backend.js';
-import type { Method } from '../methods/method.js';
-import { resolveMethod } from '../methods/parse.js';
-import type { AxisRule } from '../methods/rule.js';
-import { withFallback } from '../solve/choose-backend.js';
-import { checkOptions } from '../solve/options.js';
-import type { BackendOptions } from '../solve/types.js';
-import { didYouMean } from '../suggest.js';
+import type { Platform, Precision } from '../ir/backend.js';
+import type { Method } from '../methods/definition/method.js';
+import { resolveMethod } from '../methods/index.js';
 import type { Complex } from '../numerics/complex.js';
+import { checkOptions } from '../solve/check-options.js';
+import { didYouMean } from '../suggest.js';
 import { boundaryCurves, refineLocus, traceLocus } from './locus.js';
 import { spectralRadius, stabilityPolynomial } from './polynomial.js';
 import { type StabilitySummary, summarize } from './summary.js';
-import { checkSize, pointWork, radiiAt, shapeOf, type StabilityField, sweepGrid } from './sweep.js';
-import { checkPoint, checkWindow, pixelCentres, type PlaneWindow, windowAround } from './window.js';
+import { type StabilityField, checkSize, pointWork, radiiAt, shapeOf, sweepGrid } from './sweep.js';
+import { type PlaneWindow, checkPoint, checkWindow, pixelCentres, windowAround } from './window.js';
 
 export interface StabilityOptions extends BackendOptions {
   /** The part of the plane for the field, and where the boundary is finest. By default it fits the region. */

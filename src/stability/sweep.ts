@@ -1,17 +1,17 @@
-// Runs the radius kernel on a backend: over a window in tiles, or at listed points for many polynomials.
+// Runs the radius routine on a backend: over a window in tiles, or at listed points for many polynomials.
 
 import { InputError, throwIfAborted } from '../errors.js';
-import type { Backend, Session, SessionSpec } from '../kernel/backend.js';
+import type { Backend, Session, SessionSpec } from '../ir/backend.js';
 import type { Complex } from '../numerics/complex.js';
 import type { StabilityPolynomial } from './polynomial.js';
 import {
-  type KernelShape,
+  type RoutineShape,
   polynomialLength,
   POLYNOMIALS_AT,
   radiusProgram,
   SETTINGS,
   TOLERANCE_AT,
-} from './radius-kernel.js';
+} from './radius-routine.js';
 
 export interface StabilityField {
   /** The centres of the pixels, increasing. */
@@ -40,7 +40,7 @@ export function checkSize(size: number | readonly [number, number]): readonly [w
   return [sides[0], sides[1]];
 }
 
-export function shapeOf(polynomials: readonly StabilityPolynomial[], rows: KernelShape['rows']): KernelShape {
+export function shapeOf(polynomials: readonly StabilityPolynomial[], rows: RoutineShape['rows']): RoutineShape {
   return {
     wDegree: Math.max(...polynomials.map(({ coefficients }) => coefficients.length - 1)),
     zDegree: Math.max(...polynomials.map(({ coefficients }) => coefficients[0].length - 1)),
@@ -50,12 +50,12 @@ export function shapeOf(polynomials: readonly StabilityPolynomial[], rows: Kerne
 }
 
 /** A rough count of the arithmetic operations at one point. */
-export function pointWork({ wDegree, zDegree }: KernelShape): number {
+export function pointWork({ wDegree, zDegree }: RoutineShape): number {
   return 40 + 4 * (wDegree + 3) * (zDegree + 1) + 4 * Math.max(0, wDegree - 2) * (24 * wDegree + 60);
 }
 
 /** With z scaled by a power of two that balances the first and last coefficients, which differ by a factorial. */
-function packed({ coefficients }: StabilityPolynomial, shape: KernelShape): Float64Array {
+function packed({ coefficients }: StabilityPolynomial, shape: RoutineShape): Float64Array {
   const degree = coefficients[0].length - 1;
   const size = (j: number): number => Math.max(...coefficients.map((row) => Math.abs(row[j])));
   const unit = 2 ** Math.round(Math.log2(size(0) / size(degree)) / degree);
@@ -70,7 +70,7 @@ function packed({ coefficients }: StabilityPolynomial, shape: KernelShape): Floa
   return values;
 }
 
-/** A session of the radius kernel, with room for a table of radii. It can be run again and again. */
+/** A session of the radius routine, with room for a table of radii. It can be run again and again. */
 export interface RadiusTable<S extends Session = Session> {
   readonly session: S;
   /** The address of the radii, row by row. */
@@ -86,7 +86,7 @@ export interface RadiusTable<S extends Session = Session> {
 
 export async function openTable<S extends Session>(
   backend: Omit<Backend, 'open'> & { open(spec: SessionSpec): Promise<S> },
-  shape: KernelShape,
+  shape: RoutineShape,
   columns: number,
   rows: number,
   fills = 1,
@@ -120,13 +120,13 @@ export async function openTable<S extends Session>(
       session.write(reAt, re);
       session.write(imAt, im);
       const items = columns * (isGrid ? im.length : polynomials.length);
-      await session.run(program.kernels[0], items, 0, pointWork(shape), async () => throwIfAborted(signal));
+      await session.run(program.routines[0], items, 0, pointWork(shape), async () => throwIfAborted(signal));
     },
   };
 }
 
 /** The rows in each of the fewest equal tiles of a grid, whose tables hold at most `capacity` reals. */
-export function tileRows(shape: KernelShape, columns: number, rows: number, capacity: number): number {
+export function tileRows(shape: RoutineShape, columns: number, rows: number, capacity: number): number {
   const room = capacity - POLYNOMIALS_AT - polynomialLength(shape) - columns;
   const most = Math.max(1, Math.floor(Math.min(TILE_PIXELS / columns, room / (columns + 1))));
   return Math.ceil(rows / Math.ceil(rows / most));

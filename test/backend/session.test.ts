@@ -1,11 +1,11 @@
 // The contract of a session, on every backend.
 
 import { beforeAll, describe, expect, test } from 'vitest';
-import type { Backend } from '../../src/kernel/backend.js';
-import { kernelOf, noCheckpoint, sequence, specOf, withSession } from '../setup/kernels.js';
+import type { Backend } from '../../src/ir/backend.js';
+import { routineOf, noCheckpoint, sequence, specOf, withSession } from '../setup/routines.js';
 import { BACKENDS } from '../setup/platform.js';
 
-const increment = kernelOf((b) => b.store(b.item, b.add(b.load(b.item), b.toReal(b.front))), { lanes: true });
+const increment = routineOf((b) => b.store(b.item, b.add(b.load(b.item), b.toReal(b.front))), { lanes: true });
 
 describe.each(BACKENDS)('$name', ({ create }) => {
   let backend: Backend;
@@ -39,12 +39,12 @@ describe.each(BACKENDS)('$name', ({ create }) => {
     // Counts lattice paths modulo a prime. The first stage has two items a row, which fetch a neighbour each.
     const [rows, columns, prime] = [23, 70, 9973];
     const parts = rows * columns;
-    const fetch = kernelOf((b) => {
+    const fetch = routineOf((b) => {
       const row = b.int('div', b.item, 2);
       const back = b.offset(b.times(b.int('mod', b.item, 2), columns - 1), 1);
       b.store(b.offset(parts, b.item), b.load(b.minus(b.offset(b.times(row, columns - 1), b.front), back)));
     });
-    const combine = kernelOf(
+    const combine = routineOf(
       (b) => {
         const [left, above] = [0, 1].map((k) => b.load(b.offset(parts + k, b.times(b.item, 2))));
         const paths = b.int('mod', b.toInt(b.add(left, above)), prime);
@@ -58,8 +58,8 @@ describe.each(BACKENDS)('$name', ({ create }) => {
       if (!edges[cell]) expected[cell] = (expected[cell - 1] + expected[cell - columns]) % prime;
     }
     const stages = [
-      { kernel: fetch, itemStart: Int32Array.from(sequence(rows + 1, (r) => 2 * r)) },
-      { kernel: combine },
+      { routine: fetch, itemStart: Int32Array.from(sequence(rows + 1, (r) => 2 * r)) },
+      { routine: combine },
     ];
     await withSession(backend, { ...specOf([fetch, combine], parts + 2 * rows), work: 1e10 }, async (session) => {
       session.write(0, Float64Array.from(edges));
@@ -73,7 +73,7 @@ describe.each(BACKENDS)('$name', ({ create }) => {
 
   test('a checkpoint reports progress, may read the heap, and ends the work by throwing', async () => {
     const rows = 64;
-    const busy = kernelOf((b) => {
+    const busy = routineOf((b) => {
       const [count] = b.sum(b.setting(0), (i) => [b.real('sign', b.toReal(b.offset(i, 1)))]);
       b.store(b.item, count);
     });
@@ -81,7 +81,7 @@ describe.each(BACKENDS)('$name', ({ create }) => {
     const stop = new Error('stop');
     await withSession(backend, specOf([busy], rows, [2000]), async (session) => {
       const sweep = { rowFrom: 0, rowTo: rows, columnFrom: 0, columnTo: 1e7, cellWork: 1e4, uneven: false };
-      const march = session.march({ ...sweep, stages: [{ kernel: busy }] }, async (fraction) => {
+      const march = session.march({ ...sweep, stages: [{ routine: busy }] }, async (fraction) => {
         if (fraction === 0) return;
         expect(await session.read(0, 1)).toEqual(Float64Array.of(2000));
         if (fractions.push(fraction) === 2) throw stop;

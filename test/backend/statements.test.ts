@@ -1,9 +1,9 @@
-// Every statement and operation of the kernel language, on every backend. Values are whole, so results are exact.
+// Every statement and operation of the routine language, on every backend. Values are whole, so results are exact.
 
 import { beforeAll, describe, expect, test } from 'vitest';
-import type { Backend } from '../../src/kernel/backend.js';
-import type { Bool, Kernel } from '../../src/kernel/ir.js';
-import { kernelOf, mapper, noCheckpoint, sequence, specOf, withSession } from '../setup/kernels.js';
+import type { Backend } from '../../src/ir/backend.js';
+import type { Bool, Routine } from '../../src/ir/routine.js';
+import { routineOf, mapper, noCheckpoint, sequence, specOf, withSession } from '../setup/routines.js';
 import { BACKENDS } from '../setup/platform.js';
 
 describe.each(BACKENDS)('$name', ({ create }) => {
@@ -12,9 +12,9 @@ describe.each(BACKENDS)('$name', ({ create }) => {
     backend = await create();
   });
 
-  function heapAfter(kernel: Kernel, items: number, size: number, settings: number[] = [], ints: number[] = []) {
-    return withSession(backend, specOf([kernel], size, settings, ints), async (session) => {
-      await session.run(kernel, items, 7, 100, noCheckpoint);
+  function heapAfter(routine: Routine, items: number, size: number, settings: number[] = [], ints: number[] = []) {
+    return withSession(backend, specOf([routine], size, settings, ints), async (session) => {
+      await session.run(routine, items, 7, 100, noCheckpoint);
       return [...(await session.read(0, size))];
     });
   }
@@ -22,7 +22,7 @@ describe.each(BACKENDS)('$name', ({ create }) => {
   describe.each([false, true])('with lanes %s', (lanes) => {
     test('integer arithmetic', async () => {
       const operators = ['add', 'sub', 'mul', 'div', 'mod', 'min', 'max'] as const;
-      const kernel = kernelOf(
+      const routine = routineOf(
         (b) =>
           operators.forEach((operator, k) =>
             b.store(b.offset(b.times(b.item, 7), k), b.toReal(b.int(operator, b.times(b.item, 3), b.front))),
@@ -38,19 +38,19 @@ describe.each(BACKENDS)('$name', ({ create }) => {
         Math.min(a, 7),
         Math.max(a, 7),
       ]);
-      expect(await heapAfter(kernel, 11, 77)).toEqual(expected);
+      expect(await heapAfter(routine, 11, 77)).toEqual(expected);
     });
 
     test('settings and the integer heap; items past the last do not run', async () => {
-      const kernel = kernelOf(
+      const routine = routineOf(
         (b) => b.store(b.loadInt(b.item), b.toReal(b.offset(b.times(b.item, b.setting(5)), b.setting(0)))),
         { lanes },
       );
-      expect(await heapAfter(kernel, 3, 5, [-4, 0, 0, 0, 0, 10], [4, 0, 2, 1])).toEqual([6, 0, 16, 0, -4]);
+      expect(await heapAfter(routine, 3, 5, [-4, 0, 0, 0, 0, 10], [4, 0, 2, 1])).toEqual([6, 0, 16, 0, -4]);
     });
 
     test('loops run in order, and not at all when empty', async () => {
-      const kernel = kernelOf(
+      const routine = routineOf(
         (b) => {
           const digits = b.variable(b.toReal(b.item));
           b.range(2, b.setting(0), (i) => digits.set(b.add(b.mul(digits.get(), 10), b.toReal(i))));
@@ -59,11 +59,11 @@ describe.each(BACKENDS)('$name', ({ create }) => {
         },
         { lanes },
       );
-      expect(await heapAfter(kernel, 3, 3, [6])).toEqual([2345, 12345, 22345]);
+      expect(await heapAfter(routine, 3, 3, [6])).toEqual([2345, 12345, 22345]);
     });
 
     test('a variable that was read keeps its old value', async () => {
-      const kernel = kernelOf(
+      const routine = routineOf(
         (b) => {
           const [previous, current] = [b.variable(b.toReal(b.item)), b.variable(1)];
           b.loop(10, () => {
@@ -75,11 +75,11 @@ describe.each(BACKENDS)('$name', ({ create }) => {
         },
         { lanes },
       );
-      expect(await heapAfter(kernel, 3, 3)).toEqual([89, 144, 199]);
+      expect(await heapAfter(routine, 3, 3)).toEqual([89, 144, 199]);
     });
 
     test('exit leaves only the innermost loop, and when guards its body', async () => {
-      const kernel = kernelOf(
+      const routine = routineOf(
         (b) => {
           const [inner, late] = [b.variable(0), b.variable(0)];
           b.loop(3, () =>
@@ -93,11 +93,11 @@ describe.each(BACKENDS)('$name', ({ create }) => {
         },
         { lanes },
       );
-      expect(await heapAfter(kernel, 3, 3)).toEqual([312, 312, 312]);
+      expect(await heapAfter(routine, 3, 3)).toEqual([312, 312, 312]);
     });
 
     test('each item iterates as long as it needs', async () => {
-      const kernel = kernelOf(
+      const routine = routineOf(
         (b) => {
           const power = b.variable(1);
           b.loop(30, () => {
@@ -109,11 +109,11 @@ describe.each(BACKENDS)('$name', ({ create }) => {
         },
         { lanes },
       );
-      expect(await heapAfter(kernel, 9, 9)).toEqual([1, 2, 4, 4, 8, 8, 8, 8, 16]);
+      expect(await heapAfter(routine, 9, 9)).toEqual([1, 2, 4, 4, 8, 8, 8, 8, 16]);
     });
 
     test.each([5, 4096])('private arrays of %i reals are private', async (length) => {
-      const kernel = kernelOf(
+      const routine = routineOf(
         (b) => {
           const [first, second] = [b.array(length), b.array(length)];
           b.loop(length, (i) => first.set(i, b.toReal(b.offset(i, b.item))));
@@ -123,12 +123,12 @@ describe.each(BACKENDS)('$name', ({ create }) => {
         { lanes },
       );
       const expected = sequence(131, (item) => 2 * (length - 1 - (item % length) + item) + 1 + item);
-      expect(await heapAfter(kernel, 131, 131)).toEqual(expected);
+      expect(await heapAfter(routine, 131, 131)).toEqual(expected);
     });
   });
 
   test.each([1, 3, 64, 200])('a spread of width %i runs each iteration once', async (width) => {
-    const kernel = kernelOf(
+    const routine = routineOf(
       (b) =>
         b.spread(2, b.offset(b.times(b.item, 37), 1), (i) => {
           const address = b.offset(b.times(b.item, 120), i);
@@ -137,17 +137,17 @@ describe.each(BACKENDS)('$name', ({ create }) => {
       { width },
     );
     const expected = sequence(4, (item) => sequence(120, (i) => (i >= 2 && i <= 37 * item ? i : 0))).flat();
-    expect(await heapAfter(kernel, 4, 480)).toEqual(expected);
+    expect(await heapAfter(routine, 4, 480)).toEqual(expected);
   });
 
   test('sums of every length, with several terms', async () => {
-    const kernel = kernelOf((b) => {
+    const routine = routineOf((b) => {
       const [count, squares] = b.sum(b.item, (i) => [1, b.toReal(b.times(i, i))]);
       const [fixed] = b.sum(5, (i) => [b.toReal(i)]);
       [count, squares, fixed].forEach((value, k) => b.store(b.offset(b.times(b.item, 3), k), value));
     });
     const expected = sequence(100, (n) => [n, Math.abs(((n - 1) * n * (2 * n - 1)) / 6), 10]).flat();
-    expect(await heapAfter(kernel, 100, 300)).toEqual(expected);
+    expect(await heapAfter(routine, 100, 300)).toEqual(expected);
   });
 
   test('comparisons and logic', async () => {

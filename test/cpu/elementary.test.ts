@@ -1,16 +1,16 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { FUNCTIONS } from '../../src/expression/functions.js';
-import type { RealOperator } from '../../src/kernel/ir.js';
-import { kernelOf, runOn } from './harness.js';
+import type { RealOperator } from '../../src/ir/routine.js';
+import { routineOf, runOn } from './harness.js';
 
 async function evaluate(name: RealOperator, ...columns: number[][]) {
   const count = columns[0].length;
-  const kernel = kernelOf((b) => {
+  const routine = routineOf((b) => {
     const args = columns.map((_, k) => b.load(b.offset(b.item, k * count)));
     b.store(b.item, b.real(name, ...args));
   });
-  return (await runOn(columns.flat(), kernel, count)).slice(0, count);
+  return (await runOn(columns.flat(), routine, count)).slice(0, count);
 }
 
 function ulps(actual: number, expected: number) {

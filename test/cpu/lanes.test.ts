@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import type { Builder } from '../../src/kernel/builder.js';
-import type { Int } from '../../src/kernel/ir.js';
-import { carryOn, kernelOf, open, runOn } from './harness.js';
+import type { Builder } from '../../src/ir/builder.js';
+import type { Int } from '../../src/ir/routine.js';
+import { carryOn, routineOf, open, runOn } from './harness.js';
 
 const sequence = (count: number, value = (k: number) => k) => Array.from({ length: count }, (_, k) => value(k));
 const SEEDED = { seed: 7, numRuns: 150 };
@@ -24,12 +24,12 @@ describe('lanes', () => {
         return b.offset(b.times(item, how === 'setting' ? b.setting(side) : stride), place(side, 0));
       };
       const copy = (b: Builder, item: Int) => b.store(address(b, 1, item), b.real('neg', b.load(address(b, 0, item))));
-      const kernel = spread
-        ? kernelOf((b) => b.spread(0, items, (k) => copy(b, k)), false)
-        : kernelOf((b) => copy(b, b.item));
+      const routine = spread
+        ? routineOf((b) => b.spread(0, items, (k) => copy(b, k)), false)
+        : routineOf((b) => copy(b, b.item));
       const heap = sequence(2 * half, (k) => k + 1);
       const ints = Int32Array.from([0, 1].flatMap((side) => sequence(items, (k) => place(side, k))));
-      const actual = await runOn(heap, kernel, spread ? 1 : items, {
+      const actual = await runOn(heap, routine, spread ? 1 : items, {
         ints,
         settings: Int32Array.of(from.stride, to.stride),
       });
@@ -53,7 +53,7 @@ describe('lanes', () => {
     const property = fc.asyncProperty(fc.array(step, { minLength: 1, maxLength: 8 }), async (steps) => {
       const items = 5;
       const expected = [sequence(items), ...[3, 2, 300].map((value) => sequence(items, () => value))];
-      const kernel = kernelOf((b) => {
+      const routine = routineOf((b) => {
         const values: Int[] = [b.item, b.setting(0), 2, 300];
         for (const [operator, ...picks] of steps) {
           const [i, j] = picks.map((pick) => pick % values.length);
@@ -66,7 +66,7 @@ describe('lanes', () => {
         }
         values.forEach((value, k) => b.store(b.offset(b.item, k * items), b.add(b.toReal(value), 0.5)));
       });
-      const actual = await runOn(expected.flat(), kernel, items, { settings: Int32Array.of(3) });
+      const actual = await runOn(expected.flat(), routine, items, { settings: Int32Array.of(3) });
       expect(actual).toEqual(expected.flat().map((value) => value + 0.5));
     });
     await fc.assert(property, SEEDED);
@@ -74,20 +74,20 @@ describe('lanes', () => {
 
   it.each([1, 2, 3])('sum %d terms without what lies past the end', async (termCount) => {
     for (let count = 0; count < 8; count++) {
-      const kernel = kernelOf((b) => {
+      const routine = routineOf((b) => {
         const totals = b.sum(b.setting(0), (k) =>
           sequence(termCount).map((term) => b.mul(b.load(b.offset(k, 3)), term + 1)),
         );
         totals.forEach((total, term) => b.store(term, total));
       }, false);
       const heap = [9, 9, 9, ...sequence(count, (k) => k + 1), NaN];
-      const totals = await runOn(heap, kernel, 1, { settings: Int32Array.of(count) });
+      const totals = await runOn(heap, routine, 1, { settings: Int32Array.of(count) });
       expect(totals.slice(0, termCount)).toEqual(sequence(termCount, (term) => ((term + 1) * count * (count + 1)) / 2));
     }
   });
 
   it.each([6, 1000])('ignore the idle lane of a tail in `when` and in `exit` from %d iterations', async (limit) => {
-    const kernel = kernelOf((b) => {
+    const routine = routineOf((b) => {
       const value = b.load(b.item);
       const turns = b.variable(0);
       b.loop(limit, () => {
@@ -97,11 +97,11 @@ describe('lanes', () => {
       b.when(b.less(100, value), () => turns.set(-1));
       b.store(b.item, turns.get());
     });
-    expect(await runOn([1, 2, 3, 500], kernel, 3)).toEqual([2, 2, 3, 500]);
+    expect(await runOn([1, 2, 3, 500], routine, 3)).toEqual([2, 2, 3, 500]);
   });
 
   it('keep a private array for each lane, with an index of its own', async () => {
-    const kernel = kernelOf((b) => {
+    const routine = routineOf((b) => {
       const [other, array] = [b.array(2), b.array(4)];
       other.set(1, 1000);
       b.loop(4, (k) => array.set(k, b.toReal(b.offset(k, b.times(b.item, 10)))));
@@ -109,36 +109,36 @@ describe('lanes', () => {
       array.add(index, other.get(1));
       b.store(b.item, b.add(array.get(index), array.get(0)));
     });
-    expect(await runOn([3, 1, 0, 1e9], kernel, 3)).toEqual([1003, 1021, 2040, 1e9]);
+    expect(await runOn([3, 1, 0, 1e9], routine, 3)).toEqual([1003, 1021, 2040, 1e9]);
   });
 
   it.each([true, false])('call a host function once for each item (lanes: %s)', async (lanes) => {
     const seen: number[] = [];
-    const kernel = kernelOf((b) => b.store(b.item, b.host(0, [b.load(b.item), 2])), lanes);
+    const routine = routineOf((b) => b.store(b.item, b.host(0, [b.load(b.item), 2])), lanes);
     const hostFunctions = [(x: number, y: number) => (seen.push(x), x * y)];
-    expect(await runOn([1, 2, 3, 4], kernel, 3, { hostFunctions })).toEqual([2, 4, 6, 4]);
+    expect(await runOn([1, 2, 3, 4], routine, 3, { hostFunctions })).toEqual([2, 4, 6, 4]);
     expect(seen).toEqual([1, 2, 3]);
   });
 
   it('hold more constants than the pool does', async () => {
-    const kernel = kernelOf((b) => sequence(3000).forEach((k) => b.store(k, k + 0.25)), false);
-    expect(await runOn(sequence(3000), kernel, 1)).toEqual(sequence(3000, (k) => k + 0.25));
+    const routine = routineOf((b) => sequence(3000).forEach((k) => b.store(k, k + 0.25)), false);
+    expect(await runOn(sequence(3000), routine, 1)).toEqual(sequence(3000, (k) => k + 0.25));
   });
 
   it('reach addresses above 2 GiB', async () => {
     const far = 500e6;
-    const kernel = kernelOf((b) => {
+    const routine = routineOf((b) => {
       const array = b.array(2);
       array.set(1, b.add(b.load(b.offset(b.item, far)), b.load(far)));
       b.store(b.offset(b.setting(0), b.loadInt(b.item)), array.get(1));
     });
-    const session = await open([kernel], {
+    const session = await open([routine], {
       realCount: far + 6,
       settings: Int32Array.of(far),
       ints: Int32Array.of(5, 4, 3),
     });
     session.write(far, Float64Array.of(10, 20, 30));
-    const stages = [{ kernel, itemStart: Int32Array.of(0, 3) }];
+    const stages = [{ routine, itemStart: Int32Array.of(0, 3) }];
     await session.march(
       { stages, rowFrom: 0, rowTo: 1, columnFrom: 0, columnTo: 1, cellWork: 1, uneven: false },
       carryOn,

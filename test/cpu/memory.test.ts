@@ -2,9 +2,9 @@ import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { buildSync } from 'esbuild';
 import { describe, expect, it, vi } from 'vitest';
-import { carryOn, kernelOf, open } from './harness.js';
+import { carryOn, routineOf, open } from './harness.js';
 
-const increment = kernelOf((b) => b.store(b.item, b.add(b.load(b.item), 1)));
+const increment = routineOf((b) => b.store(b.item, b.add(b.load(b.item), 1)));
 
 describe('memory', () => {
   it('is used again, zeroed, by a thousand sessions in a row', async () => {
@@ -48,17 +48,17 @@ describe('memory', () => {
     const contents = `
       import { cpuBackend } from '../../host/cpu/backend.js';
       import { nodeThreading } from '../../host/cpu/node-threading.js';
-      import { carryOn, kernelOf, open } from './harness.js';
+      import { carryOn, routineOf, open } from './harness.js';
       let deaths = 0;
       const spawn = (handler, onEnd) => nodeThreading.spawn(handler, (cause) => {
         if (!/exited/.test(cause.message)) deaths++;
         onEnd(cause);
       });
       const backend = cpuBackend({ ...nodeThreading, spawn }, 2);
-      const kernel = kernelOf((b) => b.store(b.item, b.toReal(b.item)));
+      const routine = routineOf((b) => b.store(b.item, b.toReal(b.item)));
       for (let k = 0; k < 20; k++) {
-        const session = await open([kernel], { realCount: 6e6, work: 1e12 }, backend);
-        await session.run(kernel, 6e6, 0, 30, carryOn);
+        const session = await open([routine], { realCount: 6e6, work: 1e12 }, backend);
+        await session.run(routine, 6e6, 0, 30, carryOn);
         await session.take(0, 6e6);
         session.dispose();
       }

@@ -3,8 +3,8 @@ import { afterEach, describe, expect, it } from 'vitest';
 import { cpuBackend } from '../../host/cpu/backend.js';
 import { nodeThreading } from '../../host/cpu/node-threading.js';
 import type { Thread, Threading } from '../../host/cpu/threading.js';
-import type { Backend, Checkpoint, Sweep } from '../../src/kernel/backend.js';
-import { carryOn, kernelOf, open } from './harness.js';
+import type { Backend, Checkpoint, Sweep } from '../../src/ir/backend.js';
+import { carryOn, routineOf, open } from './harness.js';
 
 const MUCH_WORK = 1e12;
 const started: Thread[] = [];
@@ -21,13 +21,13 @@ function threadsWith(alter = (handler: string) => handler): Threading {
 
 // A cell is 1 + the greater of its two predecessors, so it is row + column + 1 only if both were finished. It is
 // added to, so that a cell run twice shows. The first stage has row % 3 + 1 items in a row, which all feed the second.
-const gather = kernelOf((b) => {
+const gather = routineOf((b) => {
   const row = b.loadInt(b.item);
   const above = b.offset(b.times(row, b.setting(0)), b.minus(b.front, row), 1);
   const left = b.offset(above, b.setting(0), -1);
   b.store(b.offset(b.setting(1), b.item), b.real('max', b.load(above), b.load(left)));
 });
-const finish = kernelOf((b) => {
+const finish = routineOf((b) => {
   const cell = b.offset(b.times(b.offset(b.item, 1), b.setting(0)), b.minus(b.front, b.item), 1);
   const [first, last] = [0, 1].map((k) => b.minus(b.loadInt(b.offset(b.setting(2), b.item, k)), k));
   const least = b.real('min', b.load(b.offset(b.setting(1), first)), b.load(b.offset(b.setting(1), last)));
@@ -44,7 +44,7 @@ async function wrongCells(backend: Backend, rows: number, columns: number, hints
   const ints = Int32Array.from([...rowOfItem, ...itemStart]);
   const spec = { settings, ints, realCount: size + rowOfItem.length, work: MUCH_WORK };
   const session = await open([gather, finish], spec, backend);
-  const stages = [{ kernel: gather, itemStart }, { kernel: finish }];
+  const stages = [{ routine: gather, itemStart }, { routine: finish }];
   const parts = (count: number) => [
     [0, count >> 2],
     [count >> 2, count],
@@ -66,7 +66,7 @@ async function wrongCells(backend: Backend, rows: number, columns: number, hints
 }
 
 /** Each item takes a few hundred microseconds. */
-const slow = kernelOf((b) => {
+const slow = routineOf((b) => {
   const value = b.variable(b.load(b.item));
   b.loop(3e4, () => value.set(b.real('sqrt', b.add(value.get(), 2))));
   b.store(b.item, value.get());
@@ -136,7 +136,7 @@ describe('long work', () => {
     expect(fractions.at(-1)).toBeGreaterThan(0);
   });
 
-  it('has no kernel running during a checkpoint', async () => {
+  it('has no routine running during a checkpoint', async () => {
     const session = await open([slow], { realCount: 1e5, work: MUCH_WORK }, cpuBackend(threadsWith(), 3));
     let calls = 0;
     const running = session.run(slow, 1e5, 0, 3e5, async (fraction) => {
@@ -168,17 +168,17 @@ describe('sessions', () => {
   });
 
   it('pass on what a host function throws', async () => {
-    const kernel = kernelOf((b) => b.store(b.item, b.host(0, [])));
+    const routine = routineOf((b) => b.store(b.item, b.host(0, [])));
     const error = new Error('from the caller');
     const fail = () => {
       throw error;
     };
     const session = await open(
-      [kernel],
+      [routine],
       { realCount: 1e4, hostFunctions: [fail], work: MUCH_WORK },
       cpuBackend(threadsWith(), 2),
     );
-    await expect(session.run(kernel, 1e4, 0, 1e4, carryOn)).rejects.toBe(error);
+    await expect(session.run(routine, 1e4, 0, 1e4, carryOn)).rejects.toBe(error);
     session.dispose();
   });
 });

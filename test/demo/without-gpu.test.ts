@@ -1,5 +1,6 @@
 // The playground on the plainest host and browser: no WebGPU and no shared memory.
 
+import { readFileSync } from 'node:fs';
 import { rgb } from 'd3-color';
 import { interpolateViridis } from 'd3-scale-chromatic';
 import { decode } from 'fast-png';
@@ -111,6 +112,24 @@ describe('solving', () => {
     for (const [t, y] of rows.map(numbersIn)) expect(y).toBeCloseTo((2 / Math.PI) * Math.sqrt(t), 5);
     expect(String(await download(page, 'SVG'))).toMatch(/<svg[^]*64 steps/);
     expect(decode(await download(page, 'PNG')).width).toBeGreaterThan(600);
+  });
+});
+
+describe('a link that was made with a release', () => {
+  const links = JSON.parse(readFileSync(new URL('../released/v1/links.json', import.meta.url), 'utf8'));
+  const stateIn = (link) => Object.fromEntries(new URLSearchParams(link));
+
+  test('opens its equation', async () => {
+    const page = await open(stateIn(links.solve));
+    await solved(page);
+    await page.focus('#solution');
+    await eventually(() => readout(page)).toEqual([1, expect.closeTo(0.75, 6)]);
+    expect((await facts(page, 'report')).Method).toContain('collocation(m=3)');
+  });
+
+  test('opens its stability region', async () => {
+    const { at, width, height } = await drawn(await open(stateIn(links.stability)));
+    expect([0.3, 0.8].map((share) => isBlue(at(share * width, 0.3 * height)))).toEqual([true, false]);
   });
 });
 

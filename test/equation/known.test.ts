@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { analyse } from '../../src/equation/analyse.js';
-import { TARGET, targetValue } from '../../src/equation/model.js';
+import { analyse } from '../../src/model/passes/analyse.js';
+import { TARGET, targetValue } from '../../src/model/model.js';
 import { derivative } from '../../src/expression/derivative.js';
 import { Evaluator } from '../../src/expression/evaluate.js';
 import { ChebyshevCache } from '../../src/numerics/chebyshev-cache.js';

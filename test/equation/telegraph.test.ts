@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
-import { analyse } from '../../src/equation/analyse.js';
-import { telegraph } from '../../src/equation/telegraph.js';
+import { telegraph } from '../../src/solve/telegraph.js';
 import { largestResidual } from './oracle.js';
 
 const { exp, sin } = Math;
@@ -23,10 +22,10 @@ const GROWING = {
   parameters: { p: 0.5 },
 };
 
-/** Stands in for the solver, after checking that `u` solves the problem that it is given. */
-const solvedBy = (u) => async (problem) => {
+/** Stands in for the solver, after checking that `u` solves the model that it is given. */
+const solvedBy = (u) => async (model) => {
   const characteristic = (X, T) => u((X + T) / 2, (X - T) / 2);
-  expect(largestResidual(analyse(problem), { u: characteristic })).toBeLessThan(1e-12);
+  expect(largestResidual(model, { u: characteristic })).toBeLessThan(1e-12);
   return { at: characteristic };
 };
 

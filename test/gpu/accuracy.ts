@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import type { Precision } from '../../src/kernel/backend.js';
+import type { Precision } from '../../src/ir/backend.js';
 
 /** Unlike fc.double, spread evenly and with all digits in use. */
 export const uniform = (from: number, to: number) =>

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
-import type { Backend } from '../../src/kernel/backend.js';
+import type { Backend } from '../../src/ir/backend.js';
 import { PRECISIONS, testGpu } from '../setup/gpu.js';
-import { kernelOf, mapper, noCheckpoint, specOf, withSession } from '../setup/kernels.js';
+import { routineOf, mapper, noCheckpoint, specOf, withSession } from '../setup/routines.js';
 import { miscompilingDevice, REASSOCIATION } from './devices.js';
 import { representable, uniform, worstError } from './accuracy.js';
 
@@ -56,11 +56,11 @@ describe.each(Object.entries(DEVICES))('%s', (_, makeDevice) => {
 
     test('a long sum does not drift', async () => {
       const count = 40_000;
-      const kernel = kernelOf((b) => b.store(0, b.sum(b.setting(0), () => [b.load(1)])[0]));
+      const routine = routineOf((b) => b.store(0, b.sum(b.setting(0), () => [b.load(1)])[0]));
       const term = representable(0.1, precision);
-      const [total] = await withSession(backend, specOf([kernel], 2, [count]), async (session) => {
+      const [total] = await withSession(backend, specOf([routine], 2, [count]), async (session) => {
         session.write(1, Float64Array.of(term));
-        await session.run(kernel, 1, 0, count, noCheckpoint);
+        await session.run(routine, 1, 0, count, noCheckpoint);
         return session.read(0, 1);
       });
       expect(Math.abs(total / (count * term) - 1)).toBeLessThan(64 * backend.traits.epsilon);

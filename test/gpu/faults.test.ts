@@ -2,10 +2,10 @@ import { expect, test } from 'vitest';
 import { gpuBackend } from '../../host/gpu/backend.js';
 import { nodeGpuSource } from '../../host/gpu/node-source.js';
 import { freshDevice, override, testGpu } from '../setup/gpu.js';
-import { kernelOf, noCheckpoint, specOf, withSession } from '../setup/kernels.js';
+import { routineOf, noCheckpoint, specOf, withSession } from '../setup/routines.js';
 import { countingDevice } from './devices.js';
 
-const count = kernelOf((b) => b.store(b.item, b.add(b.load(b.item), 1)));
+const count = routineOf((b) => b.store(b.item, b.add(b.load(b.item), 1)));
 const spec = specOf([count], 4);
 const lost = { name: 'BackendError', code: 'device-lost' };
 
@@ -19,7 +19,7 @@ test('a device lost during a march ends it, and everything after', async () => {
   const backend = await testGpu('single', device);
   await withSession(backend, spec, async (session) => {
     const sweep = { rowFrom: 0, rowTo: 4, columnFrom: 0, columnTo: 1e8, cellWork: 1, uneven: false };
-    const march = session.march({ ...sweep, stages: [{ kernel: count }] }, async () => device.destroy());
+    const march = session.march({ ...sweep, stages: [{ routine: count }] }, async () => device.destroy());
     await expect(march).rejects.toMatchObject(lost);
     await expect(session.read(0, 1)).rejects.toMatchObject(lost);
   });
@@ -91,7 +91,7 @@ test('a validation error reaches its own session only', async () => {
 test('sessions leave no buffer behind, and compile a program once', async () => {
   const { device, alive } = await countingDevice();
   const backend = await testGpu('double', device);
-  const spilling = kernelOf((b) => {
+  const spilling = routineOf((b) => {
     const array = b.array(1000);
     array.set(b.item, 1);
     b.store(b.item, array.get(b.item));
@@ -111,6 +111,6 @@ test('sessions leave no buffer behind, and compile a program once', async () => 
 });
 
 test('a host function is refused', async () => {
-  const calling = kernelOf((b) => b.store(0, b.host(0, [1])));
+  const calling = routineOf((b) => b.store(0, b.host(0, [1])));
   await expect((await testGpu('single')).open(specOf([calling], 1))).rejects.toMatchObject({ code: 'unsupported' });
 });

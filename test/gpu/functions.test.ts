@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { UNARY_FUNCTIONS, type UnaryFunction } from '../../src/expression/expr.js';
 import { FUNCTIONS } from '../../src/expression/functions.js';
 import { PRECISIONS, testGpu } from '../setup/gpu.js';
-import { mapper } from '../setup/kernels.js';
+import { mapper } from '../setup/routines.js';
 import { representable, uniform, worstError } from './accuracy.js';
 
 /** The error allowed is `roundings` times epsilon, relative to the value or to `floor` if that is larger. */

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { freshDevice, override, PRECISIONS, smallDevice, testGpu } from '../setup/gpu.js';
-import { kernelOf, noCheckpoint, sequence, specOf, withSession } from '../setup/kernels.js';
+import { routineOf, noCheckpoint, sequence, specOf, withSession } from '../setup/routines.js';
 
 const SMALL = {
   maxStorageBufferBindingSize: 20_000,
@@ -9,7 +9,7 @@ const SMALL = {
   maxComputeWorkgroupsPerDimension: 5,
 };
 
-const count = kernelOf((b) => b.store(b.item, b.add(b.load(b.item), 1)));
+const count = routineOf((b) => b.store(b.item, b.add(b.load(b.item), 1)));
 
 describe.each(PRECISIONS)('on a small device in %s precision', (precision) => {
   const bytes = precision === 'single' ? 4 : 8;
@@ -19,7 +19,7 @@ describe.each(PRECISIONS)('on a small device in %s precision', (precision) => {
     const backend = await smallGpu();
     const { capacity } = backend.traits;
     expect(capacity).toBe((6 * 16384) / bytes - 1);
-    const reverse = kernelOf((b) => {
+    const reverse = routineOf((b) => {
       const mirror = b.minus(b.setting(0), b.item);
       const [low, high] = [b.load(b.item), b.load(mirror)];
       b.store(b.item, high);
@@ -39,7 +39,7 @@ describe.each(PRECISIONS)('on a small device in %s precision', (precision) => {
 
   test('dispatches are split to fit the scratch buffer, also within an item', async () => {
     const withArray = (length: number) =>
-      kernelOf(
+      routineOf(
         (b) => {
           const array = b.array(length);
           b.spread(0, 30, (lane) => {
@@ -79,7 +79,7 @@ test('a march sends many fronts to a submission, and reads nothing back', async 
   let submissions = 0;
   override(device, { queue: override(device.queue, { submit: (commands) => (submissions++, submit(commands)) }) });
   await withSession(backend, specOf([count], 100), async (session) => {
-    const stages = [{ kernel: count }, { kernel: count }];
+    const stages = [{ routine: count }, { routine: count }];
     const sweep = { stages, rowFrom: 0, rowTo: 100, columnFrom: 0, columnTo: 901, cellWork: 4, uneven: false };
     await session.march(sweep, noCheckpoint);
     expect(backend.traffic).toMatchObject({ dispatches: 2000, readBacks: 0 });
@@ -101,7 +101,7 @@ test('a heavy dispatch is split', async () => {
 
 test('a very long loop is completed or reported, never cut short in silence', async () => {
   const backend = await testGpu('single');
-  const long = kernelOf((b) => b.loop(b.setting(0), () => b.store(0, b.add(b.load(0), 1))));
+  const long = routineOf((b) => b.loop(b.setting(0), () => b.store(0, b.add(b.load(0), 1))));
   const outcome = await withSession(backend, specOf([long], 1, [200_000]), async (session) => {
     await session.run(long, 1, 0, 1e6, noCheckpoint);
     return session.read(0, 1).then(([value]) => `${value}`, String);

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { listDevices } from '../../host/gpu/devices.js';
 import { nodeGpuSource } from '../../host/gpu/node-source.js';
 import { freshDevice, override, PRECISIONS, testGpu } from '../setup/gpu.js';
-import { mapper } from '../setup/kernels.js';
+import { mapper } from '../setup/routines.js';
 import { miscompilingDevice, REASSOCIATION } from './devices.js';
 
 const BROKEN_INTEGERS: [RegExp, string] = [/f32\(count\)/, '0.0'];

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { piecesOf } from '../../src/methods/layout.js';
-import { evenMesh, gradedMesh } from '../../src/methods/mesh.js';
-import { resolveMethod } from '../../src/methods/parse.js';
+import { piecesOf } from '../../src/discretise/layout.js';
+import { evenMesh, gradedMesh } from '../../src/discretise/mesh.js';
+import { resolveMethod } from '../../src/methods/index.js';
 
 const ruleOf = (text) => resolveMethod(text).rule();
 const widthsOf = ({ points }, from = 0, to = points.length - 1) =>

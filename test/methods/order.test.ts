@@ -2,7 +2,7 @@
 
 import { describe, expect, test } from 'vitest';
 import { solve } from '../../host/node.js';
-import { resolveMethod } from '../../src/methods/parse.js';
+import { resolveMethod } from '../../src/methods/index.js';
 
 const LINE = {
   problem: {

@@ -2,9 +2,9 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { InputError } from '../../src/errors.js';
 import { collocation } from '../../src/methods/collocation.js';
-import { evenMesh } from '../../src/methods/mesh.js';
+import { evenMesh } from '../../src/discretise/mesh.js';
 import { multistep } from '../../src/methods/multistep.js';
-import { resolveMethod } from '../../src/methods/parse.js';
+import { resolveMethod } from '../../src/methods/index.js';
 
 const AXIS = { name: 't', start: 0, end: 1, breaks: [] };
 

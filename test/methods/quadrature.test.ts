@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { fittedInterpolation } from '../../src/methods/fitted-basis.js';
-import { fittedGauss } from '../../src/methods/fitted-gauss.js';
+import { fittedInterpolation } from '../../src/methods/fitted/basis.js';
+import { fittedGauss } from '../../src/methods/fitted/gauss.js';
 import { dot, solveLinear } from '../../src/numerics/linear.js';
 import { complex, largestRoot } from '../../src/numerics/complex.js';
 import {

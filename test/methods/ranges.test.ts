@@ -2,9 +2,9 @@
 
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { evenMesh } from '../../src/methods/mesh.js';
-import { resolveMethod } from '../../src/methods/parse.js';
-import { quadraturesFor } from '../../src/methods/ranges.js';
+import { evenMesh } from '../../src/discretise/mesh.js';
+import { resolveMethod } from '../../src/methods/index.js';
+import { quadraturesFor } from '../../src/discretise/ranges.js';
 
 const planOn = (text, mesh) => resolveMethod(text).rule().layout(mesh, { pastDiagonal: false });
 const meshOf = (points) => ({ points: Float64Array.from(points), breaks: [] });

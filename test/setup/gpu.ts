@@ -1,6 +1,6 @@
 import { gpuBackend } from '../../host/gpu/backend.js';
 import { nodeGpuSource } from '../../host/gpu/node-source.js';
-import type { Precision } from '../../src/kernel/backend.js';
+import type { Precision } from '../../src/ir/backend.js';
 
 export const PRECISIONS = ['single', 'double'] as const;
 

@@ -2,7 +2,7 @@
 
 import { cpuBackend } from '../../host/cpu/backend.js';
 import { nodeThreading } from '../../host/cpu/node-threading.js';
-import type { Backend, Precision } from '../../src/kernel/backend.js';
+import type { Backend, Precision } from '../../src/ir/backend.js';
 import { testGpu } from './gpu.js';
 
 export interface TestBackend {

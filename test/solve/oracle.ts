@@ -1,15 +1,15 @@
 // The discrete equations solved in the plainest way: every sum written out, one cell after another, by Newton's
 // method with a difference Jacobian. It shares only the model and the methods' tables with the engine.
 
-import { analyse } from '../../src/equation/analyse.js';
-import { SOURCE, TARGET, integralValue, sourceValue, targetValue } from '../../src/equation/model.js';
+import { SINGLE_ROW } from '../../src/discretise/layout.js';
+import { meshesFor } from '../../src/discretise/meshes.js';
+import { isSmoothPastDiagonal } from '../../src/discretise/past-diagonal.js';
+import { quadraturesFor } from '../../src/discretise/ranges.js';
 import { Evaluator } from '../../src/expression/evaluate.js';
-import { resolveMethod } from '../../src/methods/parse.js';
-import { quadraturesFor } from '../../src/methods/ranges.js';
+import { resolveMethod } from '../../src/methods/index.js';
+import { SOURCE, TARGET, integralValue, sourceValue, targetValue } from '../../src/model/model.js';
+import { analyse } from '../../src/model/passes/analyse.js';
 import { solveLinear } from '../../src/numerics/linear.js';
-import { SINGLE_ROW } from '../../src/solve/layout/geometry.js';
-import { meshesFor } from '../../src/solve/meshes.js';
-import { isSmoothPastDiagonal } from '../../src/solve/past-diagonal.js';
 
 const stencil = (plan, step, map, row) =>
   map.rows[row]

@@ -3,7 +3,7 @@ import { PALETTES, radiusColor } from '../../host/formats/stability-palette.js';
 import { nodePlatform } from '../../host/node-platform.js';
 import { viewOn } from '../../host/stability-view.js';
 import { BackendError } from '../../src/errors.js';
-import type { Backend } from '../../src/kernel/backend.js';
+import type { Backend } from '../../src/ir/backend.js';
 import { freshDevice, smallDevice } from '../setup/gpu.js';
 
 const [WIDTH, HEIGHT] = [64, 48];

@@ -1,10 +1,10 @@
-// From a program to a WebAssembly module. Export k runs kernel k, and the export after the kernels runs a tile.
+// From a program to a WebAssembly module. Export k runs routine k, and the export after the routines runs a tile.
 
 import { BackendError } from '../../../src/errors.js';
-import type { Program } from '../../../src/kernel/ir.js';
+import type { Program } from '../../../src/ir/routine.js';
 import { realHeapStart } from '../layout.js';
 import { SHARED_MEMORY } from '../memory.js';
-import { writeKernel } from './kernel.js';
+import { writeRoutine } from './routine.js';
 import { ModuleWriter } from './module-writer.js';
 import { writeTile } from './tile.js';
 
@@ -19,8 +19,8 @@ const compiled = new WeakMap<Program, Compiled>();
 
 function build(program: Program): Compiled {
   const writer = new ModuleWriter();
-  const kernels = program.kernels.map((kernel) => writeKernel(writer, kernel, realHeapStart(program)));
-  const bytes = writer.encode([...kernels, writeTile(writer)], SHARED_MEMORY);
+  const routines = program.routines.map((routine) => writeRoutine(writer, routine, realHeapStart(program)));
+  const bytes = writer.encode([...routines, writeTile(writer)], SHARED_MEMORY);
   const portable = writer.imports.every(({ space, name }) => space === 'math' && name in Math);
   try {
     return { module: new WebAssembly.Module(bytes), constants: writer.constants(), portable };

@@ -1,6 +1,6 @@
 // Integers in two lanes. What is known of them while compiling decides how memory is accessed.
 
-import type { IntOperator } from '../../../src/kernel/ir.js';
+import type { IntOperator } from '../../../src/ir/routine.js';
 import type { FunctionWriter } from './function-writer.js';
 import { i32, type Code } from './instructions.js';
 

@@ -1,7 +1,7 @@
-// Translates the operations of a kernel, and remembers where each register's value is. Reals and conditions are
+// Translates the operations of a routine, and remembers where each register's value is. Reals and conditions are
 // vectors; outside lanes, both halves of a vector are the same.
 
-import type { Bool, Int, Operation, Real, RealOperator, Register } from '../../../src/kernel/ir.js';
+import type { Bool, Int, Operation, Real, RealOperator, Register } from '../../../src/ir/routine.js';
 import { SETTINGS } from '../layout.js';
 import { headerWord, type Access } from './access.js';
 import { Elementary } from './elementary.js';

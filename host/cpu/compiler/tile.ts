@@ -4,7 +4,7 @@ import { BAND_HEIGHT, STAGE_BYTES, STAGES_END_POINTER, STAGES_POINTER } from '..
 import { headerWord } from './access.js';
 import { FunctionWriter } from './function-writer.js';
 import { callIndirect, get, i32, I32, type Code } from './instructions.js';
-import { KERNEL_PARAMETERS } from './kernel.js';
+import { ROUTINE_PARAMETERS } from './routine.js';
 import type { ModuleWriter } from './module-writer.js';
 
 /** A tile is walked in bands of rows, each along its anti-diagonals. */
@@ -27,8 +27,8 @@ export function writeTile(module: ModuleWriter): FunctionWriter {
           out.set(bound, i32.load({ pointer, offset: 0 }));
         }
       });
-      const kernel = i32.load({ pointer: get(stage), offset: 0 });
-      out.emit(callIndirect(module.procedureType(KERNEL_PARAMETERS), kernel, [scratch, bounds.map(get), front]));
+      const routine = i32.load({ pointer: get(stage), offset: 0 });
+      out.emit(callIndirect(module.procedureType(ROUTINE_PARAMETERS), routine, [scratch, bounds.map(get), front]));
     });
   };
 

@@ -1,6 +1,6 @@
 // Sampled data from the bytes of a CSV or .npy file.
 
-import type { SampledData } from '../../../src/equation/problem.js';
+import type { SampledData } from '../../../src/language/problem.js';
 import { InputError } from '../../../src/errors.js';
 import { decodeText } from '../decode.js';
 import { isNpy, readNpy } from '../npy.js';

@@ -1,6 +1,6 @@
 // Reads a table of numbers as the samples of a function, whatever kind of file it came from.
 
-import type { SampledData } from '../../../src/equation/problem.js';
+import type { SampledData } from '../../../src/language/problem.js';
 import { InputError } from '../../../src/errors.js';
 
 export interface Table {

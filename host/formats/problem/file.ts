@@ -1,13 +1,13 @@
 // Problem files. This reads the file's own conventions; the solver checks the problem itself, as for any caller.
 
 import { dirname } from 'node:path';
-import type { Problem } from '../../../src/equation/problem.js';
-import { isRecord } from '../../../src/equation/statement.js';
+import type { SolveOptions } from '../../../src/engine/options.js';
 import { InputError } from '../../../src/errors.js';
-import type { SolveOptions } from '../../../src/solve/types.js';
-import { decodeText, LEGACY_ENCODING, splitLines } from '../decode.js';
+import type { Problem } from '../../../src/language/problem.js';
+import { isRecord } from '../../../src/language/statement.js';
+import { LEGACY_ENCODING, decodeText, splitLines } from '../decode.js';
 import { readBytes } from '../files.js';
-import { BACKENDS, oneOrAll, PRECISIONS, readChoice, readCounts, readNumber, splitMethods, SUMS } from '../settings.js';
+import { BACKENDS, PRECISIONS, SUMS, oneOrAll, readChoice, readCounts, readNumber, splitMethods } from '../settings.js';
 import { type DataSource, readDataSource } from './data-source.js';
 import { readKeys } from './keys.js';
 import { parseDocument } from './syntax.js';

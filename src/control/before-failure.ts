@@ -1,0 +1,29 @@
+// The box that a march had solved when it failed.
+
+import { stepHolding } from '../discretise/locate.js';
+import type { Mesh } from '../discretise/rule.js';
+import { type Failed, failedCell } from '../engine/pass.js';
+import type { Model } from '../model/model.js';
+
+/** Close to a singularity no mesh is accurate, so a solve to a tolerance stops at this share of the way there. */
+export const SOLVED_SHARE = 0.98;
+
+/** The whole steps within `share` of the way to the failure; nothing if an axis has none. */
+export function meshesBefore(failed: Failed, share: number): Mesh[] | undefined {
+  const cell = failedCell(failed);
+  const meshes = failed.discrete.axes.slice(-cell.length).map(({ plan }, axis) => {
+    const end = share === 1 ? cell[axis][0] : plan.origins[stepHolding(plan, share * cell[axis][0])];
+    const points = plan.mesh.points.filter((point) => point <= end);
+    return { points, breaks: plan.mesh.breaks.filter((index) => index < points.length - 1) };
+  });
+  return meshes.every(({ points }) => points.length > 1) ? meshes : undefined;
+}
+
+/** The model on the domain that these meshes cover. */
+export function cutModel(model: Model, meshes: readonly Mesh[]): Model {
+  const axes = model.axes.map((axis, i) => {
+    const length = meshes[i].points.at(-1)!;
+    return { ...axis, end: axis.start + length, breaks: axis.breaks.filter((place) => place < length) };
+  });
+  return { ...model, axes };
+}

@@ -1,0 +1,41 @@
+// A kernel that falls off within a small part of a step, such as exp(-1e6 (t - s)). The solution may be smooth all
+// the same, so it is the quadrature that is graded towards the diagonal, and the steps stay long.
+
+import type { AxisRule, StepRule } from '../discretise/rule.js';
+import { tabulate } from '../discretise/step.js';
+import { type Quadrature, gauss, scaled } from '../numerics/quadrature.js';
+
+/** Not a power of 2, so that halving the mesh moves the panels, and the estimate sees their error too. */
+const PANEL_RATIO = 3;
+
+/** A rule on [0, end] whose panels shrink towards `end`. */
+function graded(end: number, panels: number, count: number): Quadrature {
+  const edge = (k: number): number => (k === panels ? end : end * (1 - PANEL_RATIO ** -k));
+  const rules = Array.from({ length: panels }, (_, k) => scaled(gauss(count), edge(k), edge(k + 1)));
+  return { points: rules.flatMap(({ points }) => points), weights: rules.flatMap(({ weights }) => weights) };
+}
+
+/** The same method, for a kernel that falls to half within `width` of the diagonal. */
+export function acrossRidge(rule: AxisRule, width: number, tol: number): AxisRule {
+  // A point of a panel gains about a digit on an exponential, a Gaussian or a rational ridge.
+  const count = Math.max(rule.denseOrder, Math.min(18, Math.ceil(3 - Math.log10(tol))));
+  return {
+    ...rule,
+    layout(mesh, options) {
+      const plan = rule.layout(mesh, options);
+      const widths = plan.units.reduce((longest, unit) => Math.max(longest, unit)) / width;
+      if (widths < 2) return plan;
+      const panels = Math.ceil(Math.log(widths) / Math.log(PANEL_RATIO));
+      const regraded = (step: StepRule): StepRule => {
+        if (step.span === 0) return step;
+        const partial = step.targets.map((target) => graded(target, panels, count));
+        return {
+          ...step,
+          quadrature: tabulate(partial, graded(step.span, panels, count), step.integrand ?? step.dense),
+        };
+      };
+      const steps = new Map([...new Set(plan.rules)].map((step) => [step, regraded(step)]));
+      return { ...plan, rules: plan.rules.map((step) => steps.get(step)!) };
+    },
+  };
+}

@@ -1,0 +1,67 @@
+// The meshes for a number of steps, and the limits on their size.
+
+import { InputError } from '../errors.js';
+import type { Model, Range } from '../model/model.js';
+import { evenMesh, gradedMesh } from './mesh.js';
+import type { AxisRule, Mesh } from './rule.js';
+
+/** What WebAssembly can address, less room for the tables. */
+const MOST_VALUES = 5e8;
+/** Each node of an axis costs some tens of numbers in tables. */
+const MOST_NODES_ON_AXIS = 1.6e7;
+
+const rangesAlong = ({ integrals }: Model, axis: number): Range[] => integrals.map(({ ranges }) => ranges[axis]);
+
+/** The strongest singular power along an axis, if there is one. */
+export function singularPower(model: Model, axis: number): number | undefined {
+  const powers = rangesAlong(model, axis).flatMap((range) =>
+    range.kind === 'interval' && range.power !== 0 ? [range.power] : [],
+  );
+  return powers.length > 0 ? Math.min(...powers) : undefined;
+}
+
+/** Even between the breaks; or, if the kernel is singular, graded towards the start. */
+export function meshFor(model: Model, axis: number, rule: AxisRule, intervals: number): Mesh {
+  const power = singularPower(model, axis);
+  if (power !== undefined) return gradedMesh(model.axes[axis], intervals, rule, power);
+  const lags = rangesAlong(model, axis).flatMap((range) =>
+    range.kind === 'interval' ? [range.lag, range.memory] : [range.lag],
+  );
+  return evenMesh(model.axes[axis], intervals, rule, lags);
+}
+
+export function meshesFor(model: Model, rules: readonly AxisRule[], steps: readonly number[]): Mesh[] {
+  return rules.map((rule, axis) => meshFor(model, axis, rule, steps[axis]));
+}
+
+export function nodeCount(rules: readonly AxisRule[], meshes: readonly Mesh[]): number {
+  return rules.reduce((count, rule, axis) => count * nodesPerInterval(rule) * meshes[axis].points.length, 1);
+}
+
+export function nodesPerInterval(rule: AxisRule): number {
+  const { targets, carried, span } = rule.regularStep();
+  return (targets.length + carried.rows.length) / span;
+}
+
+/** Refuses a mesh that cannot be held, before anything is allocated for it. */
+export function checkSize(
+  model: Model,
+  rules: readonly AxisRule[],
+  steps: readonly number[],
+  keepsGrid: boolean,
+): void {
+  const nodes = rules.map((rule, axis) => nodesPerInterval(rule) * (steps[axis] + 1));
+  const values = nodes.reduce((a, b) => a * b, model.unknowns.length);
+  const longest = Math.max(...nodes);
+  const byGrid = keepsGrid ? (MOST_VALUES / values) ** (1 / steps.length) : Infinity;
+  const byAxis = MOST_NODES_ON_AXIS / (longest * (steps.length === 2 ? 16 : model.unknowns.length));
+  if (Math.min(byGrid, byAxis) >= 1) return;
+  const fitting = steps.map((count) => Math.max(1, Math.floor(0.99 * count * Math.min(byGrid, byAxis)))).join(' × ');
+  throw new InputError(
+    'limit',
+    `${steps.join(' × ')} steps are past the memory limit; about ${fitting} would fit. ` +
+      (byGrid < byAxis
+        ? 'To go further, keep only some points or a thinned grid (the option keep), or use a method of higher order.'
+        : 'A method of higher order needs fewer.'),
+  );
+}

@@ -1,0 +1,130 @@
+// Builds a step's quadrature for sources anywhere before its targets, from the polynomials of the steps that hold them.
+
+import { gauss, scaled } from '../numerics/quadrature.js';
+import { blurAt, endOf, stepAt } from './locate.js';
+import type { AxisPlan, SlotMap, StepQuadrature, StepRule, Weights } from './rule.js';
+import type { SingularRules } from './singular.js';
+import { seenFromLater, stack } from './step.js';
+
+/** Offsets along the axis. It is empty unless `from` is before `to`. */
+export interface Interval {
+  readonly from: number;
+  readonly to: number;
+}
+
+/** What one step is to sum. */
+export interface Request {
+  /** By target. */
+  readonly partial: readonly Interval[];
+  readonly finished?: Interval;
+  /** By target, a place where its kernel is defined, for padding when it has nothing to sum. */
+  readonly safe: readonly number[];
+}
+
+/** A point with its weight, relative to the step that sums it, and the solution there. */
+interface Source {
+  readonly position: number;
+  readonly weight: number;
+  readonly value: SlotMap;
+}
+
+/** The solution at a position within `source`, in the slots of `step`. */
+export function valueIn({ rules, slotStart }: AxisPlan, source: number, position: number, step: number): SlotMap {
+  const { integrand, dense } = rules[source];
+  return seenFromLater((integrand ?? dense)([position]), slotStart[step] - slotStart[source]);
+}
+
+/** Gauss points that integrate a step's polynomial at the method's own order. */
+function pointsFor(rule: StepRule): number {
+  const coefficients = (rule.integrand ?? rule.dense)([rule.span / Math.PI]).rows[0].filter(Boolean).length;
+  return Math.max(rule.targets.length, Math.floor(coefficients / 2) + 1, rule.quadrature.finished.weights.length);
+}
+
+export class SourceTables {
+  constructor(
+    private readonly plan: AxisPlan,
+    private readonly singular?: SingularRules,
+  ) {}
+
+  /** Points for an interval, split where steps meet. A singular kernel needs the target's offset. */
+  private sources(step: number, { from, to }: Interval, target: number): Source[] {
+    const { plan, singular } = this;
+    const { origins, units, rules } = plan;
+    const blur = blurAt(to) + blurAt(origins[step]);
+    const sources: Source[] = [];
+    for (let source = stepAt(plan, from, step); source <= step && origins[source] < to; source++) {
+      const start = Math.max(from, origins[source]);
+      const end = Math.min(to, endOf(plan, source));
+      if (end - start <= blur) continue;
+      const count = pointsFor(rules[source]);
+      const rule = singular?.(count, target - end > blur ? (target - end) / (end - start) : 0) ?? gauss(count);
+      const [own, theirs] = [step, source].map((k) =>
+        scaled(rule, (start - origins[k]) / units[k], (end - origins[k]) / units[k]),
+      );
+      own.points.forEach((position, i) =>
+        sources.push({ position, weight: own.weights[i], value: valueIn(plan, source, theirs.points[i], step) }),
+      );
+    }
+    return sources;
+  }
+
+  build(step: number, request: Request): StepQuadrature {
+    const { origins, units, rules } = this.plan;
+    const runs = request.partial.map((interval, i) =>
+      this.sources(step, interval, origins[step] + units[step] * rules[step].targets[i]),
+    );
+    const longest = runs.reduce((a, b) => (b.length > a.length ? b : a));
+    const all: Source[] = [];
+    const place = (run: readonly Source[]): Weights => {
+      const first = all.length;
+      for (const source of run) all.push(source);
+      return { first, weights: run.map(({ weight }) => weight) };
+    };
+    const partial = runs.map((run, i) => {
+      const spare = run[0] ?? { ...longest[0], position: (request.safe[i] - origins[step]) / units[step] };
+      return place(longest.map((_, k) => run[k] ?? { ...spare, weight: 0 }));
+    });
+    const finished = place(request.finished ? this.sources(step, request.finished, Infinity) : []);
+    return {
+      points: all.map(({ position }) => position),
+      values: stack(all.map(({ value }) => value)),
+      partial,
+      finished,
+    };
+  }
+}
+
+/**
+ * One table for each step, built only where the step differs from the last one built. A table may depend on the
+ * step's own rule, the increasing offsets that `landmarks` gives, and the steps that lie between those.
+ */
+export function sharedTables(
+  plan: AxisPlan,
+  landmarks: (step: number) => readonly number[],
+  build: (step: number) => StepQuadrature,
+): StepQuadrature[] {
+  const { rules, origins, units, slotStart } = plan;
+  let model = { step: 0, first: 0, last: 0, marks: [] as readonly number[], table: build(0) };
+  return rules.map((rule, step) => {
+    if (step === 0) return model.table;
+    const marks = landmarks(step);
+    const blur = blurAt(endOf(plan, step));
+    const shift = step - model.step;
+    const first = stepAt(plan, marks[0] - blur, step, model.first + shift);
+    const last = stepAt(plan, marks[marks.length - 1] + blur, step, model.last + shift);
+    // Units that differ only by rounding count as equal: a long lag would magnify their ratio.
+    const scale = Math.abs(units[step] - units[model.step]) <= blur ? 1 : units[step] / units[model.step];
+    const moved = origins[step] - scale * origins[model.step];
+    let same = rule === rules[model.step] && first === model.first + shift && last === model.last + shift;
+    for (let i = 0; same && i < marks.length; i++)
+      same = Math.abs(marks[i] - moved - scale * model.marks[i]) <= blur / 2;
+    for (let k = first; same && k <= last; k++)
+      same =
+        rules[k] === rules[k - shift] &&
+        slotStart[step] - slotStart[k] === slotStart[model.step] - slotStart[k - shift] &&
+        Math.abs(origins[k] - moved - scale * origins[k - shift]) <= blur / 2 &&
+        Math.abs(units[k] - scale * units[k - shift]) <= blur / 2;
+    if (!same) model = { step, first, last, marks, table: build(step) };
+    return model.table;
+  });
+}

@@ -1,0 +1,135 @@
+// One cell as its routine sees it: its nodes, its trial values and its place in the grid.
+
+import { type Expr, contains } from '../../expression/expr.js';
+import type { Builder, PrivateArray } from '../../ir/builder.js';
+import { type Binding, bindList } from '../../ir/emit.js';
+import type { Int, Real } from '../../ir/routine.js';
+import { sourceValue } from '../../model/model.js';
+import { QuadratureView, type SlotMapView, type StepView, cellView } from '../layout/axis-view.js';
+import { type Pair, mapPair } from '../layout/geometry.js';
+import { element, intAt } from '../layout/heap.js';
+import { bindPlane, bindTables } from '../layout/tables.js';
+import { type PairForm, type PartData, type ProgramSpec, evaluate } from '../spec/program-spec.js';
+
+/** A target of the cell: its numbers along the row axis and the column axis, and within the cell. */
+export interface CellNode {
+  readonly row: Int;
+  readonly column: Int;
+  readonly index: Int;
+}
+
+export class Cell {
+  readonly at: Pair<StepView>;
+  readonly nodeCount: Int;
+  readonly mostNodes: number;
+  readonly unknowns: number;
+  /** By unknown, then node. */
+  readonly trial: PrivateArray;
+
+  constructor(
+    readonly b: Builder,
+    readonly spec: ProgramSpec,
+  ) {
+    this.at = cellView(b, spec.axes, b.item);
+    this.nodeCount = b.times(this.at[0].targetCount, this.at[1].targetCount);
+    this.mostNodes = this.at[0].mostTargets * this.at[1].mostTargets;
+    this.unknowns = spec.grid.values.length;
+    this.trial = b.array(this.mostNodes * this.unknowns);
+  }
+
+  node(row: Int, column: Int): CellNode {
+    return { row, column, index: this.b.offset(this.b.times(row, this.at[1].targetCount), column) };
+  }
+
+  eachNode(visit: (node: CellNode) => void): void {
+    const { b, at } = this;
+    b.loop(at[0].targetCount, (row) => b.loop(at[1].targetCount, (column) => visit(this.node(row, column))));
+  }
+
+  /** The place of an unknown, or of its equation, in the cell's system. */
+  place(unknown: number, node: CellNode): Int {
+    return this.b.offset(this.b.times(unknown, this.nodeCount), node.index);
+  }
+
+  views(part: PartData): Pair<QuadratureView> {
+    return mapPair(part.quadratures, (data, side) => new QuadratureView(this.b, data, this.at[side]));
+  }
+
+  bindTarget({ row, column }: CellNode): Binding[] {
+    const { b, at, spec } = this;
+    const [i, j] = [b.offset(at[0].firstTarget, row), b.offset(at[1].firstTarget, column)];
+    const { targetTables, planeTables } = spec;
+    return [bindTables(b, targetTables[0], i), bindTables(b, targetTables[1], j), bindPlane(b, planeTables, i, j)];
+  }
+
+  gridAddress(unknown: number, rowSlot: Int, columnSlot: Int): Int {
+    const { b, spec } = this;
+    const row = spec.axes[0].single ? 0 : intAt(b, spec.grid.rowAddress, rowSlot);
+    return element(b, spec.grid.values[unknown], row, columnSlot);
+  }
+
+  /** The slot of one of the cell's targets or carried values. */
+  slot(side: 0 | 1, index: Int): Int {
+    return this.b.offset(this.at[side].firstSlot, index);
+  }
+
+  storeTrial(): void {
+    this.eachNode((node) => {
+      for (let c = 0; c < this.unknowns; c++)
+        this.b.store(
+          this.gridAddress(c, this.slot(0, node.row), this.slot(1, node.column)),
+          this.trial.get(this.place(c, node)),
+        );
+    });
+  }
+
+  /** One row of a slot map, applied to the values at its slots. */
+  applyMap(map: SlotMapView, row: Int, valueAt: (slot: Int, column: Int) => Real): Real {
+    return this.b.total(map.width, (column) => this.b.mul(map.weight(row, column), valueAt(map.slot(column), column)));
+  }
+
+  /** An unknown at one row point, as a function of the column point. Interpolation reads the trial from the grid. */
+  private unknownAlong(
+    [rows, columns]: Pair<QuadratureView>,
+    unknown: number,
+    rowPoint: Int,
+  ): (columnPoint: Int) => Real {
+    const { b } = this;
+    const [rowMap, columnMap] = [rows.values, columns.values];
+    if (!rowMap && !columnMap) return (point) => this.trial.get(this.place(unknown, this.node(rowPoint, point)));
+    const inColumn = (columnSlot: Int): Real => {
+      const load = (rowSlot: Int): Real => b.load(this.gridAddress(unknown, rowSlot, columnSlot));
+      return rowMap ? this.applyMap(rowMap, rowPoint, load) : load(this.slot(0, rowPoint));
+    };
+    if (!columnMap) return (point) => inColumn(this.slot(1, point));
+    const window = b.array(columnMap.widest);
+    b.loop(columnMap.width, (column) => window.set(column, inColumn(columnMap.slot(column))));
+    return (point) => this.applyMap(columnMap, point, (_, column) => window.get(column));
+  }
+
+  /** Evaluates a form's source tables at all points of the cell with this row point, and binds them by column point. */
+  sourceLine(part: PartData, form: PairForm, rowPoint: Int): (columnPoint: Int) => Binding[] {
+    const { b, spec } = this;
+    const views = this.views(part);
+    const exprs = form.sources.map(({ expr }) => expr);
+    const used = Array.from({ length: this.unknowns }, (_, c) => c).filter((c) =>
+      exprs.some((expr) => contains(expr, sourceValue(c))),
+    );
+    const values = used.map((c) => this.unknownAlong(views, c, rowPoint));
+    const bindPoint = (point: Int): Binding[] => {
+      const [i, j] = [b.offset(views[0].firstPoint, rowPoint), b.offset(views[1].firstPoint, point)];
+      return [
+        bindTables(b, part.pointTables[0], i),
+        bindTables(b, part.pointTables[1], j),
+        bindPlane(b, part.planeTables, i, j),
+      ];
+    };
+    const tables = exprs.map(() => b.array(views[1].data.points.most));
+    b.loop(views[1].pointCount, (point) => {
+      const unknowns = bindList(used.map(sourceValue), (i) => values[i](point));
+      evaluate(b, spec, exprs, unknowns, ...bindPoint(point)).forEach((value, i) => tables[i].set(point, value));
+    });
+    const symbols = form.sources.map(({ symbol }): Expr => symbol);
+    return (point) => [bindList(symbols, (i) => tables[i].get(point)), ...bindPoint(point)];
+  }
+}

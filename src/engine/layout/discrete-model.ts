@@ -1,0 +1,85 @@
+// A model on a mesh: each integral becomes parts, each a kernel under one quadrature per axis.
+
+import { SINGLE_ROW } from '../../discretise/layout.js';
+import { quadraturesFor } from '../../discretise/ranges.js';
+import type { AxisPlan } from '../../discretise/rule.js';
+import { multiply, product, substitute, sum, symbol } from '../../expression/build.js';
+import { type Expr, Role, factorsOf } from '../../expression/expr.js';
+import {
+  HERE,
+  type Model,
+  type Range,
+  SOURCE,
+  SOURCES,
+  TARGET,
+  TARGET_ROLES,
+  integralValue,
+} from '../../model/model.js';
+import {
+  type AxisGeometry,
+  type Pair,
+  type QuadratureGeometry,
+  axisGeometry,
+  mapPair,
+  quadratureGeometry,
+} from './geometry.js';
+
+export interface Part {
+  /** Stands for its value in the residuals. */
+  readonly symbol: Expr;
+  readonly quadratures: Pair<QuadratureGeometry>;
+  /** Without its factors in the target alone, which have moved to the residuals. */
+  readonly kernel: Expr;
+}
+
+export interface DiscreteModel {
+  readonly model: Model;
+  readonly axes: Pair<AxisGeometry>;
+  readonly residuals: readonly Expr[];
+  readonly parts: readonly Part[];
+}
+
+/** The factors of a kernel: in the target alone, in the source alone, and in both. */
+export function splitFactors(kernel: Expr): { target: Expr; source: Expr; mixed: Expr } {
+  const [target, source, mixed]: Expr[][] = [[], [], []];
+  for (const factor of factorsOf(kernel))
+    (factor.roles & SOURCES ? (factor.roles & TARGET_ROLES ? mixed : source) : target).push(factor);
+  return { target: product(target), source: product(source), mixed: product(mixed) };
+}
+
+export function discretise(model: Model, plans: readonly AxisPlan[]): DiscreteModel {
+  const axes: Pair<AxisGeometry> =
+    plans.length === 1
+      ? [axisGeometry(SINGLE_ROW, 1), axisGeometry(plans[0], 0)]
+      : [axisGeometry(plans[0], 0), axisGeometry(plans[1], 1)];
+  const known = new Map<string, QuadratureGeometry[]>();
+  const quadraturesOf = (axis: AxisGeometry, range: Range): QuadratureGeometry[] => {
+    const key = [axis.index, ...Object.values(range)].join();
+    if (!known.has(key))
+      known.set(
+        key,
+        quadraturesFor(axis.plan, range).map((each) => quadratureGeometry(axis, each)),
+      );
+    return known.get(key)!;
+  };
+
+  const parts: Part[] = [];
+  const values = model.integrals.map(({ kernel: typed, ranges }, j): [Expr, Expr] => {
+    // Along a line, the target's coordinate is the source's too: as a source it needs no factoring.
+    const along = ranges.flatMap((range, i) =>
+      range.kind === 'point' && range.lag === 0 ? [[TARGET[i], SOURCE[i]] as const] : [],
+    );
+    const { target: outer, source, mixed } = splitFactors(typed);
+    const { target: moved, ...inner } = splitFactors(substitute(multiply(source, mixed), along));
+    const kernel = multiply(inner.source, inner.mixed);
+    const [rows, columns] = mapPair(axes, (axis) => quadraturesOf(axis, ranges[axis.index] ?? HERE));
+    const own = rows.flatMap((row) => columns.map((column) => [row, column] as const));
+    const symbols = own.map((quadratures) => {
+      const part = { symbol: symbol(`%P${parts.length}`, Role.integral), quadratures, kernel };
+      parts.push(part);
+      return part.symbol;
+    });
+    return [integralValue(j), multiply(outer, moved, sum(symbols))];
+  });
+  return { model, axes, parts, residuals: model.residuals.map((residual) => substitute(residual, values)) };
+}

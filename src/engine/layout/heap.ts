@@ -1,0 +1,94 @@
+// Lays out a session's memory. Routines see addresses and sizes only as settings, so that one compiled
+// program serves every mesh and every value of the parameters.
+
+import type { Builder } from '../../ir/builder.js';
+import type { Int } from '../../ir/routine.js';
+
+/** An integer that is known when the session opens, but not when the routines are compiled. */
+export interface Setting {
+  readonly setting: number;
+}
+
+/** An integer for each index: compiled in where it is linear in the index, and a table otherwise. */
+export type Sequence = { readonly first: number; readonly slope: number } | { readonly table: Setting };
+
+/** Values that move out of a loop may be loaded just past an array's end. */
+const SLACK = 8;
+
+/** Arrays of one length, which `values` gives piece by piece: so nothing large is made before the heap is known to fit. */
+export interface Upload {
+  readonly addresses: readonly number[];
+  readonly count: number;
+  values(from: number, to: number): readonly Float64Array[];
+}
+
+export class Heap {
+  readonly settings: number[] = [];
+  readonly uploads: Upload[] = [];
+  realCount = SLACK;
+  private readonly intParts: { readonly address: number; readonly values: ArrayLike<number> }[] = [];
+  private intCount = SLACK;
+
+  setting(value: number): Setting {
+    return { setting: this.settings.push(value) - 1 };
+  }
+
+  valueOf({ setting }: Setting): number {
+    return this.settings[setting];
+  }
+
+  zeros(count: number): Setting {
+    const address = this.setting(this.realCount);
+    this.realCount += count + SLACK;
+    return address;
+  }
+
+  reals(values: Float64Array): Setting {
+    return this.computed(1, values.length, (from, to) => [values.subarray(from, to)])[0];
+  }
+
+  computed(arrays: number, count: number, values: Upload['values']): Setting[] {
+    const settings = Array.from({ length: arrays }, () => this.zeros(count));
+    this.uploads.push({ addresses: settings.map((setting) => this.valueOf(setting)), count, values });
+    return settings;
+  }
+
+  ints(values: ArrayLike<number>): Setting {
+    const address = this.intCount;
+    this.intParts.push({ address, values });
+    this.intCount += values.length + SLACK;
+    return this.setting(address);
+  }
+
+  sequence(values: ArrayLike<number>): Sequence {
+    const first = values[0] ?? 0;
+    const slope = values.length > 1 ? values[1] - first : 0;
+    for (let i = 2; i < values.length; i++) if (values[i] !== first + slope * i) return { table: this.ints(values) };
+    return { first, slope };
+  }
+
+  intHeap(): Int32Array {
+    const heap = new Int32Array(this.intCount);
+    for (const { address, values } of this.intParts) heap.set(values, address);
+    return heap;
+  }
+}
+
+/** The address of an array's element, from the terms of its index. */
+export function element(b: Builder, array: Setting, ...index: Int[]): Int {
+  return b.offset(b.setting(array.setting), ...index);
+}
+
+export function intAt(b: Builder, array: Setting, ...index: Int[]): Int {
+  return b.loadInt(element(b, array, ...index));
+}
+
+export function termOf(b: Builder, sequence: Sequence, index: Int): Int {
+  return 'table' in sequence
+    ? intAt(b, sequence.table, index)
+    : b.offset(sequence.first, b.times(index, sequence.slope));
+}
+
+export function isFixed(sequence: Sequence): boolean {
+  return 'slope' in sequence && sequence.slope === 0;
+}

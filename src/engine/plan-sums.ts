@@ -1,0 +1,78 @@
+// Chooses how the history of each part is summed: by the first method that holds and pays. When a check rejects a
+// plan during the march, the same method may try again more cautiously, and then the next one.
+
+import { Role } from '../expression/expr.js';
+import { type Part, splitFactors } from './layout/discrete-model.js';
+import { anyRange } from './pilot.js';
+import type { Failure } from './spec/failure.js';
+import { directPlan } from './sums/direct/direct.js';
+import { fftSum } from './sums/fft/fft.js';
+import { hierarchicalSum } from './sums/hierarchical/hierarchical.js';
+import { KernelSampler, type SolutionRange } from './sums/kernel-sampler.js';
+import { lowRankSum } from './sums/low-rank/low-rank.js';
+import { separableSum } from './sums/separable/separable.js';
+import type { SumContext, SumMethod, SumPlan } from './sums/sum-method.js';
+
+/** From the fastest to the safest. The direct sum serves where none of them does. */
+const FAST_SUMS: readonly SumMethod[] = [separableSum, fftSum, lowRankSum, hierarchicalSum];
+
+/** A direct sum of fewer operations is over before an analysis would be. */
+const WORK_WORTH_ANALYSIS = 6e7;
+
+export type PlannerContext = Pick<SumContext, 'discrete' | 'traits' | 'accuracy' | 'pause'>;
+
+export class SumPlanner {
+  /** The plan to march with. Absent at first, and after it was rejected. */
+  plan?: SumPlan;
+  private readonly direct: SumPlan;
+  private readonly methods: SumMethod[];
+  private rejected = 0;
+  /** Whether a sum that was planned from the pilot's values has failed. */
+  private distrustsPilot = false;
+  private sampler?: KernelSampler;
+
+  constructor(
+    private readonly part: Part,
+    private readonly context: PlannerContext,
+    directOnly: boolean,
+  ) {
+    this.direct = directPlan(part, context.traits);
+    const isLarge = this.direct.work >= WORK_WORTH_ANALYSIS;
+    this.methods =
+      directOnly || !this.direct.reported ? [] : FAST_SUMS.filter(({ costlyToPlan }) => isLarge || !costlyToPlan);
+  }
+
+  /** Sets `plan`, unless the next method needs to know where the solution lies and `range` is absent. */
+  async choose(range?: (wide: boolean) => SolutionRange): Promise<void> {
+    const { part, context, direct, methods } = this;
+    while (!this.plan && methods.length > 0) {
+      const [method] = methods;
+      if (method.samplesKernel && !this.sampler) {
+        const { mixed } = splitFactors(part.kernel);
+        const expected =
+          mixed.roles & Role.sourceValue ? range?.(this.distrustsPilot) : anyRange(context.discrete.model);
+        if (!expected) return;
+        this.sampler = new KernelSampler(mixed, context.discrete, expected);
+      }
+      this.plan = await method.plan(part, { ...context, direct, rejected: this.rejected, sampler: this.sampler });
+      if (!this.plan) this.skipMethod();
+    }
+    this.plan ??= direct;
+  }
+
+  /** Drops the plan if the failure may be its fault, and says so. */
+  reject({ kind }: Failure): boolean {
+    if (!(kind === 'sum' ? this.plan!.checked : kind === 'not-finite' && this.plan!.strays)) return false;
+    this.distrustsPilot ||= this.methods[0].samplesKernel;
+    // More caution does not keep a sum from straying.
+    if (kind === 'sum') this.rejected++;
+    else this.skipMethod();
+    this.plan = this.sampler = undefined;
+    return true;
+  }
+
+  private skipMethod(): void {
+    this.methods.shift();
+    this.rejected = 0;
+  }
+}

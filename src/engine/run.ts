@@ -1,0 +1,81 @@
+// What all passes of one solve share: its options, its warnings and its running totals.
+
+import { throwIfAborted } from '../errors.js';
+import type { Platform } from '../ir/backend.js';
+import type { SolveOptions } from './options.js';
+
+const LONG_SECONDS = 120;
+const SECONDS_TO_JUDGE = 8;
+const SECONDS_BETWEEN_PAUSES = 0.1;
+
+function duration(seconds: number): string {
+  const [unit, size] = (
+    [
+      ['days', 86400],
+      ['hours', 3600],
+      ['minutes', 60],
+    ] as const
+  ).find(([, length]) => seconds >= 2 * length) ?? ['seconds', 1];
+  return `${Math.round(seconds / size)} ${unit}`;
+}
+
+export class Run {
+  readonly warnings: string[] = [];
+  evaluations = 0;
+  /** Set once a GPU has failed, so that later passes do not try it again. */
+  cpuOnly = false;
+  private passes = 0;
+  private warnedOfTime = false;
+  private pausedAt = performance.now();
+
+  constructor(
+    readonly platform: Platform,
+    readonly options: SolveOptions,
+  ) {}
+
+  warn(message: string): void {
+    if (this.warnings.includes(message)) return;
+    this.warnings.push(message);
+    this.options.onWarning?.(message);
+  }
+
+  /** A run for a side calculation, which the user does not see but can stop. */
+  aside(options: SolveOptions = {}): Run {
+    return new Run(this.platform, {
+      ...options,
+      backend: 'cpu',
+      threads: this.options.threads,
+      signal: this.options.signal,
+    });
+  }
+
+  /** Gives the event loop a turn now and then, so that a signal can arrive. */
+  async pause(): Promise<void> {
+    if (performance.now() - this.pausedAt > 1000 * SECONDS_BETWEEN_PAUSES) {
+      await new Promise((resolve) => setTimeout(resolve));
+      this.pausedAt = performance.now();
+    }
+    throwIfAborted(this.options.signal);
+  }
+
+  expect(seconds: number, remedy: string): void {
+    if (seconds < LONG_SECONDS || this.warnedOfTime) return;
+    this.warnedOfTime = true;
+    this.warn(`This solve will take long, roughly ${duration(seconds)}. ${remedy}`);
+  }
+
+  /** Starts a pass, and gives the function that takes its progress. */
+  beginPass(steps: readonly number[], remedy: string): (fraction: number) => void {
+    const pass = ++this.passes;
+    // The pace is taken from the first progress on, so that compilation is not part of it.
+    let first: { time: number; fraction: number } | undefined;
+    return (fraction) => {
+      throwIfAborted(this.options.signal);
+      if (fraction > 0) first ??= { time: performance.now(), fraction };
+      const [seconds, gained] = first ? [(performance.now() - first.time) / 1000, fraction - first.fraction] : [0, 0];
+      const secondsLeft = gained > 0 ? (seconds * (1 - fraction)) / gained : Infinity;
+      if (seconds > SECONDS_TO_JUDGE && gained > 0) this.expect(secondsLeft, remedy);
+      this.options.onProgress?.({ fraction, pass, steps, secondsLeft });
+    };
+  }
+}

@@ -1,0 +1,58 @@
+// Cuts the pairs of a target step and an earlier source step, along one axis, into blocks. Where the kernel is smooth
+// in the target over a block, a few Chebyshev nodes stand in for its targets.
+
+import type { Interval } from '../../../expression/interval.js';
+import type { AxisGeometry, QuadratureGeometry } from '../../layout/geometry.js';
+import { ownPairs } from '../sum-method.js';
+
+/** Ranges of steps. Only an exact block lies on the diagonal. */
+export interface Block {
+  readonly targetFrom: number;
+  readonly targetTo: number;
+  readonly sourceFrom: number;
+  readonly sourceTo: number;
+  /** The number of Chebyshev nodes; 0 for an exact block, whose proxies are its targets. */
+  readonly degree: number;
+}
+
+export interface Partition {
+  /** Blocks start at multiples of this many steps. */
+  readonly tile: number;
+  readonly blocks: readonly Block[];
+}
+
+/** Exact blocks of `tile` steps on the diagonal alone. With one tile, that is the direct sum. */
+export function diagonalPartition(steps: number, tile = steps): Partition {
+  const blocks = Array.from({ length: Math.ceil(steps / tile) }, (_, i) => {
+    const [from, to] = [i * tile, Math.min(steps, (i + 1) * tile)];
+    return { targetFrom: from, targetTo: to, sourceFrom: from, sourceTo: to, degree: 0 };
+  });
+  return { tile, blocks };
+}
+
+export function proxyCount({ targetStart }: AxisGeometry, block: Block): number {
+  return block.degree || targetStart[block.targetTo] - targetStart[block.targetFrom];
+}
+
+export function targetSpan({ targets, targetStart }: AxisGeometry, block: Block): Interval {
+  return [targets[targetStart[block.targetFrom]], targets[targetStart[block.targetTo] - 1]];
+}
+
+/** All pairs of a proxy and a source along this axis. The kernel is evaluated at the product of both axes' pairs. */
+export function pairCount(quadrature: QuadratureGeometry, { blocks }: Partition): number {
+  const { axis, sourceStart, firstCounted } = quadrature;
+  let pairs = ownPairs(quadrature);
+  for (const block of blocks) {
+    const sourcesOf = (step: number): number =>
+      Math.max(
+        0,
+        sourceStart[Math.min(step, block.sourceTo)] -
+          sourceStart[Math.max(block.sourceFrom, firstCounted?.[step] ?? 0)],
+      );
+    if (block.degree) pairs += block.degree * sourcesOf(block.targetFrom);
+    else
+      for (let step = block.targetFrom; step < block.targetTo; step++)
+        pairs += (axis.targetStart[step + 1] - axis.targetStart[step]) * sourcesOf(step);
+  }
+  return pairs;
+}

@@ -1,0 +1,84 @@
+// The separable sum: a kernel that factors needs only running totals, which the cell keeps itself.
+
+import { call, multiply, sum, symbol } from '../../../expression/build.js';
+import { costOf } from '../../../expression/cost.js';
+import { type Parameters, constantValue } from '../../../expression/evaluate.js';
+import { Role } from '../../../expression/expr.js';
+import { type Interval, bounds } from '../../../expression/interval.js';
+import { type Part, splitFactors } from '../../layout/discrete-model.js';
+import { mapPair } from '../../layout/geometry.js';
+import { allocateRunning } from '../../spec/running.js';
+import {
+  type PackContext,
+  type SplitPart,
+  type SumContext,
+  type SumMethod,
+  hasMovingStart,
+  pointCount,
+} from '../sum-method.js';
+import { type Channel, separate } from './factor.js';
+
+/** Nothing if the kernel does not factor, or its factors would leave the range of the arithmetic. */
+function channelsOf({ kernel }: Part, { discrete, traits }: SumContext): readonly Channel[] | undefined {
+  const factoring = separate(kernel);
+  if (!factoring) return undefined;
+  const { axes, model } = discrete;
+  const box = new Map(
+    axes.map(({ target, targets }): [string, Interval] => [target.key, [0, targets[targets.length - 1]]]),
+  );
+  // A product of four such factors still fits.
+  const safe = Math.log(traits.largest) / 4;
+  const inRange = factoring.exponents.every((exponent) =>
+    bounds(exponent, box, model.parameters).every((bound) => Math.abs(bound) <= safe),
+  );
+  // Growth by many orders within one step would overflow a weight, even one that is never used.
+  const steady = factoring.channels.every(({ rates }) =>
+    axes.every(({ index, plan }) => {
+      const rate = constantValue(rates[index], model.parameters);
+      return rate <= 0 || plan.units.every((unit) => rate * unit <= safe / 4);
+    }),
+  );
+  return inRange && steady ? factoring.channels : undefined;
+}
+
+function splitInto(
+  channels: readonly Channel[],
+  { quadratures, symbol: whole }: Part,
+  parameters: Parameters,
+  { heap, traits, name, weights }: PackContext,
+): SplitPart {
+  const integrals = channels.map(({ rates }, r) => ({
+    symbol: symbol(`${name}_${r}`, Role.integral),
+    weights: mapPair(quadratures, (quadrature) =>
+      weights(quadrature, constantValue(rates[quadrature.axis.index], parameters)),
+    ),
+    state: allocateRunning(heap, quadratures, 1, traits.compensated),
+  }));
+  const terms = channels.map(({ target }, r) => multiply(target, integrals[r].symbol));
+  // The terms may cancel; what they lose is the rounding of each.
+  const errorBound =
+    terms.length > 1 ? multiply(2 * traits.epsilon, sum(terms.map((term) => call('abs', term)))) : undefined;
+  return {
+    integrals,
+    kernels: channels.map(({ source }) => source),
+    value: { symbol: whole, value: sum(terms), errorBound },
+  };
+}
+
+export const separableSum: SumMethod = {
+  costlyToPlan: false,
+  samplesKernel: false,
+  plan(part, context) {
+    const channels = context.rejected > 0 || hasMovingStart(part) ? undefined : channelsOf(part, context);
+    if (!channels) return undefined;
+    const points = pointCount(part);
+    return {
+      reported: { strategy: 'separable', rank: channels.length },
+      evaluations: points,
+      work: 3 * points * (costOf(channels.map(({ source }) => source)) + 8 * channels.length),
+      checked: channels.length > 1,
+      strays: splitFactors(part.kernel).mixed.kind !== 'number',
+      split: (packing) => splitInto(channels, part, context.discrete.model.parameters, packing),
+    };
+  },
+};

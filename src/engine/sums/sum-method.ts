@@ -1,0 +1,111 @@
+// What the engine asks of a way to sum the history. Each folder beside this file is one such way, or, in the case
+// of `blocks`, what three of them share.
+
+import type { Expr } from '../../expression/expr.js';
+import type { Session, Traits } from '../../ir/backend.js';
+import type { Report } from '../../results.js';
+import type { WeightData } from '../layout/axis-data.js';
+import type { DiscreteModel, Part } from '../layout/discrete-model.js';
+import type { QuadratureGeometry } from '../layout/geometry.js';
+import { Heap } from '../layout/heap.js';
+import { HostTables } from '../layout/tables.js';
+import type { PartValue } from '../spec/node-equations.js';
+import type { HistorySpec, IntegralData, PartData, StoredSources } from '../spec/program-spec.js';
+import { KernelSampler } from './kernel-sampler.js';
+
+export interface SumContext {
+  readonly discrete: DiscreteModel;
+  readonly traits: Traits;
+  /** The relative error allowed in a compressed kernel. */
+  readonly accuracy: number;
+  /** The work of the direct sum, which any other has to beat. */
+  readonly direct: SumCost;
+  /** How many plans of this method the march has rejected for this part. */
+  readonly rejected: number;
+  /** Given to a method that `samplesKernel`. */
+  readonly sampler?: KernelSampler;
+  readonly pause: () => Promise<void>;
+}
+
+export interface SumMethod {
+  /** Whether planning costs so much that a small sum is over sooner without it. */
+  readonly costlyToPlan: boolean;
+  /** Whether it needs a `sampler`, and so, for a kernel that holds the unknown, a pilot solve. */
+  readonly samplesKernel: boolean;
+  /** Nothing if the method does not hold for this part, or does not pay. */
+  plan(part: Part, context: SumContext): SumPlan | undefined | Promise<SumPlan | undefined>;
+}
+
+export interface SumCost {
+  /** Of the kernel, with each cell's own part counted once. */
+  readonly evaluations: number;
+  /** A rough count of operations. */
+  readonly work: number;
+}
+
+export interface SumPlan extends SumCost {
+  /** Null where no step leaves anything for later ones. */
+  readonly reported: Report['sum'] | null;
+  /** Whether a check at each node may reject it. */
+  readonly checked: boolean;
+  /** Whether it evaluates the kernel where the equation does not, so that a value that is not finite may be its own fault. */
+  readonly strays: boolean;
+  /** What to tell a user who waits for it. */
+  readonly ifSlow?: string;
+  /** The integrals that the cell solves with. By default the part is one integral of its whole kernel. */
+  split?(context: PackContext): SplitPart;
+  /** Lays out what the sum keeps between cells, unless the cell keeps it itself. */
+  pack?(data: PartData, context: PackContext): PackedSum;
+}
+
+export interface PackContext {
+  readonly heap: Heap;
+  readonly tables: HostTables;
+  readonly traits: Traits;
+  /** A prefix for symbols that no other part has. */
+  readonly name: string;
+  readonly mostColumnTargets: number;
+  /** The weights of a quadrature, times exp(rate·(x - z)). */
+  weights(quadrature: QuadratureGeometry, rate?: number): WeightData;
+}
+
+export interface SplitPart {
+  readonly integrals: readonly IntegralData[];
+  /** One for each integral. */
+  readonly kernels: readonly Expr[];
+  readonly value: PartValue;
+}
+
+export interface PackedSum {
+  readonly history: HistorySpec;
+  /** Where the cell is to keep its sources for later rows. */
+  readonly stored?: StoredSources;
+  /** For stages with an item for each line: the first line of each row. */
+  readonly lineStart?: Int32Array;
+  readonly onHost?: HostSum;
+}
+
+/** A share of the history that the host adds. The march stops for it after every `columns` steps of its single row. */
+export interface HostSum {
+  readonly columns: number;
+  /** `slots` holds, for each unknown, the steps just solved, which end before the step `end`. */
+  advance(session: Session, end: number, slots: readonly Float64Array[]): Promise<void>;
+}
+
+/** A count over both axes. */
+export function overBothAxes(
+  { quadratures }: Part,
+  count: (quadrature: QuadratureGeometry, side: 0 | 1) => number,
+): number {
+  return count(quadratures[0], 0) * count(quadratures[1], 1);
+}
+
+export const pointCount = (part: Part): number => overBothAxes(part, ({ points }) => points.length);
+
+/** The pairs of a target and a point of its own step. */
+export function ownPairs({ tables }: QuadratureGeometry): number {
+  return tables.reduce((total, { partial }) => total + partial.length * partial[0].weights.length, 0);
+}
+
+/** Whether old sources leave the integral again, which a running total cannot allow for. */
+export const hasMovingStart = ({ quadratures }: Part): boolean => quadratures.some(({ firstCounted }) => firstCounted);

@@ -1,0 +1,28 @@
+// Whether a sum looks the same from every step, so that work on one block serves the others.
+
+import { ZERO, add, substitute } from '../../expression/build.js';
+import { type Expr, contains } from '../../expression/expr.js';
+import type { AxisGeometry, QuadratureGeometry } from '../layout/geometry.js';
+
+/** Whether the kernel sees this axis only through the distance from source to target. */
+export function isConvolution(mixed: Expr, { target, source }: AxisGeometry): boolean {
+  const shifted = substitute(mixed, [[target, add(target, source)]]);
+  return !contains(shifted, source) && shifted.key === substitute(mixed, [[source, ZERO]]).key;
+}
+
+/** The first step from which all steps have the same geometry, apart from a last one that differs in its weights. */
+export function repeatsFrom({ axis, tables }: QuadratureGeometry): number {
+  const { rules, units } = axis.plan;
+  const last = axis.steps - 1;
+  const alike = (a: readonly number[], b: readonly number[]): boolean =>
+    a === b || (a.length === b.length && a.every((x, i) => x === b[i]));
+  const repeats = (step: number): boolean =>
+    units[step] === units[last] &&
+    rules[step].span === rules[last].span &&
+    tables[step].finished.first === tables[last].finished.first &&
+    alike(rules[step].targets, rules[last].targets) &&
+    alike(tables[step].points, tables[last].points);
+  let step = last;
+  while (step > 0 && repeats(step - 1)) step--;
+  return step;
+}

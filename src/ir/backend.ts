@@ -1,0 +1,106 @@
+// What a backend provides. It compiles and schedules routines, and knows nothing of equations or methods.
+
+import type { Routine, Program } from './routine.js';
+
+export type Precision = 'double' | 'single';
+
+export interface Traits {
+  /** The relative rounding error of its arithmetic. */
+  readonly epsilon: number;
+  /** The largest magnitude that keeps that accuracy. Its reciprocal is the smallest. */
+  readonly largest: number;
+  /** Whether long sums need compensation. */
+  readonly compensated: boolean;
+  /** Whether it has thousands of lanes, rather than a few threads. */
+  readonly wide: boolean;
+  readonly hostFunctions: boolean;
+  /** The most reals that a session can hold. */
+  readonly capacity: number;
+}
+
+export interface SessionSpec {
+  readonly program: Program;
+  readonly settings: Int32Array;
+  /** The whole integer heap. */
+  readonly ints: Int32Array;
+  /** The size of the real heap, which starts as zeros. */
+  readonly realCount: number;
+  readonly hostFunctions: readonly ((...args: number[]) => number)[];
+  /** A rough count of arithmetic operations in the whole session, to decide whether threads are worth starting. */
+  readonly work: number;
+}
+
+export interface Stage {
+  readonly routine: Routine;
+  /** The items of row r are itemStart[r] up to itemStart[r + 1]. Without it, the item is the row. */
+  readonly itemStart?: Int32Array;
+}
+
+/**
+ * A rectangle of cells. A cell runs its stages in order, after all stages of the cells (row - 1, column) and
+ * (row, column - 1); its routines get front = row + column.
+ */
+export interface Sweep {
+  readonly stages: readonly Stage[];
+  readonly rowFrom: number;
+  readonly rowTo: number;
+  readonly columnFrom: number;
+  readonly columnTo: number;
+  /** A rough mean count of arithmetic operations in a cell. */
+  readonly cellWork: number;
+  /** Whether some rows cost far more than their neighbours, so that threads should share each front's items. */
+  readonly uneven: boolean;
+}
+
+/**
+ * Called several times a second, while no routine runs and after the event loop has had a turn, with the share
+ * of the work that is done. It may read the heap. What it throws ends the work.
+ */
+export type Checkpoint = (fraction: number) => Promise<void>;
+
+/** Running totals for a backend. */
+export interface Traffic {
+  dispatches: number;
+  readBacks: number;
+  bytesUp: number;
+  bytesDown: number;
+}
+
+/** One program with its memory. Calls take effect in order, and the caller awaits each before the next. */
+export interface Session {
+  write(address: number, values: Float64Array): void;
+  /** A copy of part of the real heap, in `into` if that is given. */
+  read(address: number, count: number, into?: Float64Array): Promise<Float64Array>;
+  /** Like `read`, but as the last call before `dispose`, so that a large result need not be copied. */
+  take(address: number, count: number): Promise<Float64Array>;
+  /** Runs the items from 0 up to `items`, each of roughly `itemWork` operations. */
+  run(routine: Routine, items: number, front: number, itemWork: number, checkpoint: Checkpoint): Promise<void>;
+  march(sweep: Sweep, checkpoint: Checkpoint): Promise<void>;
+  dispose(): void;
+}
+
+export interface Backend {
+  readonly name: 'cpu' | 'gpu';
+  /** A description of the processor or adapter, which says so if it is a software adapter. */
+  readonly adapter: string;
+  readonly precision: Precision;
+  readonly traits: Traits;
+  readonly traffic: Traffic;
+  /** What the user should know, such as that a safer arithmetic was chosen. */
+  readonly warnings: readonly string[];
+  open(spec: SessionSpec): Promise<Session>;
+}
+
+export interface GpuRequest {
+  readonly precision: Precision;
+  readonly device?: GPUDevice;
+  /** Refuse a software adapter that the caller did not supply. */
+  readonly hardwareOnly: boolean;
+}
+
+/** The backends of the place where the package runs. */
+export interface Platform {
+  cpu(threads?: number): Backend;
+  /** Rejects with a BackendError if there is no adapter, or its arithmetic fails the probe. */
+  gpu(request: GpuRequest): Promise<Backend>;
+}

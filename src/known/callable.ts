@@ -1,0 +1,95 @@
+// A caller's JavaScript function, with derivatives by extrapolated differences.
+
+import { InputError } from '../errors.js';
+import type { ExternalFunction } from '../expression/expr.js';
+import { describe } from '../language/quantity.js';
+
+type Numeric = (...args: number[]) => number;
+
+/** Not a whole number, so that a periodic function cannot look flat at every step. */
+const STEP_RATIO = 2.3;
+const MAX_STEPS = 36;
+const MAX_COLUMNS = 8;
+
+/** Ridders' method, on central differences or on those to one side. NaN if none of them is defined. */
+function extrapolatedSlope(f: (x: number) => number, x: number, side: -1 | 0 | 1): number {
+  const gain = side === 0 ? STEP_RATIO ** 2 : STEP_RATIO;
+  let [best, leastError] = [NaN, Infinity];
+  let above: number[] = [];
+  let lastBend = Infinity;
+  const centre = f(x);
+  for (let k = 0, step = 0.1 * Math.max(1, Math.abs(x)); k < MAX_STEPS; k++, step /= STEP_RATIO) {
+    const [left, right] = [side > 0 ? x : x - step, side < 0 ? x : x + step];
+    const [low, high] = [f(left), f(right)];
+    const noise = (Number.EPSILON * (Math.abs(low) + Math.abs(high))) / step;
+    // Steps that straddle a narrow feature agree with each other, but not with the value between them.
+    const bend = side === 0 ? Math.abs(low + high - 2 * centre) : 0;
+    if (bend > lastBend / 2 && bend > 1e-12 * Math.abs(centre)) above = [];
+    lastBend = bend;
+    const row = [(high - low) / (right - left)];
+    for (let j = 1; j <= Math.min(above.length, MAX_COLUMNS); j++) {
+      row[j] = row[j - 1] + (row[j - 1] - above[j - 1]) / (gain ** j - 1);
+      const error = Math.max(Math.abs(row[j] - row[j - 1]), Math.abs(row[j] - above[j - 1]));
+      if (error < leastError) [best, leastError] = [row[j], error];
+    }
+    if (Number.isFinite(noise) && leastError <= 8 * noise) break;
+    above = Number.isFinite(row[0]) ? row : [];
+  }
+  return best;
+}
+
+function slopeOf(f: Numeric, argument: number): Numeric {
+  return (...args) => {
+    const x = args[argument];
+    if (!Number.isFinite(f(...args))) return NaN;
+    // A step may leave the function's domain, which is no fault of the caller's.
+    const along = (at: number): number => {
+      try {
+        return f(...args.with(argument, at));
+      } catch {
+        return NaN;
+      }
+    };
+    // Functions are often cut off at 0, where a central difference would average the two sides.
+    for (const side of x === 0 ? ([1, -1] as const) : ([0, 1, -1] as const)) {
+      const slope = extrapolatedSlope(along, x, side);
+      if (!Number.isNaN(slope)) return slope;
+    }
+    return NaN;
+  };
+}
+
+function differentiable(name: string, evaluate: Numeric): ExternalFunction {
+  const slopes: ExternalFunction[] = [];
+  return {
+    name,
+    evaluate,
+    derivative: (argument) => (slopes[argument] ??= differentiable(name, slopeOf(evaluate, argument))),
+  };
+}
+
+const made = new WeakMap<object, ExternalFunction>();
+
+/** The same function gives the same result again, so that compiled code can be reused. */
+export function callableFunction(name: string, fn: unknown): ExternalFunction {
+  if (typeof fn !== 'function')
+    throw new InputError('invalid-problem', `functions.${name} must be a function, not ${describe(fn)}.`);
+  const known = made.get(fn);
+  if (known?.name === name) return known;
+  const checked = differentiable(name, (...args) => {
+    let result: unknown;
+    try {
+      result = fn(...args);
+    } catch (cause) {
+      const reason = cause instanceof Error ? cause.message : describe(cause);
+      throw new InputError('invalid-problem', `The function ${name}(${args.join(', ')}) threw: ${reason}`, { cause });
+    }
+    if (typeof result === 'number') return result;
+    throw new InputError(
+      'invalid-problem',
+      `The function ${name}(${args.join(', ')}) returned ${describe(result)}. It must return a number, synchronously.`,
+    );
+  });
+  made.set(fn, checked);
+  return checked;
+}

@@ -1,0 +1,163 @@
+// From a syntax tree to an expression: every name gets its meaning, or an error at its column.
+
+import { EquationError, type InputCode } from '../errors.js';
+import { call, divide, external, negate, number, power, product, subtract, sum, symbol } from '../expression/build.js';
+import { type Expr, type ExternalFunction, Role, hasFiniteNumbers, isConstant, node } from '../expression/expr.js';
+import { didYouMean } from '../suggest.js';
+import { BUILTINS, CONSTANTS, builtin, lookUp } from './names.js';
+import { INTEGRAL_FORM, type Syntax, textOf } from './syntax.js';
+
+/** The derivative of a product grows with the square of its length. */
+const MAX_FACTORS = 100;
+
+export interface NamedFunction {
+  /** Undefined where any number of arguments will do. */
+  readonly arity?: number;
+  readonly external: ExternalFunction;
+}
+
+export interface Scope {
+  /** Variables and parameters. */
+  readonly values: ReadonlyMap<string, Expr>;
+  readonly functions?: ReadonlyMap<string, NamedFunction>;
+  readonly unknowns?: readonly string[];
+  /** Keeps the variables of this text's integrals apart from those of other texts that it is joined with. */
+  readonly label?: string;
+  /** Fixes a constant exponent of the unknown at its present value. */
+  readonly settle?: (constant: Expr) => number;
+}
+
+type Call = Extract<Syntax, { kind: 'call' }>;
+
+function fail(code: InputCode, reason: string, tree: Syntax): never {
+  throw new EquationError(code, reason, tree.span);
+}
+
+const isCallable = (name: string, { functions, unknowns = [] }: Scope): boolean =>
+  builtin(name) !== undefined || lookUp(name, [...unknowns, ...(functions?.keys() ?? [])]) !== undefined;
+
+/** Reads `xt` as x*t and `tsin` as t*sin, where every part is known. */
+function productHint(name: string, scope: Scope): string {
+  const values = [...scope.values.keys(), 'pi'].toSorted((a, b) => b.length - a.length);
+  const parts: string[] = [];
+  let rest = name;
+  while (rest !== '' && !(parts.length > 0 && isCallable(rest, scope))) {
+    const part = values.find((value) => rest.startsWith(value));
+    if (!part) return '';
+    parts.push(part);
+    rest = rest.slice(part.length);
+  }
+  return ` For a product, write ${[...parts, ...(rest ? [rest] : [])].join('*')}.`;
+}
+
+function lowerName(tree: Syntax, name: string, scope: Scope): Expr {
+  const names = [...scope.values.keys()];
+  const value = scope.values.get(lookUp(name, names) ?? name);
+  if (value) return value;
+  const constant = CONSTANTS.get(name);
+  if (constant !== undefined) return number(constant);
+  if (isCallable(name, scope))
+    fail('unknown-name', `"${name}" is a function here, and needs its argument in brackets: ${name}(…).`, tree);
+  const slope = name.startsWith('d') && lookUp(name.slice(1), scope.unknowns ?? []);
+  const hint =
+    (slope && ` Write a derivative with a prime, as in ${slope}'(${names[0]}).`) ||
+    productHint(name, scope) ||
+    didYouMean(name, [...names, ...CONSTANTS.keys()]) ||
+    ' Give it a value in `parameters`, or a range in `domain` if it is a variable.';
+  return fail('unknown-name', `Unknown name "${name}".${hint}`, tree);
+}
+
+function checkArity(tree: Call, arity: number | undefined): void {
+  if (arity !== undefined && tree.args.length !== arity)
+    fail('syntax', `${tree.name} takes ${arity} argument${arity === 1 ? '' : 's'}, not ${tree.args.length}.`, tree);
+}
+
+function lowerCall(tree: Call, args: Expr[], scope: Scope): Expr {
+  const { name, primes, span } = tree;
+  const unknown = lookUp(name, scope.unknowns ?? []);
+  if (unknown !== undefined) return node({ kind: 'apply', name: unknown, primes, span }, args);
+
+  const declared = [...(scope.functions?.keys() ?? [])];
+  const named = scope.functions?.get(lookUp(name, declared) ?? name);
+  if (named) {
+    checkArity(tree, named.arity);
+    if (primes > 0 && args.length > 1) fail('syntax', 'A prime needs a function of one argument.', tree);
+    if (primes > 2) fail('limit', 'The limit is two primes on a function.', tree);
+    let fn = named.external;
+    for (let k = 0; k < primes; k++) fn = fn.derivative(0);
+    return external(fn, args);
+  }
+
+  const known = builtin(name);
+  if (name === 'e') fail('syntax', '"e(" is ambiguous. Write exp(…) for the exponential, or e*(…).', tree);
+  if (!known) {
+    const hint =
+      productHint(name, scope) ||
+      didYouMean(name, [...(scope.unknowns ?? []), ...declared, ...BUILTINS.keys(), 'int']) ||
+      (scope.unknowns ? ` The equation has room only for the unknown ${scope.unknowns.join(', ')}.` : '') +
+        ' Write out every other function, or define it in `data` or `functions`; a factor goes in `parameters`.';
+    fail('unknown-name', `Unknown function "${name}".${hint}`, tree);
+  }
+  if (primes > 0) fail('syntax', `Write out the derivative of ${name}.`, tree);
+  if (known === 'min' || known === 'max') {
+    if (args.length < 2 || args.length > 32) fail('syntax', `${name} takes from 2 to 32 arguments.`, tree);
+    return args.reduce((a, b) => call(known, a, b));
+  }
+  checkArity(tree, 1);
+  return known === 'sqrt' ? power(args[0], 0.5) : call(known, args[0]);
+}
+
+function lowerLimit(tree: Syntax, scope: Scope): Expr {
+  if (tree.kind === 'negation') return negate(lowerLimit(tree.args[0], scope));
+  if (tree.kind === 'group') return lowerLimit(tree.args[0], scope);
+  return tree.kind === 'name' ? lowerName(tree, tree.name, scope) : lower(tree, scope);
+}
+
+function lowerNode(tree: Syntax, scope: Scope): Expr {
+  if (tree.kind === 'integral') {
+    const variable = symbol(`%b${scope.label ?? ''}${tree.span.start}`);
+    const inside = { ...scope, values: new Map(scope.values).set(tree.variable, variable) };
+    const [integrand, ...limits] = tree.args;
+    const args = [lower(integrand, inside), variable, ...limits.map((limit) => lowerLimit(limit, scope))];
+    return node({ kind: 'integral', span: tree.span }, args);
+  }
+  if (tree.kind === 'call' && /^(integra|quad)/i.test(tree.name) && !isCallable(tree.name, scope))
+    fail('unknown-name', `Unknown function "${tree.name}". ${INTEGRAL_FORM}`, tree);
+  const args = tree.args.map((arg) => lower(arg, scope));
+  switch (tree.kind) {
+    case 'number':
+      return number(tree.value);
+    case 'name':
+      return lowerName(tree, tree.name, scope);
+    case 'call':
+      return lowerCall(tree, args, scope);
+    case 'sum':
+      return sum(args);
+    case 'negation':
+      return negate(args[0]);
+    case 'product': {
+      if (args.length > MAX_FACTORS)
+        fail('limit', `A product can have ${MAX_FACTORS} factors; that is the limit.`, tree);
+      const side = (below: boolean): Expr =>
+        product(args.filter((_, i) => (tree.args[i].kind === 'divisor') === below));
+      return divide(side(false), side(true));
+    }
+    case 'power': {
+      const [base, exponent] = args;
+      const ofUnknown = base.roles & Role.unresolved && isConstant(exponent);
+      return power(base, ofUnknown && scope.settle ? scope.settle(exponent) : exponent);
+    }
+    case 'equation':
+      return subtract(args[0], args[1]);
+    default:
+      return args[0];
+  }
+}
+
+/** An equation gives its left side minus its right. */
+export function lower(tree: Syntax, scope: Scope): Expr {
+  const expr = lowerNode(tree, scope);
+  if (hasFiniteNumbers(expr)) return expr;
+  const hint = tree.kind === 'name' ? ' It can only be a limit of an integral.' : '';
+  return fail('invalid-problem', `"${textOf(tree.span).slice(0, 60)}" is not a finite real number.${hint}`, tree);
+}

@@ -1,0 +1,77 @@
+// The Model while the passes work on it, with what one pass must tell a later one.
+
+import { call, power, product } from '../../expression/build.js';
+import type { Parameters } from '../../expression/evaluate.js';
+import type { Expr } from '../../expression/expr.js';
+import type { Variable } from '../../language/statement.js';
+import { GAP, type Integral, type Model, type Range, isLogarithmic, powerOf } from '../model.js';
+import type { Decisions } from './decisions.js';
+
+/** An integral whose kernel is `smooth` times the singular factors that its ranges declare. */
+export interface DraftIntegral {
+  readonly smooth: Expr;
+  readonly ranges: readonly Range[];
+}
+
+/** Runs on every solve, since it depends on the parameters' values. It throws, or may give a warning. */
+export type Check = (parameters: Parameters) => string | undefined;
+
+/** By unknown, where the problem gives it. */
+export type Given = readonly (Expr | undefined)[];
+
+export interface Equations {
+  readonly residuals: readonly Expr[];
+  readonly integrals: readonly (Integral & DraftIntegral)[];
+}
+
+/** Until `reduceIntegrals` has run, the residuals hold the unknowns and integrals as typed. */
+export interface DraftModel extends Omit<Model, 'parameters' | 'integrals' | 'firstKind'>, Equations {
+  readonly firstKind?: Equations;
+  readonly given: { readonly history: Given; readonly initial: Given };
+  /** Whether the user chose the mesh. */
+  readonly fixedMesh: boolean;
+  /** The unknowns whose derivative appears, so that the equations leave their start value free. */
+  readonly differentiated: readonly number[];
+  /** The residuals and kernels before any differentiation, whose kinks are those of the solution. */
+  readonly undifferentiated: readonly Expr[];
+  /** Known integrands at their limits, in TARGET: what the externals hide from the search for kinks and data. */
+  readonly hidden: readonly Expr[];
+  /** Delays that reach past the whole domain, so that no range records them. */
+  readonly longLags: readonly number[];
+  readonly checks: readonly Check[];
+}
+
+/** One reduction. It reads the values of parameters only through `decisions`, so that its result can be reused. */
+export type Pass = (model: DraftModel, decisions: Decisions) => DraftModel;
+
+export type Outline = Pick<DraftModel, 'unknowns' | 'residuals'> & { readonly axes: readonly Variable[] } & Partial<
+    Pick<DraftModel, 'given' | 'exact' | 'fixedMesh'>
+  >;
+
+/** The model that the first pass gets. */
+export function initialModel(outline: Outline): DraftModel {
+  const { axes, unknowns } = outline;
+  return {
+    given: { history: [], initial: [] },
+    fixedMesh: false,
+    ...outline,
+    axes: axes.map((axis) => ({ ...axis, breaks: [] })),
+    shown: unknowns.length,
+    integrals: [],
+    openStart: axes.map(() => false),
+    warnings: [],
+    differentiated: [],
+    undifferentiated: [],
+    hidden: [],
+    longLags: [],
+    checks: [],
+  };
+}
+
+/** The integral with its singular factors multiplied in. */
+export function withKernel({ smooth, ranges }: DraftIntegral): Integral & DraftIntegral {
+  const factors = ranges.map((range, axis) =>
+    isLogarithmic(range) ? call('log', GAP[axis]) : power(GAP[axis], powerOf(range)),
+  );
+  return { smooth, ranges, kernel: product([smooth, ...factors]) };
+}

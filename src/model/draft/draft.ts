@@ -1,0 +1,158 @@
+// The working copy in which one pass adds integrals, unknowns and checks to a model.
+
+import { ZERO, multiply, substitute, sum } from '../../expression/build.js';
+import { type Expr, factorsOf, isConstant, isNumber, nodesOf, termsOf } from '../../expression/expr.js';
+import { checkGrowth } from '../../expression/growth.js';
+import type { Variable } from '../../language/statement.js';
+import { type Range, SOURCE, TARGET, integralValue, isHere, sourceValue, targetValue } from '../model.js';
+import type { Decisions } from './decisions.js';
+import {
+  type Check,
+  type DraftIntegral,
+  type DraftModel,
+  type Equations,
+  type Pass,
+  withKernel,
+} from './draft-model.js';
+
+const MAX_NODES = 20_000;
+const MAX_INTEGRALS = 1000;
+const MAX_UNKNOWNS = 256;
+
+const keyOf = ({ smooth, ranges }: DraftIntegral): string => smooth.key + JSON.stringify(ranges);
+
+export class Draft {
+  readonly axes: readonly Variable[];
+  readonly fixedMesh: boolean;
+  readonly unknowns: string[];
+  readonly residuals: Expr[];
+  readonly warnings: Set<string>;
+  readonly checks: Check[];
+  readonly hidden: Expr[];
+  readonly longLags: number[];
+  readonly openStart: boolean[];
+  private readonly integrals = new Map<string, DraftIntegral>();
+  private readonly values = new Map<string, Expr>();
+  private readonly auxiliaries = new Map<string, number>();
+
+  constructor(
+    readonly model: DraftModel,
+    readonly decisions: Decisions,
+  ) {
+    this.axes = model.axes;
+    this.fixedMesh = model.fixedMesh;
+    this.unknowns = [...model.unknowns];
+    this.residuals = [...model.residuals];
+    this.warnings = new Set(model.warnings);
+    this.checks = [...model.checks];
+    this.hidden = [...model.hidden];
+    this.longLags = [...model.longLags];
+    this.openStart = [...model.openStart];
+    model.integrals.forEach((integral, j) => {
+      this.values.set(keyOf(integral), integralValue(j));
+      this.integrals.set(integralValue(j).key, integral);
+    });
+  }
+
+  /** The value of an integral. Equal integrals share one symbol. */
+  integral(smooth: Expr, ranges: readonly Range[]): Expr {
+    if (isNumber(smooth, 0)) return ZERO;
+    if (ranges.every(isHere))
+      return substitute(
+        smooth,
+        this.unknowns.map((_, k) => [sourceValue(k), targetValue(k)]),
+      );
+    const key = keyOf({ smooth, ranges });
+    let value = this.values.get(key);
+    if (!value) {
+      checkGrowth(this.integrals.size, MAX_INTEGRALS, 'integrals');
+      checkGrowth(nodesOf([smooth]).length, MAX_NODES, 'operations');
+      this.values.set(key, (value = integralValue(this.integrals.size)));
+      this.integrals.set(value.key, { smooth, ranges });
+    }
+    return value;
+  }
+
+  /** The integrals in these expressions, each with its symbol. */
+  integralsIn(exprs: readonly Expr[]): (DraftIntegral & { readonly value: Expr })[] {
+    return nodesOf(exprs).flatMap((value) => {
+      const integral = this.integrals.get(value.key);
+      return integral ? [{ ...integral, value }] : [];
+    });
+  }
+
+  /** The index of an auxiliary unknown, which is added with its residual when `key` is first seen. */
+  auxiliary(key: string, name: string, residual: (index: number) => Expr): number {
+    let index = this.auxiliaries.get(key);
+    if (index === undefined) {
+      checkGrowth(this.unknowns.length, MAX_UNKNOWNS, 'unknowns and inner integrals');
+      this.auxiliaries.set(key, (index = this.unknowns.push(name) - 1));
+      this.residuals[index] = residual(index);
+    }
+    return index;
+  }
+
+  /** Joins the integrals over the same ranges that enter a residual with constant factors: one sum, not several. */
+  merged(residual: Expr): Expr {
+    const groups = new Map<string, { term: Expr; integral: DraftIntegral }[]>();
+    const rest: Expr[] = [];
+    for (const term of termsOf(residual)) {
+      const varying = factorsOf(term).filter((factor) => !isConstant(factor));
+      const found = varying.length === 1 ? this.integrals.get(varying[0].key) : undefined;
+      if (!found) {
+        rest.push(term);
+        continue;
+      }
+      const key = JSON.stringify(found.ranges);
+      const smooth = multiply(found.smooth, ...factorsOf(term).filter(isConstant));
+      groups.set(key, [...(groups.get(key) ?? []), { term, integral: { smooth, ranges: found.ranges } }]);
+    }
+    for (const group of groups.values()) {
+      const kernels = group.map(({ integral }) => integral.smooth);
+      rest.push(group.length === 1 ? group[0].term : this.integral(sum(kernels), group[0].integral.ranges));
+    }
+    return sum(rest);
+  }
+
+  /** Whether a kernel's smooth part has no pole where target and source are both at the start, as 1/sqrt(t + s) has. */
+  isBoundedAtStart(smooth: Expr, axis: number): boolean {
+    const there = substitute(smooth, [
+      [TARGET[axis], 0],
+      [SOURCE[axis], 0],
+    ]);
+    return nodesOf([there]).every((expr) => expr.kind !== 'number' || Number.isFinite(expr.value));
+  }
+
+  /** These residuals with just the integrals that they use, numbered from 0. */
+  equations(residuals: readonly Expr[]): Equations {
+    const used = this.integralsIn(residuals);
+    const renumbering = used.map(({ value }, j) => [value, integralValue(j)] as const);
+    const integrals = used.map(withKernel);
+    checkGrowth(nodesOf([...residuals, ...integrals.map(({ kernel }) => kernel)]).length, MAX_NODES, 'operations');
+    return { residuals: residuals.map((residual) => substitute(residual, renumbering)), integrals };
+  }
+
+  finish(): DraftModel {
+    const { unknowns, checks, hidden, longLags, openStart } = this;
+    const unchanged = this.residuals.every((residual, row) => residual === this.model.residuals[row]);
+    return {
+      ...this.model,
+      ...(unchanged ? {} : this.equations(this.residuals)),
+      unknowns,
+      checks,
+      hidden,
+      longLags,
+      openStart,
+      warnings: [...this.warnings],
+    };
+  }
+}
+
+/** A pass that works on a draft. `edit` may give further fields of the new model. */
+export function editing(edit: (draft: Draft) => Partial<DraftModel> | void): Pass {
+  return (model, decisions) => {
+    const draft = new Draft(model, decisions);
+    const fields = edit(draft);
+    return { ...draft.finish(), ...fields };
+  };
+}

@@ -1,0 +1,249 @@
+// Replaces the unknowns and integrals of an equation by the symbols of the model.
+
+import {
+  ONE,
+  ZERO,
+  add,
+  multiply,
+  product,
+  rebuild,
+  rewriter,
+  substitute,
+  subtract,
+  sum,
+} from '../../expression/build.js';
+import { type Expr, Role, contains, factorsOf, isConstant, nodesOf } from '../../expression/expr.js';
+import { checkGrowth } from '../../expression/growth.js';
+import type { Draft } from '../draft/draft.js';
+import { resolveKnown } from '../draft/known-integrals.js';
+import { causalLimits, isPlain, lagBehind, readLimits, refuse } from '../draft/limits.js';
+import type { Apply, Past } from '../draft/past.js';
+import {
+  FROM_START,
+  HERE,
+  type Range,
+  SOURCE,
+  SOURCE_ROLES,
+  TARGET,
+  TARGET_ROLES,
+  isHere,
+  lengthOf,
+  slackOf,
+  sourceValue,
+  targetValue,
+} from '../model.js';
+import { splitSingular } from './singular.js';
+import { splitAtKinks } from './windows.js';
+
+const MAX_TERMS = 1000;
+const MAX_EXPANDED_POWER = 8;
+
+const holdsUnknown = (expr: Expr): boolean =>
+  (expr.roles & Role.unresolved) !== 0 && nodesOf([expr]).some((inner) => inner.kind === 'apply');
+
+/** Whether this is an unknown, or holds one, and does not vary with the source. */
+const isOuter = (expr: Expr): boolean => !(expr.roles & SOURCE_ROLES) && holdsUnknown(expr);
+
+/** Multiplies out just enough to make the special parts factors of whole terms. Undefined if there are none. */
+function separate(expr: Expr, isSpecial: (part: Expr) => boolean): Expr[] | undefined {
+  if (!(expr.roles & Role.unresolved)) return undefined;
+  if (isSpecial(expr)) return [expr];
+  const exponent = expr.kind === 'power' && expr.args[1].kind === 'number' ? expr.args[1].value : 0;
+  const repeats = Number.isInteger(exponent) && exponent > 0 && exponent <= MAX_EXPANDED_POWER ? exponent : 0;
+  if (expr.kind !== 'sum' && expr.kind !== 'product' && repeats === 0) return undefined;
+  const parts = expr.args.map((arg) => separate(arg, isSpecial));
+  if (parts.every((part) => !part)) return undefined;
+  if (expr.kind === 'sum') return [sum(expr.args.filter((_, i) => !parts[i])), ...parts.flatMap((part) => part ?? [])];
+  const sums = parts.map((part, i) => part ?? [expr.args[i]]);
+  return (repeats > 0 ? Array<Expr[]>(repeats).fill(sums[0]) : sums).reduce((terms, next) => {
+    checkGrowth(terms.length * next.length, MAX_TERMS, 'terms');
+    return terms.flatMap((term) => next.map((part) => multiply(term, part)));
+  });
+}
+
+export interface Derivative {
+  readonly unknown: number;
+  /** The auxiliary unknown that stands for the derivative. */
+  readonly index: number;
+  /** The unknown as its start value plus the integral of its derivative. */
+  readonly integrated: Expr;
+}
+
+export class Reducer {
+  readonly derivatives: Derivative[] = [];
+
+  constructor(
+    private readonly draft: Draft,
+    private readonly past: Past,
+  ) {}
+
+  /** An expression at the target point. */
+  readonly outer: (expr: Expr) => Expr = rewriter((expr) => {
+    if (!(expr.roles & Role.unresolved)) return expr;
+    if (expr.kind === 'apply') return this.atTarget(expr);
+    if (expr.kind !== 'integral') return undefined;
+    const nowhere = this.draft.axes.map(() => HERE);
+    if (holdsUnknown(expr)) return this.integrate(expr, nowhere, ONE);
+    // A device cannot call the host at every node, so a known integral over the plane is summed like any other.
+    const overPlane = (expr.roles & TARGET_ROLES) === TARGET_ROLES && isPlain(readLimits(this.draft, expr));
+    return overPlane ? this.integrate(expr, nowhere, ONE) : resolveKnown(this.draft, expr);
+  });
+
+  private atTarget(use: Apply): Expr {
+    const lag = this.lagOf(use, TARGET);
+    if (lag === 0) return targetValue(this.indexOf(use));
+    const solved = this.isInside(0, lag)
+      ? this.draft.integral(sourceValue(this.indexOf(use)), [{ kind: 'point', lag }])
+      : ZERO;
+    return add(solved, this.past.delayed(use, lag));
+  }
+
+  /** Whether a delay is shorter than the domain. Of a longer one, only the history's part remains. */
+  private isInside(axis: number, lag: number): boolean {
+    const inside = lag < lengthOf(this.draft.axes[axis]) - slackOf(this.draft.axes[axis]);
+    if (!inside && lag < Infinity) this.draft.longLags.push(lag);
+    return inside;
+  }
+
+  private indexOf(use: Apply): number {
+    const { draft } = this;
+    const unknown = draft.unknowns.indexOf(use.name);
+    if (use.primes === 0) return unknown;
+    return draft.auxiliary(`'${unknown}`, `${use.name}'`, (index) => {
+      const integrated = add(this.past.startOf(use), draft.integral(sourceValue(index), [FROM_START]));
+      this.derivatives.push({ unknown, index, integrated });
+      return subtract(targetValue(unknown), integrated);
+    });
+  }
+
+  /** How far behind `point` an unknown is taken. */
+  private lagOf(use: Apply, point: readonly Expr[]): number {
+    const { axes } = this.draft;
+    if (use.primes > 0 && axes.length > 1)
+      refuse('unsupported-equation', 'Derivatives are supported in one dimension only. Integrate the equation.', use);
+    if (use.primes > 1)
+      refuse(
+        'unsupported-equation',
+        `Only first derivatives are supported. Write a system, with a second unknown for ${use.name}'.`,
+        use,
+      );
+    const lags = use.args.map((arg, axis) => {
+      const lag = lagBehind(this.draft, axis, point[axis], arg);
+      if (lag === 0 || (lag !== undefined && lag > 0 && axes.length === 1)) return lag;
+      return refuse('unsupported-equation', this.faultOfArgument(use, axis, lag), use);
+    });
+    return lags[0];
+  }
+
+  private faultOfArgument(use: Apply, axis: number, lag: number | undefined): string {
+    const { axes } = this.draft;
+    const { name } = axes[axis];
+    const arg = use.args[axis];
+    const rule =
+      `The argument of ${use.name} must be ${name}, or the variable of an integral up to ${name}` +
+      (axes.length === 1 ? ', less a constant delay if any.' : '.');
+    if (lag !== undefined)
+      return lag < 0 ? `This is a future value of ${use.name}. ${rule}` : 'Delay is supported in one dimension only.';
+    if (isConstant(arg))
+      return `${use.name} on an edge or a fixed line is not supported. Write its values there as a known function.`;
+    if (contains(arg, SOURCE[axis]) && contains(arg, TARGET[axis]))
+      return `${rule} It may be ${name} - s too, but not beside an unknown at s, as in an autoconvolution.`;
+    if (lagBehind(this.draft, axis, TARGET[axis], arg) !== undefined)
+      return (
+        `Inside an integral, ${use.name} at the upper limit is supported only as a factor, with none of its ` +
+        'arguments a variable of integration. Write the integrand as a sum of such products.'
+      );
+    if (axes.length === 1) return rule;
+    return `The arguments of ${use.name} must run along ${axes[0].name} and ${axes[1].name}, in that order. ${rule}`;
+  }
+
+  /** `factor` times `integral`, inside integrals over `enclosing`. */
+  private integrate(integral: Expr, enclosing: readonly Range[], factor: Expr): Expr {
+    const { draft, past } = this;
+    const [integrand, variable, from, to] = integral.args;
+    if (draft.axes.length === 1 && [from, to].every((limit) => (lagBehind(draft, 0, 0, limit) ?? -1) >= 0)) {
+      // The range lies in the history, and so does any argument that passes this check.
+      for (const use of nodesOf([integrand]))
+        if (use.kind === 'apply') this.lagOf(use, [subtract(variable, draft.axes[0].start)]);
+      return resolveKnown(draft, past.inHistory(integral));
+    }
+
+    const limits = causalLimits(draft, integral);
+    const { axis, sign, lag, memory } = limits;
+    if (lag === memory) return ZERO;
+    const ranges = enclosing.with(axis, {
+      kind: 'interval',
+      lag,
+      memory: this.isInside(axis, memory) ? memory : Infinity,
+      power: 0,
+    });
+    const body = multiply(factor, substitute(integrand, [[variable, add(draft.axes[axis].start, SOURCE[axis])]]));
+    const terms = separate(body, (part) => isOuter(part) || this.isNested(part, ranges)) ?? [body];
+    // This comes first, also where the whole range lies in the history, since it checks the unknowns' arguments.
+    const solved = sum(terms.map((term) => this.integrateTerm(term, ranges, integral)));
+    const before = isPlain(limits) ? ZERO : past.partOf(integral, limits);
+    return multiply(sign, add(before, this.isInside(axis, lag) ? solved : ZERO));
+  }
+
+  /** Whether this is an integral along the other axis, which makes a double integral with the enclosing one. */
+  private isNested(expr: Expr, ranges: readonly Range[]): boolean {
+    if (expr.kind !== 'integral' || ranges.length === 1) return false;
+    const limits = readLimits(this.draft, expr);
+    return isPlain(limits) && isHere(ranges[limits.axis]);
+  }
+
+  private integrateTerm(term: Expr, ranges: readonly Range[], integral: Expr): Expr {
+    const outside = this.outer(product(factorsOf(term).filter(isOuter)));
+    const factors = factorsOf(term).filter((factor) => !isOuter(factor));
+    const inner = factors.filter((factor) => this.isNested(factor, ranges));
+    const nested = inner.find(holdsUnknown) ?? inner.at(0);
+    const others = product(factors.filter((factor) => factor !== nested));
+    if (nested && !holdsUnknown(others)) return multiply(outside, this.integrate(nested, ranges, others));
+    const parts = splitAtKinks(this.draft, this.atSource(product(factors), ranges), ranges).flatMap((window) =>
+      splitSingular(this.draft, window.smooth, window.ranges, integral),
+    );
+    return multiply(outside, sum(parts.map((part) => this.draft.integral(part.smooth, part.ranges))));
+  }
+
+  /** An integrand as a kernel. What it needs beyond the unknowns at the source becomes an auxiliary unknown. */
+  private atSource(integrand: Expr, ranges: readonly Range[]): Expr {
+    const { draft } = this;
+    const point = ranges.map((range, axis) => (isHere(range) ? TARGET[axis] : SOURCE[axis]));
+    const usesUpperLimit = (expr: Expr): boolean =>
+      ranges.some((range, axis) => !isHere(range) && expr.roles & TARGET[axis].roles);
+    const auxiliary = (expr: Expr, name: string): Expr => {
+      const definition = this.outer(
+        substitute(
+          expr,
+          point.map((coordinate, axis) => [coordinate, TARGET[axis]]),
+        ),
+      );
+      return sourceValue(draft.auxiliary(definition.key, name, (index) => subtract(targetValue(index), definition)));
+    };
+    return rewriter((expr, rewrite) => {
+      if (!(expr.roles & Role.unresolved)) return expr;
+      if (expr.kind === 'apply')
+        return this.lagOf(expr, point) === 0
+          ? sourceValue(this.indexOf(expr))
+          : auxiliary(expr, `delayed ${expr.name}`);
+      if (expr.kind !== 'integral') return undefined;
+      if (!holdsUnknown(expr)) return resolveKnown(draft, expr);
+      const [inner, variable, from, to] = expr.args;
+      const moved = factorsOf(inner).filter((factor) => usesUpperLimit(factor) && !contains(factor, variable));
+      const kept = rebuild(expr, [
+        product(factorsOf(inner).filter((factor) => !moved.includes(factor))),
+        variable,
+        from,
+        to,
+      ]);
+      if (usesUpperLimit(kept))
+        refuse(
+          'unsupported-equation',
+          'This inner integral depends on the upper limit of the integral around it. Move what depends on that ' +
+            'limit outside it, or exchange the order of integration.',
+          expr,
+        );
+      return multiply(rewrite(product(moved)), auxiliary(kept, 'inner integral'));
+    })(integrand);
+  }
+}

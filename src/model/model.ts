@@ -1,0 +1,115 @@
+// The one form to which every kind of equation is reduced, and the only one the solver knows:
+//
+//   residual_c(x, u(x), I_0 … I_k) = 0,     I_j = ∫ kernel_j(x, z, u(z)) dz over ranges_j.
+//
+// Coordinates are offsets from the start of the domain, so every axis runs from 0 to its length.
+
+import { subtract, symbol } from '../expression/build.js';
+import type { Parameters } from '../expression/evaluate.js';
+import { type Expr, Role } from '../expression/expr.js';
+import type { Variable } from '../language/statement.js';
+
+/** The target and source coordinates, by axis. */
+export const TARGET: readonly Expr[] = [symbol('%x0', Role.target0), symbol('%x1', Role.target1)];
+export const SOURCE: readonly Expr[] = [symbol('%z0', Role.source0), symbol('%z1', Role.source1)];
+
+export const targetValue = (unknown: number): Expr => symbol(`%u${unknown}`, Role.targetValue);
+export const sourceValue = (unknown: number): Expr => symbol(`%v${unknown}`, Role.sourceValue);
+export const integralValue = (integral: number): Expr => symbol(`%I${integral}`, Role.integral);
+
+/** Where an integral takes its sources along one axis, for a target at x. Nothing is taken before 0. */
+export type Range =
+  /** The single point x - lag. With a lag, the value is 0 while x ≤ lag: the history's part is in the residual. */
+  | { readonly kind: 'point'; readonly lag: number }
+  /**
+   * From max(0, x - memory) to max(0, x - lag); `memory` is Infinity for a fixed lower limit.
+   * The kernel is (x - z)^power times a smooth function; `power` is 0 unless it is singular, and then lag is 0.
+   * A `logarithmic` one has log(x - z) in place of the power, which is then just a slightly negative bound on it.
+   */
+  | {
+      readonly kind: 'interval';
+      readonly lag: number;
+      readonly memory: number;
+      readonly power: number;
+      readonly logarithmic?: boolean;
+    };
+
+export interface Integral {
+  /** In TARGET, SOURCE, sourceValue and parameters. Along a point range with no lag it uses TARGET alone. */
+  readonly kernel: Expr;
+  /** One for each axis. */
+  readonly ranges: readonly Range[];
+}
+
+export interface Axis {
+  readonly name: string;
+  readonly start: number;
+  readonly end: number;
+  /** Increasing interior offsets at which the solution may jump or kink; every mesh includes them. */
+  readonly breaks: readonly number[];
+}
+
+export interface Model {
+  /** One or two, in the order of the unknown's arguments. */
+  readonly axes: readonly Axis[];
+  /** The user's unknowns come first; auxiliary ones (derivatives, inner integrals) follow. */
+  readonly unknowns: readonly string[];
+  /** How many of `unknowns` are the user's. */
+  readonly shown: number;
+  /** One for each unknown, in TARGET, targetValue, integralValue and parameters. */
+  readonly residuals: readonly Expr[];
+  readonly integrals: readonly Integral[];
+  readonly parameters: Parameters;
+  /** The known solution in TARGET, for each of the user's unknowns. */
+  readonly exact?: readonly Expr[];
+  /**
+   * The solution before the start, in TARGET, if it is given for every unknown, and neither it nor the equation has
+   * kinks. The residuals do not need it.
+   */
+  readonly history?: readonly Expr[];
+  /**
+   * Present when the equation as typed is of the first kind: its residuals and integrals before differentiation,
+   * for the methods that discretise it directly.
+   */
+  readonly firstKind?: Pick<Model, 'residuals' | 'integrals'>;
+  /**
+   * For each axis, whether the residuals say nothing about the unknowns at offset 0 (Abel's equation of the
+   * first kind). The solver then takes those values as limits.
+   */
+  readonly openStart: readonly boolean[];
+  readonly warnings: readonly string[];
+}
+
+export const lengthsOf = ({ axes }: Model): number[] => axes.map(({ start, end }) => end - start);
+
+export const HERE: Range = { kind: 'point', lag: 0 };
+
+export const FROM_START: Range = { kind: 'interval', lag: 0, memory: Infinity, power: 0 };
+
+/** The distance from the source to the target, by axis. */
+export const GAP: readonly Expr[] = TARGET.map((target, axis) => subtract(target, SOURCE[axis]));
+
+export const isHere = (range: Range): boolean => range.kind === 'point' && range.lag === 0;
+
+export const powerOf = (range: Range): number => (range.kind === 'interval' ? range.power : 0);
+
+export const isLogarithmic = (range: Range): boolean => range.kind === 'interval' && range.logarithmic === true;
+
+export const lengthOf = ({ start, end }: Variable): number => end - start;
+
+/** Offsets closer than this differ by rounding alone. */
+export const slackOf = ({ start, end }: Variable): number =>
+  16 * Number.EPSILON * Math.max(Math.abs(start), Math.abs(end), end - start);
+
+export const SOURCE_ROLES = Role.source0 | Role.source1;
+
+export const TARGET_ROLES = Role.target0 | Role.target1;
+
+/** Everything at the source: its coordinates, and the unknowns there. */
+export const SOURCES = Role.source0 | Role.source1 | Role.sourceValue;
+
+/** The residuals and the kernels. */
+export const equationParts = (model: Model): Expr[] => [
+  ...model.residuals,
+  ...model.integrals.map(({ kernel }) => kernel),
+];

@@ -1,0 +1,110 @@
+// Where the solution may jump or kink: at the kinks of the equation's functions, and wherever a delay carries them.
+
+import { call, substitute, subtract } from '../../expression/build.js';
+import { type Expr, dependsOnlyOn, nodesOf } from '../../expression/expr.js';
+import { KINKED_ORDER, kinksOf } from '../../expression/kinks.js';
+import { jumpArguments, withJumpsAt } from '../../expression/switches.js';
+import { type Equations, type Pass, withKernel } from '../draft/draft-model.js';
+import { type Draft, editing } from '../draft/draft.js';
+import { type Axis, SOURCE, TARGET, lengthOf, slackOf } from '../model.js';
+
+/** Data with more knots than this is treated as smooth, and a delay gives no more breaks than this. */
+const MAX_BREAKS = 4096;
+/** A delay under an integral smooths a kink each time it passes it on, so later breaks matter little. */
+const MAX_SMOOTHED_BREAKS = 256;
+
+/** Offsets along an axis, inside the domain or not, at which a function of that coordinate alone is not smooth. */
+export function kinkOffsets(draft: Draft, exprs: readonly Expr[], axis: number, maxKnots = MAX_BREAKS): number[] {
+  const { settle } = draft.decisions;
+  return [TARGET[axis], SOURCE[axis]].flatMap((coordinate) =>
+    kinksOf(exprs, coordinate, KINKED_ORDER)
+      .filter(({ argument }) => dependsOnlyOn(argument, coordinate.roles))
+      .flatMap(({ argument, slope, levels }) => {
+        const [atStart, rate] = [settle(substitute(argument, [[coordinate, 0]])), settle(slope)];
+        const length = lengthOf(draft.axes[axis]);
+        const offsets = Float64Array.from(levels).map((level) => (level - atStart) / rate);
+        const inside = offsets.filter((offset) => offset >= 0 && offset < length);
+        const before = offsets.filter((offset) => offset < 0 && offset > -Infinity);
+        return [inside, before].flatMap((part) => (part.length <= maxKnots ? [...part] : []));
+      }),
+  );
+}
+
+/** `exprs` is everything that is evaluated in the domain, and `history` what is evaluated before it. */
+function findBreaks(draft: Draft, axis: number, exprs: readonly Expr[], history: readonly Expr[]): number[] {
+  const variable = draft.axes[axis];
+  const [length, slack] = [lengthOf(variable), slackOf(variable)];
+  const ranges = draft.integralsIn(draft.residuals).map((integral) => integral.ranges[axis]);
+  const delays = ranges.flatMap((range) => (range.kind === 'point' ? [range.lag] : [range.lag, range.memory]));
+  const lags = [...new Set(delays)].filter((lag) => lag > 0 && lag < length).toSorted((a, b) => a - b);
+  const isSmoothing = !ranges.some((range) => range.kind === 'point' && range.lag > 0);
+
+  const breaks: number[] = [];
+  const taken = new Set([0]);
+  const isNew = (offset: number): boolean => {
+    const bucket = Math.round((2 * offset) / slack);
+    if (!(offset > slack && offset < length - slack) || [-1, 0, 1].some((step) => taken.has(bucket + step)))
+      return false;
+    taken.add(bucket);
+    breaks.push(offset);
+    return true;
+  };
+
+  // The lags themselves are placed first, so that they are exact.
+  const first = lags.filter(isNew);
+  const inHistory = kinkOffsets(draft, history, axis).filter((offset) => offset < 0);
+  const inherited = inHistory.flatMap((offset) =>
+    [...new Set([...lags, ...draft.longLags])].map((lag) => offset + lag),
+  );
+  const seeds = [...first, ...[...kinkOffsets(draft, exprs, axis), ...inherited].filter(isNew)];
+  const limit = breaks.length + (isSmoothing ? MAX_SMOOTHED_BREAKS : MAX_BREAKS);
+  // Each break is computed from its multiples of the lags, so that rounding does not pile up.
+  const queue = seeds.map((seed) => ({ seed, counts: lags.map(() => 0) }));
+  for (let next = 0; next < queue.length && breaks.length < limit; next++)
+    for (const j of lags.keys()) {
+      const { seed } = queue[next];
+      const counts = queue[next].counts.with(j, queue[next].counts[j] + 1);
+      if (isNew(counts.reduce((offset, count, k) => offset + count * lags[k], seed))) queue.push({ seed, counts });
+    }
+  if (!isSmoothing && breaks.length >= limit)
+    draft.warnings.add(
+      `The delays give more than ${MAX_BREAKS} breaking points. The mesh fits only the first of them, so the ` +
+        'solution may converge at a reduced order.',
+    );
+  return breaks.toSorted((a, b) => a - b);
+}
+
+/** A jump takes its value from the left at a break, and from the right at the start, whatever the rounding. */
+function leftContinuous(axes: readonly Axis[], expr: Expr): Expr {
+  if (nodesOf([expr]).every((inner) => jumpArguments(inner).length === 0)) return expr;
+  return axes.reduce((partly, variable, axis) => {
+    const slack = 2 * slackOf(variable);
+    return [TARGET[axis], SOURCE[axis]].reduce(
+      (result, coordinate) => withJumpsAt(result, coordinate, subtract(call('max', coordinate, 2 * slack), slack)),
+      partly,
+    );
+  }, expr);
+}
+
+export const placeBreaks: Pass = editing((draft) => {
+  const { axes, undifferentiated, hidden, given } = draft.model;
+  const history = given.history.filter((expr) => expr !== undefined);
+  return {
+    axes: axes.map((axis, i) => ({ ...axis, breaks: findBreaks(draft, i, [...undifferentiated, ...hidden], history) })),
+  };
+});
+
+export const takeJumpsFromLeft: Pass = (model) => {
+  const { axes, exact, firstKind } = model;
+  const fromLeft = (expr: Expr): Expr => leftContinuous(axes, expr);
+  const rewritten = ({ residuals, integrals }: Equations): Equations => ({
+    residuals: residuals.map(fromLeft),
+    integrals: integrals.map(({ smooth, ranges }) => withKernel({ smooth: fromLeft(smooth), ranges })),
+  });
+  return {
+    ...model,
+    ...rewritten(model),
+    ...(exact && { exact: exact.map(fromLeft) }),
+    ...(firstKind && { firstKind: rewritten(firstKind) }),
+  };
+};

@@ -1,0 +1,40 @@
+// The reductions that bring every kind of equation to the one form that the engine knows.
+
+import type { Parameters } from '../../expression/evaluate.js';
+import { Decisions } from '../draft/decisions.js';
+import { type DraftModel, type Outline, type Pass, initialModel } from '../draft/draft-model.js';
+import type { Model } from '../model.js';
+import { placeBreaks, takeJumpsFromLeft } from './breaks.js';
+import { invertCaputo } from './caputo.js';
+import { changeVariables } from './change-variable.js';
+import { checkCoverage } from './coverage.js';
+import { differentiateFirstKind } from './first-kind.js';
+import { checkHiddenPoles } from './hidden-poles.js';
+import { openRemovableStarts } from './open-start.js';
+import { fixGivenValues, reduceIntegrals } from './reduce-integrals.js';
+import { checkStartValues } from './start-values.js';
+
+/** In order. Each takes a model and gives a new one. */
+const PASSES: readonly Pass[] = [
+  changeVariables, // ∫ k(s) y(t - s) ds becomes ∫ k(t - s) y(s) ds.
+  fixGivenValues, // y(0) becomes a number.
+  invertCaputo, // A fractional derivative becomes an Abel integral.
+  reduceIntegrals, // From here on: kernels over ranges; derivatives and inner integrals as unknowns.
+  checkCoverage, // Data reaches wherever it is needed.
+  checkHiddenPoles, // No JavaScript function is infinite on the diagonal.
+  differentiateFirstKind, // From here on: the second kind, or Abel's first.
+  checkStartValues, // `initial` agrees with the equations.
+  placeBreaks, // Where every mesh must have a point.
+  takeJumpsFromLeft, // Rounding cannot put a break on the wrong side of its jump.
+  openRemovableStarts, // 0/0 at the start is taken as a limit.
+];
+
+export function buildModel(outline: Outline, decisions: Decisions): DraftModel {
+  return PASSES.reduce((model, pass) => pass(model, decisions), initialModel(outline));
+}
+
+/** The model for these values of the parameters, once they have passed its checks. */
+export function bindParameters(model: DraftModel, parameters: Parameters): Model {
+  const warnings = [...model.warnings, ...model.checks.flatMap((check) => check(parameters) ?? [])];
+  return { ...model, parameters, warnings };
+}

@@ -1,0 +1,73 @@
+// Checks that sampled data covers the arguments at which the equation needs it.
+
+import { InputError } from '../../errors.js';
+import { Evaluator } from '../../expression/evaluate.js';
+import { type Expr, dependsOnlyOn, nodesOf } from '../../expression/expr.js';
+import { covers } from '../../numerics/piecewise.js';
+import type { Pass } from '../draft/draft-model.js';
+import { type Draft, editing } from '../draft/draft.js';
+import { HERE, type Range, SOURCE, SOURCE_ROLES, TARGET, TARGET_ROLES, lengthOf } from '../model.js';
+import { columnsOf, forMessage, spread } from '../probe.js';
+
+/** Targets and sources along one axis. They include the corners of the region, where a linear argument is extreme. */
+function pairsOver(range: Range, length: number, intervals: number): { targets: number[]; sources: number[] } {
+  const memory = range.kind === 'point' ? range.lag : range.memory;
+  const pairs = [...spread(Math.min(range.lag, length), length, intervals), Math.min(memory, length)].flatMap(
+    (target) =>
+      spread(Math.max(0, target - memory), target - range.lag, range.kind === 'point' ? 0 : 4).map((source) => [
+        target,
+        source,
+      ]),
+  );
+  return { targets: pairs.map(([target]) => target), sources: pairs.map(([, source]) => source) };
+}
+
+function checkOver(draft: Draft, exprs: readonly Expr[], ranges: readonly Range[]): void {
+  const needs = nodesOf(exprs).flatMap((expr) => {
+    if (expr.kind !== 'external') return [];
+    const { name, samples } = expr.external;
+    const all = samples?.knots.map((knots, i) => ({ name, knots, position: i, argument: expr.args[i] })) ?? [];
+    // An argument that holds the unknown is known only to the solver, which reports a value outside the samples.
+    return all.filter(({ argument }) => dependsOnlyOn(argument, TARGET_ROLES | SOURCE_ROLES));
+  });
+  if (needs.length === 0) return;
+  const pairs = ranges.map((range, axis) => pairsOver(range, lengthOf(draft.axes[axis]), ranges.length === 1 ? 64 : 6));
+  const columns = [
+    ...columnsOf(pairs.map(({ targets }) => targets)),
+    ...columnsOf(pairs.map(({ sources }) => sources)),
+  ];
+  const inputs = [TARGET, SOURCE].flatMap((coordinates) => coordinates.slice(0, ranges.length));
+  draft.checks.push((parameters) => {
+    const taken = new Evaluator(
+      needs.map(({ argument }) => argument),
+      inputs,
+      parameters,
+    ).over(columns[0].length, columns);
+    for (const [i, { name, knots, position }] of needs.entries()) {
+      if (taken[i].every((value) => Number.isNaN(value) || covers(knots, value))) continue;
+      const all = taken
+        .filter((_, j) => needs[j].knots === knots)
+        .flatMap((values) => [...values])
+        .filter((value) => !Number.isNaN(value));
+      const [least, most] = [all.reduce((a, b) => Math.min(a, b)), all.reduce((a, b) => Math.max(a, b))];
+      const [first, last] = [knots[0], knots[knots.length - 1]];
+      const shown = (value: number): number => ([first, last].includes(forMessage(value)) ? value : forMessage(value));
+      throw new InputError(
+        'invalid-data',
+        `The data ${name} covers ${first} to ${last}${position > 0 ? ' in its second argument' : ''}, but the equation ` +
+          `needs it from ${shown(least)} to ${shown(most)}. Data is not extrapolated: add samples, or narrow the ` +
+          'domain or the limits of the integral.',
+      );
+    }
+    return undefined;
+  });
+}
+
+export const checkCoverage: Pass = editing((draft) => {
+  checkOver(
+    draft,
+    [...draft.residuals, ...draft.hidden, ...(draft.model.exact ?? [])],
+    draft.axes.map(() => HERE),
+  );
+  for (const { smooth, ranges } of draft.integralsIn(draft.residuals)) checkOver(draft, [smooth], ranges);
+});

@@ -1,0 +1,174 @@
+// An equation of the first kind has no unknown outside its integrals. Differentiation brings one out.
+
+import { InputError } from '../../errors.js';
+import { ZERO, add, multiply, power, substitute, subtract, sum } from '../../expression/build.js';
+import { derivative } from '../../expression/derivative.js';
+import { type Expr, Role, contains, dependsOnlyOn, isConstant, nodesOf } from '../../expression/expr.js';
+import { isJump, jumpArguments, switchOf, typedSwitchOf } from '../../expression/switches.js';
+import type { DraftIntegral, Pass } from '../draft/draft-model.js';
+import { type Draft, editing } from '../draft/draft.js';
+import { GAP, HERE, SOURCE, TARGET, isLogarithmic, lengthOf, powerOf, slackOf, targetValue } from '../model.js';
+import { latticeOver, probe } from '../probe.js';
+import { kinkOffsets } from './breaks.js';
+import { checkContinuous, checkDetermined, checkLeadingFactor, checkVanishes } from './consistency.js';
+
+const MAX_DIFFERENTIATIONS = 12;
+/** Values of the unknowns and integrals at which a slope is probed. */
+const TRIAL_VALUES = [0.6180339887, 2.7182818285];
+
+function fail(message: string): never {
+  throw new InputError('unsupported-equation', message);
+}
+
+const holdsUnknown = ({ smooth }: DraftIntegral): boolean => (smooth.roles & Role.sourceValue) !== 0;
+
+/** A jump whose place is not one of the kinks that are checked for continuity. */
+function isUnlocatedJump(expr: Expr, coordinate: Expr): boolean {
+  return jumpArguments(expr).some(
+    (arg) =>
+      contains(arg, coordinate) && !(dependsOnlyOn(arg, coordinate.roles) && isConstant(derivative(arg, coordinate))),
+  );
+}
+
+/** Drops each unknown whose slope is 0 everywhere, as exp(t)*exp(-t) - 1 is, or a parameter may be. */
+function withoutIdleUnknowns(draft: Draft, residual: Expr, isSuspect: (slope: Expr) => boolean): Expr {
+  const lattice = latticeOver(draft.axes);
+  return draft.unknowns.reduce((reduced, _, k) => {
+    const slope = derivative(reduced, targetValue(k));
+    if (slope.kind === 'number' || !isSuspect(slope)) return reduced;
+    const isIdle = draft.decisions.decide((parameters) =>
+      TRIAL_VALUES.every((trial) => {
+        const { values, magnitudes } = probe(slope, isConstant(slope) ? [[0]] : lattice, parameters, trial);
+        return values.every(
+          (value, i) => Number.isFinite(value) && Math.abs(value) <= 8 * Number.EPSILON * magnitudes[i],
+        );
+      }),
+    );
+    return isIdle ? substitute(reduced, [[targetValue(k), 1]]) : reduced;
+  }, residual);
+}
+
+/** By Leibniz's rule. */
+function slopeOfIntegral(draft: Draft, { smooth, ranges }: DraftIntegral, axis: number): Expr {
+  const range = ranges[axis];
+  const slope = derivative(smooth, TARGET[axis]);
+  if (range.kind === 'point') return draft.integral(slope, ranges);
+  const kernel = multiply(smooth, power(GAP[axis], range.power));
+  const atLimit = (lag: number): Expr => {
+    if (lag === Infinity) return ZERO;
+    const there = substitute(kernel, [[SOURCE[axis], subtract(TARGET[axis], lag)]]);
+    return draft.integral(there, ranges.with(axis, lag === 0 ? HERE : { kind: 'point', lag }));
+  };
+  const inside =
+    range.power === 0
+      ? draft.integral(slope, ranges)
+      : draft.integral(
+          add(multiply(range.power, smooth), multiply(GAP[axis], slope)),
+          ranges.with(axis, { ...range, power: range.power - 1 }),
+        );
+  return add(subtract(atLimit(range.lag), atLimit(range.memory)), inside);
+}
+
+function canDifferentiate(integrals: readonly DraftIntegral[], axis: number): boolean {
+  return integrals.every((integral) => {
+    const range = integral.ranges[axis];
+    return range.kind === 'interval' ? range.power >= 0 : !holdsUnknown(integral);
+  });
+}
+
+/** Abel's equation is solved as it stands. It says nothing at the start of each singular axis. */
+function openSingularAxes(draft: Draft, residual: Expr, orders: readonly number[]): void {
+  const integrals = draft.integralsIn([residual]).filter(holdsUnknown);
+  const open = [...draft.axes.keys()].filter((axis) =>
+    integrals.every(({ ranges }) => ranges[axis].kind === 'interval' || ranges[axis].lag > 0),
+  );
+  const singular = integrals.filter(({ ranges }) => open.every((axis) => powerOf(ranges[axis]) < 0));
+  if (open.length === 0 || singular.length === 0)
+    fail(
+      draft.axes.length > 1
+        ? 'Differentiating this equation of the first kind gives a differential equation, not one of the second kind. ' +
+            'Its integrals must share a variable along which they can be differentiated.'
+        : 'The equation does not determine the unknown at the present time: it holds only delayed values. ' +
+            'Shift the variable by the shortest delay.',
+    );
+  for (const axis of open) {
+    draft.openStart[axis] = true;
+    // With a kernel such as 1/sqrt(t^2 - s^2), the integral does not tend to 0 at the start.
+    const isBounded = ({ smooth }: DraftIntegral): boolean => draft.isBoundedAtStart(smooth, axis);
+    if (integrals.every(isBounded)) checkVanishes(draft, residual, axis, orders);
+  }
+}
+
+/**
+ * The residual, differentiated as often as it takes to show an unknown at the target,
+ * and how often that was along each axis.
+ */
+function toSecondKind(draft: Draft, typed: Expr): { residual: Expr; orders: number[] } {
+  const orders = draft.axes.map(() => 0);
+  let residual = withoutIdleUnknowns(draft, typed, isConstant);
+  let wasKinked = false;
+  while (!(residual.roles & Role.targetValue)) {
+    const integrals = draft.integralsIn([residual]);
+    if (!integrals.some(holdsUnknown))
+      fail('The equation does not determine the unknown: it cancels out, or is only delayed.');
+    if (integrals.some(({ ranges }) => ranges.some(isLogarithmic)))
+      fail('A kernel with log(t - s) is supported only in an equation of the second kind.');
+    const axis = draft.axes.findIndex((_, candidate) => canDifferentiate(integrals, candidate));
+    if (axis < 0) {
+      openSingularAxes(draft, residual, orders);
+      break;
+    }
+    const variable = draft.axes[axis];
+    if (orders[axis] >= MAX_DIFFERENTIATIONS)
+      fail(
+        `The kernel and its first ${MAX_DIFFERENTIATIONS - 1} derivatives by ${variable.name} vanish on the diagonal, ` +
+          'so this equation of the first kind is too ill-posed to solve.',
+      );
+    const moving = nodesOf(integrals.map(({ smooth }) => smooth)).filter((expr) => contains(expr, TARGET[axis]));
+    if (wasKinked || moving.some(isJump))
+      fail(
+        `An equation of the first kind is differentiated by ${variable.name}, but its kernel is not smooth enough for ` +
+          'that. Use cubic interpolation for data, and limits such as t - 1 in place of a step in the kernel.',
+      );
+    wasKinked = moving.some((expr) => switchOf(expr)?.kind === 'kink');
+
+    if (nodesOf([residual]).some((expr) => isUnlocatedJump(expr, TARGET[axis])))
+      fail(
+        `An equation of the first kind is differentiated by ${variable.name}, but its known side may jump at a point ` +
+          `that cannot be located. Give sign, abs, min and max an argument that is linear in ${variable.name} alone.`,
+      );
+    checkVanishes(draft, residual, axis, orders);
+    const slack = slackOf(variable);
+    const kinks = kinkOffsets(draft, [typed], axis, Infinity).filter(
+      (at) => at > slack && at < lengthOf(variable) - slack,
+    );
+    if (kinks.length > 0) checkContinuous(draft, residual, axis, kinks);
+
+    const chain = integrals.map((each) =>
+      multiply(derivative(residual, each.value), slopeOfIntegral(draft, each, axis)),
+    );
+    const slope = draft.merged(sum([derivative(residual, TARGET[axis]), ...chain]));
+    residual = withoutIdleUnknowns(
+      draft,
+      slope,
+      (part) => !nodesOf([part]).some((node) => typedSwitchOf(node) || isJump(node)),
+    );
+    orders[axis]++;
+  }
+  return { residual, orders };
+}
+
+/** Also keeps the equations as typed, if a method can discretise them directly. */
+export const differentiateFirstKind: Pass = editing((draft) => {
+  const typed = draft.residuals.map((residual) => draft.merged(residual));
+  const orders = typed.flatMap((residual, row) => {
+    const result = toSecondKind(draft, residual);
+    draft.residuals[row] = result.residual;
+    return result.orders;
+  });
+  checkDetermined(draft);
+  checkLeadingFactor(draft, Math.max(...orders) > 0);
+  const isRegular = draft.integralsIn(typed).every(({ ranges }) => ranges.every((range) => powerOf(range) === 0));
+  const isDirect = Math.max(...orders) === 1 && isRegular && !draft.openStart.includes(true);
+  return isDirect ? { firstKind: draft.equations(typed) } : {};
+});
