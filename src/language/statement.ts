@@ -17,6 +17,8 @@ export interface Variable {
   readonly name: string;
   readonly start: number;
   readonly end: number;
+  /** Whether the solution marches from the end to the start. The equations decide that. */
+  readonly backward?: boolean;
 }
 
 /** Text for each unknown: by name, or in order where the name is missing. */

@@ -2,9 +2,9 @@
 //
 //   residual_c(x, u(x), I_0 … I_k) = 0,     I_j = ∫ kernel_j(x, z, u(z)) dz over ranges_j.
 //
-// Coordinates are offsets from the start of the domain, so every axis runs from 0 to its length.
+// Coordinates are offsets from where the march begins, so every axis runs from 0 to its length.
 
-import { subtract, symbol } from '../expression/build.js';
+import { type Operand, add, multiply, subtract, symbol } from '../expression/build.js';
 import type { Parameters } from '../expression/evaluate.js';
 import { type Expr, Role } from '../expression/expr.js';
 import type { Variable } from '../language/statement.js';
@@ -41,10 +41,7 @@ export interface Integral {
   readonly ranges: readonly Range[];
 }
 
-export interface Axis {
-  readonly name: string;
-  readonly start: number;
-  readonly end: number;
+export interface Axis extends Variable {
   /** Increasing interior offsets at which the solution may jump or kink; every mesh includes them. */
   readonly breaks: readonly number[];
 }
@@ -56,6 +53,8 @@ export interface Model {
   readonly unknowns: readonly string[];
   /** How many of `unknowns` are the user's. */
   readonly shown: number;
+  /** Whether the first half of the shown unknowns are real parts, and the second half their imaginary parts. */
+  readonly complex?: boolean;
   /** One for each unknown, in TARGET, targetValue, integralValue and parameters. */
   readonly residuals: readonly Expr[];
   readonly integrals: readonly Integral[];
@@ -96,6 +95,18 @@ export const powerOf = (range: Range): number => (range.kind === 'interval' ? ra
 export const isLogarithmic = (range: Range): boolean => range.kind === 'interval' && range.logarithmic === true;
 
 export const lengthOf = ({ start, end }: Variable): number => end - start;
+
+export const directionOf = ({ backward }: Variable): number => (backward ? -1 : 1);
+
+/** The user's coordinate at an offset. */
+export const coordinateOf = ({ start, end, backward }: Variable, offset: number): number =>
+  backward ? end - offset : start + offset;
+
+/** The same for an expression, and its inverse. */
+export const coordinateAt = (axis: Variable, offset: Operand): Expr =>
+  add(coordinateOf(axis, 0), multiply(directionOf(axis), offset));
+export const offsetAt = (axis: Variable, coordinate: Operand): Expr =>
+  multiply(directionOf(axis), subtract(coordinate, coordinateOf(axis, 0)));
 
 /** Offsets closer than this differ by rounding alone. */
 export const slackOf = ({ start, end }: Variable): number =>
