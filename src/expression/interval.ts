@@ -1,126 +1,148 @@
-// Bounds of an expression over a box, by interval arithmetic. They are not rounded outwards.
+// Bounds of expressions over a box, by interval arithmetic. They are not rounded outwards.
 
-import { type SampleTable, covers } from '../numerics/piecewise.js';
+import { covers } from '../numerics/piecewise.js';
+import { tableBounds } from '../numerics/table-bounds.js';
 import type { Parameters } from './evaluate.js';
-import type { Expr, FunctionName } from './expr.js';
-import { FUNCTIONS } from './functions.js';
+import { type Expr, nodesOf } from './expr.js';
+import { UNBOUNDED, leavesDomain, powerBounds, unaryBounds } from './function-bounds.js';
 
 export type Interval = readonly [number, number];
 
-const UNDEFINED: Interval = [NaN, NaN];
-const UNBOUNDED: Interval = [-Infinity, Infinity];
-/** Where gamma is least on the positive axis. */
-const GAMMA_MINIMUM = 1.4616321449683622;
-
-const hull = (...values: number[]): Interval => [Math.min(...values), Math.max(...values)];
-const isUndefined = ([lo, hi]: Interval): boolean => Number.isNaN(lo) || Number.isNaN(hi);
-
 /** An infinite bound is never reached, so 0 times it is 0. */
-const times = (a: Interval, b: Interval): Interval => hull(...a.flatMap((x) => b.map((y) => (x && y ? x * y : 0))));
+const times = (x: number, y: number): number => (x && y ? x * y : 0);
 
-/** Whether the interval holds `phase` plus a multiple of `period`. */
-const holds = ([lo, hi]: Interval, phase: number, period: number): boolean =>
-  Math.ceil((lo - phase) / period) <= (hi - phase) / period;
+/** The bounds of every node of some expressions, for one box after another. Nodes go by their index in `nodes`. */
+export class Enclosure {
+  /** Each after its arguments. */
+  readonly nodes: Expr[] = [];
+  readonly args: number[][] = [];
+  /** Of the values where the node is defined. */
+  readonly lo: Float64Array;
+  readonly hi: Float64Array;
+  /** 1 where the node may be undefined, or have a pole, in the box. */
+  readonly partial: Uint8Array;
+  private readonly places = new Map<string, number>();
 
-function powerBounds(base: Interval, exponent: Interval): Interval {
-  const [lo, hi] = base;
-  const [p, q] = exponent;
-  if (lo <= 0 && hi >= 0 && p < 0) return UNDEFINED;
-  if (p === q && Number.isInteger(p)) return hull(lo ** p, hi ** p, ...(lo < 0 && hi > 0 ? [0 ** p] : []));
-  return lo < 0 ? UNDEFINED : hull(...base.flatMap((x) => exponent.map((y) => (x === 1 ? 1 : x ** y))));
-}
-
-function callBounds(name: Exclude<FunctionName, 'select'>, a: Interval, b: Interval = a): Interval {
-  const [lo, hi] = a;
-  const f = (x: number, y = 0): number => FUNCTIONS[name](x, y, 0);
-  const turningAt = (x: number): Interval => hull(f(lo), f(hi), f(Math.min(Math.max(x, lo), hi)));
-  switch (name) {
-    case 'sin':
-    case 'cos': {
-      const peak = name === 'sin' ? Math.PI / 2 : 0;
-      const [least, most] = hull(f(lo), f(hi));
-      return [holds(a, peak + Math.PI, 2 * Math.PI) ? -1 : least, holds(a, peak, 2 * Math.PI) ? 1 : most];
-    }
-    case 'tan':
-      return holds(a, Math.PI / 2, Math.PI) ? UNDEFINED : [f(lo), f(hi)];
-    case 'abs':
-    case 'cosh':
-      return turningAt(0);
-    case 'log':
-      return lo > 0 ? [f(lo), f(hi)] : UNDEFINED;
-    case 'gamma':
-    case 'digamma':
-      if (lo <= 0) return holds(a, 0, 1) ? UNDEFINED : lo === hi ? hull(f(lo)) : UNBOUNDED;
-      return turningAt(GAMMA_MINIMUM);
-    default:
-      // The rest are monotonic.
-      return hull(f(lo, b[0]), f(hi, b[1]));
+  /** `inputs` may be symbols or whole subexpressions. Other symbols than they and the parameters are unbounded. */
+  constructor(
+    exprs: readonly Expr[],
+    private readonly inputs: readonly Expr[],
+    private readonly parameters: Parameters = new Map(),
+  ) {
+    const add = (expr: Expr, args: number[]): number => {
+      this.places.set(expr.key, this.nodes.length);
+      this.args.push(args);
+      return this.nodes.push(expr) - 1;
+    };
+    const place = (expr: Expr): number => this.places.get(expr.key) ?? add(expr, expr.args.map(place));
+    for (const input of inputs) add(input, []);
+    exprs.forEach(place);
+    this.lo = new Float64Array(this.nodes.length);
+    this.hi = new Float64Array(this.nodes.length);
+    this.partial = new Uint8Array(this.nodes.length);
   }
-}
 
-const tableBounds = new WeakMap<SampleTable, Interval>();
-
-/** In powers of numbers between 0 and 1, each term adds at most its coefficient. */
-function sampleBounds(table: SampleTable, args: readonly Interval[]): Interval {
-  const { knots, order, coefficients } = table;
-  if (!knots.every((axis, i) => args[i].every((end) => covers(axis, end)))) return UNDEFINED;
-  let range = tableBounds.get(table);
-  if (!range) {
-    let [least, most] = [Infinity, -Infinity];
-    for (let piece = 0, size = order ** knots.length; piece < coefficients.length; piece += size) {
-      let [lo, hi] = [coefficients[piece], coefficients[piece]];
-      for (let k = piece + 1; k < piece + size; k++)
-        if (coefficients[k] < 0) lo += coefficients[k];
-        else hi += coefficients[k];
-      [least, most] = [Math.min(least, lo), Math.max(most, hi)];
-    }
-    tableBounds.set(table, (range = [least, most]));
+  indexOf(expr: Expr): number {
+    return this.places.get(expr.key)!;
   }
-  return range;
+
+  /** `known` holds, by index, bounds from elsewhere, which the result then keeps within. */
+  over(box: readonly Interval[], known?: ReadonlyMap<number, Interval>): this {
+    const { lo, hi } = this;
+    for (let i = 0; i < this.nodes.length; i++) {
+      if (i < this.inputs.length) this.set(i, box[i]);
+      else this.compute(i);
+      if (Number.isNaN(lo[i]) || Number.isNaN(hi[i])) this.set(i, UNBOUNDED, true);
+      const limits = known?.get(i);
+      if (limits && limits[0] <= hi[i] && limits[1] >= lo[i])
+        [lo[i], hi[i]] = [Math.max(lo[i], limits[0]), Math.min(hi[i], limits[1])];
+    }
+    return this;
+  }
+
+  private set(i: number, range: Interval, partial = false): void {
+    this.lo[i] = range[0];
+    this.hi[i] = range[1];
+    if (partial) this.partial[i] = 1;
+  }
+
+  private compute(i: number): void {
+    const { lo, hi, partial } = this;
+    const [node, args] = [this.nodes[i], this.args[i]];
+    const [a, b] = args;
+    partial[i] = 0;
+    for (const arg of args) partial[i] |= partial[arg];
+    switch (node.kind) {
+      case 'number':
+        lo[i] = hi[i] = node.value;
+        return;
+      case 'symbol': {
+        const value = this.parameters.get(node.name);
+        return this.set(i, value === undefined ? UNBOUNDED : [value, value]);
+      }
+      case 'sum':
+        lo[i] = hi[i] = 0;
+        for (const arg of args) {
+          lo[i] += lo[arg];
+          hi[i] += hi[arg];
+        }
+        return;
+      case 'product':
+        lo[i] = hi[i] = 1;
+        for (const arg of args) {
+          const p = times(lo[i], lo[arg]),
+            q = times(lo[i], hi[arg]),
+            r = times(hi[i], lo[arg]),
+            s = times(hi[i], hi[arg]);
+          lo[i] = Math.min(p, q, r, s);
+          hi[i] = Math.max(p, q, r, s);
+        }
+        return;
+      case 'power': {
+        const isWhole = lo[b] === hi[b] && Number.isInteger(lo[b]);
+        return this.set(
+          i,
+          powerBounds(lo[a], hi[a], lo[b], hi[b]),
+          (lo[a] <= 0 && hi[a] >= 0 && lo[b] < 0) || (lo[a] < 0 && !isWhole),
+        );
+      }
+      case 'call':
+        if (node.name === 'select') return this.select(i);
+        if (node.name === 'min' || node.name === 'max')
+          return this.set(i, [Math[node.name](lo[a], lo[b]), Math[node.name](hi[a], hi[b])]);
+        return this.set(i, unaryBounds(node.name, lo[a], hi[a]), leavesDomain(node.name, lo[a], hi[a]));
+      case 'external': {
+        const { samples } = node.external;
+        if (!samples) return this.set(i, UNBOUNDED);
+        const box = args.map((arg): Interval => [lo[arg], hi[arg]]);
+        return this.set(
+          i,
+          tableBounds(samples, box),
+          !samples.knots.every((axis, k) => box[k].every((end) => covers(axis, end))),
+        );
+      }
+      default:
+        return this.set(i, UNBOUNDED);
+    }
+  }
+
+  /** The branch not taken may be undefined. */
+  private select(i: number): void {
+    const { lo, hi, partial } = this;
+    const [condition, above, below] = this.args[i];
+    const [a, b] = [hi[condition] > 0 ? above : below, lo[condition] > 0 ? above : below];
+    this.set(i, [Math.min(lo[a], lo[b]), Math.max(hi[a], hi[b])]);
+    partial[i] = partial[condition] | partial[a] | partial[b];
+  }
 }
 
 /**
- * Bounds of `expr` where the symbols or whole subexpressions in `boxes`, by key, lie in their intervals. Other
- * symbols are unbounded. Both bounds are NaN if the expression may be undefined or have a pole there.
+ * Bounds of `expr` where the symbols or whole subexpressions in `boxes`, by key, lie in their intervals.
+ * Both are NaN if the expression may be undefined or have a pole there.
  */
-export function bounds(
-  expr: Expr,
-  boxes: ReadonlyMap<string, Interval>,
-  parameters: Parameters = new Map(),
-): [number, number] {
-  const done = new Map(boxes);
-  const visit = (inner: Expr): Interval => {
-    let result = done.get(inner.key);
-    if (!result) done.set(inner.key, (result = compute(inner, inner.args.map(visit))));
-    return isUndefined(result) ? UNDEFINED : result;
-  };
-  const compute = (inner: Expr, args: Interval[]): Interval => {
-    if (inner.kind === 'call' && inner.name === 'select') {
-      const [condition, a, b] = args;
-      if (isUndefined(condition)) return UNDEFINED;
-      return condition[0] > 0 ? a : condition[1] <= 0 ? b : hull(...a, ...b);
-    }
-    if (args.some(isUndefined)) return UNDEFINED;
-    switch (inner.kind) {
-      case 'number':
-        return [inner.value, inner.value];
-      case 'symbol': {
-        const value = parameters.get(inner.name);
-        return value === undefined ? UNBOUNDED : [value, value];
-      }
-      case 'sum':
-        return args.reduce((a, b) => [a[0] + b[0], a[1] + b[1]]);
-      case 'product':
-        return args.reduce(times);
-      case 'power':
-        return powerBounds(args[0], args[1]);
-      case 'call':
-        return callBounds(inner.name as Exclude<FunctionName, 'select'>, args[0], args[1]);
-      case 'external':
-        return inner.external.samples ? sampleBounds(inner.external.samples, args) : UNBOUNDED;
-      default:
-        return UNBOUNDED;
-    }
-  };
-  return [...visit(expr)];
+export function bounds(expr: Expr, boxes: ReadonlyMap<string, Interval>, parameters?: Parameters): [number, number] {
+  const inputs = nodesOf([expr]).filter(({ key }) => boxes.has(key));
+  const enclosure = new Enclosure([expr], inputs, parameters).over(inputs.map(({ key }) => boxes.get(key)!));
+  const i = enclosure.indexOf(expr);
+  return enclosure.partial[i] ? [NaN, NaN] : [enclosure.lo[i], enclosure.hi[i]];
 }

@@ -109,7 +109,8 @@ export function covers(knots: Float64Array, x: number): boolean {
   return x >= first - slack && x <= last + slack;
 }
 
-function pieceAt(knots: Float64Array, x: number): number {
+/** The first or the last piece for a place outside the knots. */
+export function pieceAt(knots: Float64Array, x: number): number {
   let low = 0;
   let high = knots.length - 2;
   // Samples are most often evenly spaced.

@@ -121,6 +121,7 @@ describe('a link that was made with a release', () => {
 
   test('opens its equation', async () => {
     const page = await open(stateIn(links.solve));
+    await page.click('#run');
     await solved(page);
     await page.focus('#solution');
     await eventually(() => readout(page)).toEqual([1, expect.closeTo(0.75, 6)]);

@@ -1,0 +1,95 @@
+// The ways in which one node of an expression can do something between samples that the samples do not show.
+// Sums, products and waves cannot: whatever they do, they do all over the box.
+
+import { call, multiply } from '../expression/build.js';
+import { type Parameters, constantValue } from '../expression/evaluate.js';
+import { type Expr, type FunctionName, isConstant } from '../expression/expr.js';
+import type { Interval } from '../expression/interval.js';
+import { typedSwitchOf } from '../expression/switches.js';
+import { detailOf } from './detail.js';
+
+export interface Hazard {
+  readonly node: Expr;
+  /** The expression whose range over a box decides. */
+  readonly argument: Expr;
+  /** Whether the node is rough at the zeros of `argument`, so that no box around one is ever tame. */
+  readonly roughAtZero: boolean;
+  /** Whether samples spread over a box, in which `argument` has this range, show all that the node does there. */
+  isTame(range: Interval): boolean;
+  /** How many samples across such a box that takes. */
+  samples(range: Interval): number;
+}
+
+/** A peak that falls by e^-30 within a box is still a tenth of it wide, and a slope that steep shows at its first node. */
+const MOST_E_FOLDS = 30;
+/** The same for a quotient: 1/(1 + x²) falls to a hundredth at ten times its half-width. */
+const MOST_RATIO = 100;
+const FORMULA_SAMPLES = 4;
+/** A spike in data may stand in an eighth of a tame box. */
+const DATA_SAMPLES = 16;
+
+type Test = Hazard['isTame'];
+
+const narrowerThan =
+  (width: number): Test =>
+  ([lo, hi]) =>
+    hi - lo <= width;
+const withinRatio =
+  (ratio: number): Test =>
+  ([lo, hi]) =>
+    lo * hi > 0 && Math.max(lo / hi, hi / lo) <= ratio;
+const narrowOnLogScale: Test = ([lo, hi]) => Math.asinh(hi) - Math.asinh(lo) <= Math.log(MOST_RATIO) / 2;
+/** For a function whose tails are exp(-x²). */
+const narrowInSquare: Test = ([lo, hi]) => hi * Math.abs(hi) - lo * Math.abs(lo) <= MOST_E_FOLDS;
+
+const STEEP: Partial<Record<FunctionName, Test>> = {
+  exp: narrowerThan(MOST_E_FOLDS),
+  sinh: narrowerThan(MOST_E_FOLDS),
+  cosh: narrowerThan(MOST_E_FOLDS),
+  tanh: narrowerThan(MOST_E_FOLDS / 2),
+  erf: narrowInSquare,
+  erfc: narrowInSquare,
+  atan: narrowOnLogScale,
+};
+
+const formula = (node: Expr, argument: Expr, isTame: Test, roughAtZero = false): Hazard => ({
+  node,
+  argument,
+  isTame,
+  roughAtZero,
+  samples: () => FORMULA_SAMPLES,
+});
+
+function powerHazards(node: Expr, parameters: Parameters): Hazard[] {
+  const [base, typed] = node.args;
+  if (!isConstant(typed)) return [formula(node, multiply(typed, call('log', base)), narrowerThan(MOST_E_FOLDS))];
+  const exponent = constantValue(typed, parameters);
+  // A low power is as wide as its base. A power of a coordinate is steep at 0 alone, where every mesh looks closely.
+  if ((exponent >= 0 && exponent <= MOST_E_FOLDS / 2) || (exponent < 0 && base.kind === 'symbol')) return [];
+  const ratio = Math.min(MOST_RATIO, Math.exp(MOST_E_FOLDS / Math.abs(exponent)));
+  return [formula(node, base, withinRatio(ratio), exponent < 0)];
+}
+
+/** `accuracy` is the share of the size of sampled data below which nothing in it matters. */
+export function hazardsOf(node: Expr, parameters: Parameters, accuracy: number): Hazard[] {
+  if (node.kind === 'power') return powerHazards(node, parameters);
+  if (node.kind === 'external') {
+    const { samples: table } = node.external;
+    return table
+      ? node.args.map((argument, i) => ({
+          node,
+          argument,
+          roughAtZero: false,
+          isTame: (range) => !detailOf(table, i).hidesFeature(range, accuracy),
+          samples: (range) => Math.min(DATA_SAMPLES, 2 * detailOf(table, i).pieces(range)),
+        }))
+      : [];
+  }
+  if (node.kind !== 'call') return [];
+  const [argument] = node.args;
+  const switched = typedSwitchOf(node);
+  if (switched) return [formula(node, switched.argument, ([lo, hi]) => !(lo < 0 && hi > 0), true)];
+  if (node.name === 'tan') return [formula(node, call('cos', argument), withinRatio(MOST_RATIO), true)];
+  const test = STEEP[node.name];
+  return test ? [formula(node, argument, test)] : [];
+}

@@ -1,0 +1,62 @@
+// The places where a function of one variable changes sign, by the same bounds as the search for features.
+
+import { Evaluator, type Parameters } from '../expression/evaluate.js';
+import type { Expr } from '../expression/expr.js';
+import type { Interval } from '../expression/interval.js';
+import { type Box, SlopeBounds, halvesOf, middleOf, widthOf } from './bisection.js';
+
+export interface Zeros {
+  /** Increasing, and exact to rounding. */
+  readonly places: number[];
+  /** False if the budget ran out; the places are then those from the start of the interval up to there. */
+  readonly complete: boolean;
+}
+
+/** Each zero takes a few boxes, so this is enough for any number that a mesh could hold as breaks. */
+const MOST_BOXES = 1e5;
+/** Zeros closer than this share of the interval are not told apart. */
+const CLOSEST = 1e-14;
+
+/** A change of sign counts only if the function gets further than `noise` from 0 on one of its sides. */
+export function findZeros(expr: Expr, variable: Expr, whole: Interval, parameters: Parameters, noise = 0): Zeros {
+  const bounds = new SlopeBounds([expr], [variable], parameters);
+  const index = bounds.values.indexOf(expr);
+  const evaluator = new Evaluator([expr], [variable], parameters);
+  const signAt = (x: number): number => Math.sign(evaluator.at(x)) || 0;
+  const places: number[] = [];
+  const locate = ([lo, hi]: Interval): void => {
+    const before = signAt(lo);
+    if (before === signAt(hi)) return;
+    for (
+      let middle = middleOf([lo, hi]);
+      hi - lo > 1e-18 * widthOf(whole) && middle > lo && middle < hi;
+      middle = middleOf([lo, hi])
+    )
+      if (signAt(middle) === before) lo = middle;
+      else hi = middle;
+    const place = signAt(lo) === 0 ? lo : hi;
+    if (!(place - places.at(-1)! <= CLOSEST * widthOf(whole))) places.push(place);
+  };
+
+  const stack: Box[] = [[whole]];
+  for (let left = MOST_BOXES; stack.length > 0 && left > 0; left--) {
+    const box = stack.pop()!;
+    const isSettled = (): boolean => {
+      const [lo, hi] = bounds.range(index);
+      return lo > 0 || hi < 0 || Math.max(-lo, hi) <= noise;
+    };
+    bounds.values.over(box);
+    if (!isSettled()) bounds.sharpen([index], box);
+    if (isSettled()) continue;
+    const gradient = bounds.gradient(index, box)?.[0];
+    const isMonotonic = gradient !== undefined && (gradient[0] >= 0 || gradient[1] <= 0);
+    // Where it is undefined at both ends and between them, the march will say so.
+    const isUndefined =
+      bounds.centre.partial[index] &&
+      box[0].every((end) => Number.isNaN(evaluator.at(end))) &&
+      widthOf(box[0]) < 1e-3 * widthOf(whole);
+    if (isMonotonic || widthOf(box[0]) <= CLOSEST * widthOf(whole)) locate(box[0]);
+    else if (!isUndefined) stack.push(...halvesOf(box, 0).toReversed());
+  }
+  return { places, complete: stack.length === 0 };
+}
