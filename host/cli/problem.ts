@@ -18,7 +18,10 @@ import { warn } from './terminal.js';
 
 export type ProblemFlags = Readonly<
   Partial<
-    Record<'domain' | 'set' | 'history' | 'initial' | 'exact' | 'data' | (typeof DATA_SETTINGS)[number], string[]>
+    Record<
+      'domain' | 'set' | 'given' | 'history' | 'initial' | 'exact' | 'data' | (typeof DATA_SETTINGS)[number],
+      string[]
+    >
   >
 >;
 
@@ -38,6 +41,7 @@ export function addProblemOptions(command: Command): Command {
     .argument('<FILE|EQUATION...>', 'a problem file (JSON or TOML), or the equation in quotes; several for a system')
     .option('--domain <RANGES>', 'such as x=0..3,t=0..2*pi', collect)
     .option('--set <NAME=VALUE>', 'give a parameter its value', collect)
+    .option('--given <CONDITION>', 'at the start or on an edge, such as "y\'(0) = 1" or "u(0,t) = 1"', collect)
     .option('--history <EXPR>', 'the solution before the start', collect)
     .option('--initial <VALUE>', 'the start value of an integro-differential equation', collect)
     .option('--exact <EXPR>', 'a known solution, to report the error', collect)
@@ -77,6 +81,13 @@ function perUnknown(flag: string, texts: readonly string[], base: unknown): PerU
   // y(t)=… and y(0)=… name the unknown y.
   const named = parts.map((part) => part.replace(/^([^=(]+)\([^=]*\)\s*=/, '$1='));
   return merged(base, assignments(flag, named, 'NAME=VALUE'));
+}
+
+/** A flag's condition replaces the one in the file that has the same left side. */
+function withConditions(base: Problem['given'], conditions: readonly string[]): string[] {
+  const leftOf = (text: unknown): string => String(text).split('=')[0].replace(/\s/g, '');
+  const replaced = conditions.map(leftOf);
+  return [...[base ?? []].flat().filter((text) => !replaced.includes(leftOf(text))), ...conditions];
 }
 
 function readSource(args: readonly string[]): ProblemFile & { path?: string } {
@@ -146,6 +157,7 @@ export function readJob(args: readonly string[], flags: ProblemFlags): Job {
     throw invalid('The equation needs a domain, such as --domain t=0..1 or --domain x=0..1,t=0..2.');
   const parameters = assignments('--set', listed(flags.set ?? []), 'a=1.5');
   if (flags.set) problem.parameters = merged(base.parameters, parameters);
+  if (flags.given) problem.given = withConditions(base.given, listed(flags.given));
   for (const key of ['history', 'initial', 'exact'] as const) {
     if (flags[key]) problem[key] = perUnknown(`--${key}`, flags[key], base[key]);
   }

@@ -3,7 +3,7 @@
 import { stepHolding } from '../discretise/locate.js';
 import type { Mesh } from '../discretise/rule.js';
 import { type Failed, failedCell } from '../engine/pass.js';
-import type { Model } from '../model/model.js';
+import { type Model, coordinateOf } from '../model/model.js';
 
 /** Close to a singularity no mesh is accurate, so a solve to a tolerance stops at this share of the way there. */
 export const SOLVED_SHARE = 0.98;
@@ -23,7 +23,12 @@ export function meshesBefore(failed: Failed, share: number): Mesh[] | undefined 
 export function cutModel(model: Model, meshes: readonly Mesh[]): Model {
   const axes = model.axes.map((axis, i) => {
     const length = meshes[i].points.at(-1)!;
-    return { ...axis, end: axis.start + length, breaks: axis.breaks.filter((place) => place < length) };
+    const far = coordinateOf(axis, length);
+    return {
+      ...axis,
+      ...(axis.backward ? { start: far } : { end: far }),
+      breaks: axis.breaks.filter((place) => place < length),
+    };
   });
   return { ...model, axes };
 }

@@ -153,7 +153,7 @@ export function rebuild(expr: Expr, args: readonly Expr[]): Expr {
     case 'external':
       return external(expr.external, args);
     case 'apply':
-      return node({ kind: 'apply', name: expr.name, primes: expr.primes, span: expr.span }, args);
+      return node({ kind: 'apply', name: expr.name, orders: expr.orders, span: expr.span }, args);
     case 'integral':
       return node({ kind: 'integral', span: expr.span }, args);
     default:

@@ -80,12 +80,13 @@ export type Content =
   | { readonly kind: 'power' }
   | { readonly kind: 'call'; readonly name: FunctionName }
   | { readonly kind: 'external'; readonly external: ExternalFunction }
-  /** An unknown or a named function as typed, such as y'(t - 1). */
-  | { readonly kind: 'apply'; readonly name: string; readonly primes: number; readonly span?: Span }
+  /** An unknown as typed, such as y'(t - 1). `orders` counts its derivatives by each argument. */
+  | { readonly kind: 'apply'; readonly name: string; readonly orders: readonly number[]; readonly span?: Span }
   /** args: integrand, variable, from, to. The variable is a symbol used by this integral alone. */
   | { readonly kind: 'integral'; readonly span?: Span };
 
 export type Expr = Node & Content;
+export type Apply = Extract<Expr, { kind: 'apply' }>;
 
 const externalIds = new WeakMap<ExternalFunction, number>();
 let externalCount = 0;
@@ -99,7 +100,7 @@ function label(content: Content): string {
     case 'call':
       return `!${content.name}`;
     case 'apply':
-      return `@${content.primes}:${content.name}`;
+      return `@${content.orders.join()}:${content.name}`;
     case 'external':
       if (!externalIds.has(content.external)) externalIds.set(content.external, externalCount++);
       return `&${externalIds.get(content.external)}`;

@@ -4,6 +4,7 @@ import { EquationError, type InputCode } from '../errors.js';
 import { call, divide, external, negate, number, power, product, subtract, sum, symbol } from '../expression/build.js';
 import { type Expr, type ExternalFunction, Role, hasFiniteNumbers, isConstant, node } from '../expression/expr.js';
 import { didYouMean } from '../suggest.js';
+import { ordersOf } from './derivatives.js';
 import { BUILTINS, CONSTANTS, builtin, lookUp } from './names.js';
 import { INTEGRAL_FORM, type Syntax, textOf } from './syntax.js';
 
@@ -75,7 +76,7 @@ function checkArity(tree: Call, arity: number | undefined): void {
 function lowerCall(tree: Call, args: Expr[], scope: Scope): Expr {
   const { name, primes, span } = tree;
   const unknown = lookUp(name, scope.unknowns ?? []);
-  if (unknown !== undefined) return node({ kind: 'apply', name: unknown, primes, span }, args);
+  if (unknown !== undefined) return node({ kind: 'apply', name: unknown, orders: ordersOf(tree), span }, args);
 
   const declared = [...(scope.functions?.keys() ?? [])];
   const named = scope.functions?.get(lookUp(name, declared) ?? name);

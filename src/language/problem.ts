@@ -21,6 +21,8 @@ export interface Problem {
   /** The start and end of each variable. */
   readonly domain: Readonly<Record<string, readonly Quantity[]>>;
   readonly parameters?: Readonly<Record<string, Quantity>>;
+  /** Conditions at the start or on the starting edges, such as `y'(0) = 1` or `u(0,t) = f(t)`. */
+  readonly given?: string | readonly string[];
   /** The solution before the start, for delay and infinite memory. */
   readonly history?: PerUnknown;
   /** The start value of each unknown whose derivative appears. */

@@ -10,7 +10,7 @@ import { textOf } from './syntax.js';
 
 const MAX_EQUATIONS = 64;
 const MAX_NAMES = 1000;
-const KEYS = ['equation', 'domain', 'parameters', 'history', 'initial', 'exact', 'data', 'functions'];
+const KEYS = ['equation', 'domain', 'parameters', 'given', 'history', 'initial', 'exact', 'data', 'functions'];
 const OPTION_KEYS = ['solver', 'method', 'steps', 'tol', 'backend', 'precision', 'sum'];
 
 export interface Variable {
@@ -28,6 +28,7 @@ export interface Statement {
   readonly equations: readonly string[];
   readonly variables: readonly Variable[];
   readonly parameters: Parameters;
+  readonly given: readonly string[];
   readonly history: Entries;
   readonly initial: Entries;
   readonly exact: Entries;
@@ -76,6 +77,15 @@ function readEquations(value: unknown): string[] {
   if (list.length === 0 || !list.every((text) => typeof text === 'string'))
     fail(`\`equation\` must be text, or a list of texts for a system, not ${describe(value)}.`);
 
+  return list;
+}
+
+function readGiven(value: unknown): string[] {
+  const list: unknown[] = [value ?? []].flat();
+  if (list.length > MAX_NAMES)
+    throw new InputError('limit', `\`given\` has ${list.length} entries; the limit is ${MAX_NAMES}.`);
+  if (!list.every((text) => typeof text === 'string'))
+    fail(`\`given\` must be a list of conditions as text, such as ["y(0) = 1"], not ${describe(value)}.`);
   return list;
 }
 
@@ -158,5 +168,15 @@ export function readStatement(problem: Problem): Statement {
   const [history, initial, exact] = (['history', 'initial', 'exact'] as const).map((key) =>
     readEntries(problem[key], key),
   );
-  return { equations, variables, parameters, history, initial, exact, data, functions };
+  return {
+    equations,
+    variables,
+    parameters,
+    given: readGiven(problem.given),
+    history,
+    initial,
+    exact,
+    data,
+    functions,
+  };
 }

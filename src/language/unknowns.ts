@@ -74,8 +74,8 @@ export function findUnknowns(
   if (names.length === 0)
     throw new InputError(
       'invalid-problem',
-      `The equation has no unknown. Write it with its arguments, as in ${example}, under a name that is not ` +
-        'a variable, a parameter or a function.',
+      `The equation has no unknown. Write it with its arguments, as in ${example}, or name it in \`given\`, under a name ` +
+        'that is not a variable, a parameter or a function.',
     );
   if (names.length < equations.length)
     throw new InputError(
@@ -84,13 +84,21 @@ export function findUnknowns(
     );
 
   // A derivative marks the equation's own unknown even under an integral, as in a fractional equation.
-  const rank = ({ integrated, tree }: Use): number => Number(integrated && !(tree.kind === 'call' && tree.primes > 0));
+  const rank = ({ integrated, tree }: Use): number =>
+    'orders' in tree ? -1 : Number(integrated && !(tree.kind === 'call' && tree.primes > 0));
   const uses = all.filter((use) => names.includes(use.name)).toSorted((a, b) => rank(a) - rank(b));
   const placed: (string | undefined)[] = equations.map(() => undefined);
   for (const { name, equation } of uses) if (!placed.includes(name)) placed[equation] ??= name;
   const others = names.filter((name) => !placed.includes(name));
   const unknowns = placed.map((name) => name ?? others.shift() ?? '');
 
+  const primed = uses.find(({ tree }) => tree.kind === 'call' && tree.primes > 0 && !('orders' in tree));
+  if (primed && variables.length > 1)
+    throw new EquationError(
+      'unsupported-equation',
+      `With two variables a prime is ambiguous. Write ${variables.map(({ name }) => `${primed.name}_${name}`).join(' or ')}.`,
+      primed.tree.span,
+    );
   const misfit = uses.find((use) => use.along.length !== variables.length);
   if (misfit)
     throw new EquationError(

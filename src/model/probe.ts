@@ -4,7 +4,7 @@ import { call, rewriter, sum } from '../expression/build.js';
 import { type Column, Evaluator, type Parameters } from '../expression/evaluate.js';
 import { type Expr, Role, nodesOf } from '../expression/expr.js';
 import type { Variable } from '../language/statement.js';
-import { TARGET, lengthOf } from './model.js';
+import { TARGET, coordinateOf, lengthOf } from './model.js';
 
 /** A list of offsets for each axis. Its points are numbered row-major. */
 export type Lattice = readonly (readonly number[])[];
@@ -25,7 +25,9 @@ export const forMessage = (value: number): number => Number(value.toPrecision(6)
 /** A point of the lattice in the user's terms, such as "x = 0, t = 1.5". */
 export function placeOf(axes: readonly Variable[], lattice: Lattice, point: number): string {
   const columns = columnsOf(lattice);
-  return axes.map(({ name, start }, axis) => `${name} = ${forMessage(start + columns[axis][point])}`).join(', ');
+  return axes
+    .map((variable, axis) => `${variable.name} = ${forMessage(coordinateOf(variable, columns[axis][point]))}`)
+    .join(', ');
 }
 
 /** What an expression would be if no terms cancelled: the scale of its rounding error. */

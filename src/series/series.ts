@@ -1,7 +1,7 @@
 // Solves a model by its Taylor polynomial, and measures the error by putting that back into the equation.
 
 import { Evaluator } from '../expression/evaluate.js';
-import { type Model, SOURCE, TARGET, lengthsOf, sourceValue } from '../model/model.js';
+import { type Model, SOURCE, TARGET, coordinateOf, lengthsOf, sourceValue } from '../model/model.js';
 import { dot } from '../numerics/linear.js';
 import { horner } from '../numerics/polynomial.js';
 import { type Quadrature, gauss, scaled } from '../numerics/quadrature.js';
@@ -95,7 +95,7 @@ export function solveSeries(typed: Model, order: number, reach: readonly number[
   const errors = places.map(errorAt);
   const firstUseless = places.find((_, i) => errors[i] > USELESS);
   const where = firstUseless?.map(
-    (offset, a) => `${axes[a].name} = ${Number((axes[a].start + offset).toPrecision(4))}`,
+    (offset, a) => `${axes[a].name} = ${Number(coordinateOf(axes[a], offset).toPrecision(4))}`,
   );
   const warnings = where
     ? [

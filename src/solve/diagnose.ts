@@ -5,7 +5,7 @@ import { SolveError } from '../errors.js';
 import { Evaluator } from '../expression/evaluate.js';
 import { type Expr, Role, nodesOf } from '../expression/expr.js';
 import type { Interval } from '../expression/interval.js';
-import { type Model, SOURCE, TARGET, sourceValue, targetValue } from '../model/model.js';
+import { type Model, SOURCE, TARGET, coordinateOf, sourceValue, targetValue } from '../model/model.js';
 import { startOf } from '../model/start.js';
 
 /** A solution this many times its start value, where a cell cannot be solved, is taken to blow up. */
@@ -56,7 +56,7 @@ export function diagnose(failed: Failed, before = 0): SolveError {
   const refined = search === 'confirmed';
   const { model } = discrete;
   const cell = failedCell(failed);
-  const place = cell.map(([, to], axis) => model.axes[axis].start + to);
+  const place = cell.map(([, to], axis) => coordinateOf(model.axes[axis], to));
   const where = place
     .map((coordinate, axis) => `${model.axes[axis].name} = ${Number(coordinate.toPrecision(refined ? 5 : 6))}`)
     .join(', ');

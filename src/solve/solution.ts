@@ -3,7 +3,7 @@
 import type { Field } from '../discretise/field.js';
 import { InputError } from '../errors.js';
 import { Evaluator } from '../expression/evaluate.js';
-import { type Model, TARGET } from '../model/model.js';
+import { type Model, TARGET, coordinateOf, lengthOf } from '../model/model.js';
 import type { Grid, Report, Solution } from '../results.js';
 
 export interface Values {
@@ -15,14 +15,14 @@ export interface Values {
 }
 
 function offsetIn({ axes }: Model, axis: number, coordinate: unknown): number {
-  const { name, start, end } = axes[axis];
+  const { name, start, end, backward } = axes[axis];
   const slack = 1e-13 * Math.max(Math.abs(start), Math.abs(end));
   if (typeof coordinate !== 'number' || !(coordinate >= start - slack && coordinate <= end + slack))
     throw new InputError(
       'invalid-option',
       `${name} = ${String(coordinate)} is outside the domain, which runs from ${start} to ${end}.`,
     );
-  return Math.min(Math.max(coordinate - start, 0), end - start);
+  return Math.min(Math.max(backward ? end - coordinate : coordinate - start, 0), end - start);
 }
 
 /** Checks coordinates, a list for each axis, and gives them as offsets. */
@@ -52,6 +52,24 @@ function maxErrorOf(model: Model, mesh: readonly Float64Array[], values: Float64
   return largest;
 }
 
+/** The grid of these values on the mesh, with each axis in increasing order of the user's coordinate. */
+function inUserOrder({ axes }: Model, mesh: readonly Float64Array[], values: Float64Array): Grid {
+  const coordinates = axes.map((axis, i) => {
+    const far = axis.backward ? axis.start : axis.end;
+    const list = mesh[i].map((offset) => (offset === lengthOf(axis) ? far : coordinateOf(axis, offset)));
+    return axis.backward ? list.reverse() : list;
+  });
+  if (!axes.some(({ backward }) => backward)) return { axes: coordinates, values };
+  const [rows, width] = [axes.length === 2 ? mesh[0].length : 1, mesh.at(-1)!.length];
+  const ordered = new Float64Array(values.length);
+  for (let line = 0; line * width < values.length; line++) {
+    const to = (axes[0].backward ? line + rows - 1 - 2 * (line % rows) : line) * width;
+    ordered.set(values.subarray(line * width, (line + 1) * width), to);
+    if (axes.at(-1)!.backward) ordered.subarray(to, to + width).reverse();
+  }
+  return { axes: coordinates, values: ordered };
+}
+
 export function solutionOf(
   model: Model,
   { mesh, onMesh, field }: Values,
@@ -59,14 +77,7 @@ export function solutionOf(
   isSystem: boolean,
 ): Solution {
   let grid: Grid | undefined;
-  const gridOf = (): Grid =>
-    (grid ??= {
-      axes: mesh.map((offsets, axis) => {
-        const { start, end } = model.axes[axis];
-        return offsets.map((offset) => (offset === end - start ? end : start + offset));
-      }),
-      values: onMesh(),
-    });
+  const measured = model.exact && onMesh();
   return {
     variables: model.axes.map(({ name }) => name),
     unknowns: model.unknowns.slice(0, model.shown),
@@ -81,12 +92,12 @@ export function solutionOf(
       return isSystem ? [...values] : values[0];
     },
     get grid() {
-      return gridOf();
+      return (grid ??= inUserOrder(model, mesh, measured ?? onMesh()));
     },
     sample: (axes) => ({
       values: field(offsetsIn(model, axes), model.shown),
       axes: axes.map((axis) => Float64Array.from(axis)),
     }),
-    report: { ...report, maxError: model.exact ? maxErrorOf(model, mesh, gridOf().values) : null },
+    report: { ...report, maxError: measured ? maxErrorOf(model, mesh, measured) : null },
   };
 }

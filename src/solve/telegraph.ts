@@ -50,7 +50,7 @@ type Formula = (...args: Operand[]) => Expr;
 function characteristicEquation({ f, g, h, alpha, beta }: Record<'f' | 'g' | 'h' | 'alpha' | 'beta', Formula>): Expr {
   const [X, T] = TARGET;
   const [p, q] = [symbol('%p'), symbol('%q')];
-  const u = (along: Expr, across: Expr): Expr => node({ kind: 'apply', name: 'u', primes: 0 }, [along, across]);
+  const u = (along: Expr, across: Expr): Expr => node({ kind: 'apply', name: 'u', orders: [0, 0] }, [along, across]);
   const upTo = (limit: Expr, variable: Expr, integrand: Expr): Expr =>
     node({ kind: 'integral' }, [integrand, variable, ZERO, limit]);
   const flux = (sign: number, along: Expr, across: Expr, value = u(along, across)): Expr =>

@@ -24,7 +24,11 @@ function expectSameEquation(problem) {
   const residuals = modelResiduals(model, TRIAL, model.firstKind);
   for (const point of pointsOf(model)) {
     const typed = typedResiduals(problem, TRIAL, Object.fromEntries(model.axes.map(({ name }, i) => [name, point[i]])));
-    const reduced = residuals(...point);
+    // An equation stands in the row of the derivative that it determines.
+    const rows = model.unknowns.map((name) =>
+      model.unknowns.indexOf(name.endsWith("'") ? name.slice(0, -1) : `${name}'`),
+    );
+    const reduced = residuals(...point).map((value, i, all) => all[rows[i]] ?? value);
     reduced.forEach((value, i) => expect(Math.abs(value - (typed[i] ?? 0))).toBeLessThan(1e-9 * (1 + Math.abs(value))));
   }
 }

@@ -12,7 +12,17 @@ import { type DataSource, readDataSource } from './data-source.js';
 import { readKeys } from './keys.js';
 import { parseDocument } from './syntax.js';
 
-const PROBLEM_KEYS = ['equation', 'domain', 'parameters', 'history', 'initial', 'exact', 'data', 'solver'] as const;
+const PROBLEM_KEYS = [
+  'equation',
+  'domain',
+  'parameters',
+  'given',
+  'history',
+  'initial',
+  'exact',
+  'data',
+  'solver',
+] as const;
 const SOLVER_KEYS = ['method', 'steps', 'tol', 'backend', 'precision', 'sum', 'threads'] as const;
 
 export interface ProblemFile {

@@ -2,7 +2,7 @@
 
 import { call, power, product } from '../../expression/build.js';
 import type { Parameters } from '../../expression/evaluate.js';
-import type { Expr } from '../../expression/expr.js';
+import type { Apply, Expr } from '../../expression/expr.js';
 import type { Variable } from '../../language/statement.js';
 import { GAP, type Integral, type Model, type Range, isLogarithmic, powerOf } from '../model.js';
 import type { Decisions } from './decisions.js';
@@ -19,6 +19,24 @@ export type Check = (parameters: Parameters) => string | undefined;
 /** By unknown, where the problem gives it. */
 export type Given = readonly (Expr | undefined)[];
 
+/** What the problem gives of an unknown where the march along an axis begins. */
+export interface Condition {
+  readonly unknown: string;
+  readonly axis: number;
+  /** Of the derivative along that axis. */
+  readonly order: number;
+  /** In TARGET of the other axis. */
+  readonly value: Expr;
+  /** As typed, for messages. */
+  readonly text: string;
+}
+
+/** A derivative of one of the user's unknowns, which is an unknown itself. */
+export interface Derivative {
+  readonly index: number;
+  readonly use: Apply;
+}
+
 export interface Equations {
   readonly residuals: readonly Expr[];
   readonly integrals: readonly (Integral & DraftIntegral)[];
@@ -27,11 +45,10 @@ export interface Equations {
 /** Until `reduceIntegrals` has run, the residuals hold the unknowns and integrals as typed. */
 export interface DraftModel extends Omit<Model, 'parameters' | 'integrals' | 'firstKind'>, Equations {
   readonly firstKind?: Equations;
-  readonly given: { readonly history: Given; readonly initial: Given };
+  readonly given: { readonly history: Given; readonly conditions: readonly Condition[] };
   /** Whether the user chose the mesh. */
   readonly fixedMesh: boolean;
-  /** The unknowns whose derivative appears, so that the equations leave their start value free. */
-  readonly differentiated: readonly number[];
+  readonly derivatives: readonly Derivative[];
   /** The residuals and kernels before any differentiation, whose kinks are those of the solution. */
   readonly undifferentiated: readonly Expr[];
   /** Known integrands at their limits, in TARGET: what the externals hide from the search for kinks and data. */
@@ -52,7 +69,7 @@ export type Outline = Pick<DraftModel, 'unknowns' | 'residuals'> & { readonly ax
 export function initialModel(outline: Outline): DraftModel {
   const { axes, unknowns } = outline;
   return {
-    given: { history: [], initial: [] },
+    given: { history: [], conditions: [] },
     fixedMesh: false,
     ...outline,
     axes: axes.map((axis) => ({ ...axis, breaks: [] })),
@@ -60,7 +77,7 @@ export function initialModel(outline: Outline): DraftModel {
     integrals: [],
     openStart: axes.map(() => false),
     warnings: [],
-    differentiated: [],
+    derivatives: [],
     undifferentiated: [],
     hidden: [],
     longLags: [],

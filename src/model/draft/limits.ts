@@ -3,7 +3,7 @@
 import { EquationError, type InputCode, InputError } from '../../errors.js';
 import { subtract } from '../../expression/build.js';
 import { type Expr, isConstant } from '../../expression/expr.js';
-import { TARGET, slackOf } from '../model.js';
+import { TARGET, coordinateOf, directionOf, offsetAt, slackOf } from '../model.js';
 import type { Draft } from './draft.js';
 
 /** Refuses an integral or a use of an unknown, at its column. */
@@ -11,10 +11,13 @@ export function refuse(code: InputCode, reason: string, at: Expr): never {
   throw 'span' in at && at.span ? new EquationError(code, reason, at.span) : new InputError(code, reason);
 }
 
+/** What it takes to read a place, which is known before there is a draft. */
+export type Frame = Pick<Draft, 'axes' | 'decisions'>;
+
 /** How far `place`, in the user's coordinates, lies before the offset `coordinate`, if that is constant. */
-export function lagBehind(draft: Draft, axis: number, coordinate: Expr | number, place: Expr): number | undefined {
+export function lagBehind(draft: Frame, axis: number, coordinate: Expr | number, place: Expr): number | undefined {
   const variable = draft.axes[axis];
-  const difference = subtract(coordinate, subtract(place, variable.start));
+  const difference = subtract(coordinate, offsetAt(variable, place));
   if (!isConstant(difference)) return undefined;
   const lag = draft.decisions.settle(difference);
   return Math.abs(lag) <= slackOf(variable) ? 0 : lag;
@@ -23,7 +26,7 @@ export function lagBehind(draft: Draft, axis: number, coordinate: Expr | number,
 /** From `first` (an offset, 0 or less) or from `memory` before the target, to `lag` before the target. */
 export interface Limits {
   readonly axis: number;
-  /** -1 if the limits were typed the other way round. */
+  /** -1 if the limits were typed against the direction of the march, or else if that is backward. */
   readonly sign: number;
   readonly first: number;
   readonly memory: number;
@@ -34,15 +37,16 @@ export interface Limits {
 export function readLimits(draft: Draft, integral: Expr): Limits | undefined {
   const [, , from, to] = integral.args;
   for (let axis = 0; axis < draft.axes.length; axis++) {
+    const direction = directionOf(draft.axes[axis]);
     const [fromLag, toLag] = [from, to].map((limit) => lagBehind(draft, axis, TARGET[axis], limit));
     if (fromLag !== undefined && toLag !== undefined) {
       const [lag, memory] = [Math.min(fromLag, toLag), Math.max(fromLag, toLag)];
-      return { axis, sign: fromLag >= toLag ? 1 : -1, first: -Infinity, memory, lag };
+      return { axis, sign: fromLag >= toLag ? direction : -direction, first: -Infinity, memory, lag };
     }
     const lag = toLag ?? fromLag;
     const before = lagBehind(draft, axis, 0, toLag === undefined ? to : from);
     if (lag !== undefined && before !== undefined)
-      return { axis, sign: toLag === undefined ? -1 : 1, first: 0 - before, memory: Infinity, lag };
+      return { axis, sign: toLag === undefined ? -direction : direction, first: 0 - before, memory: Infinity, lag };
   }
   return undefined;
 }
@@ -52,7 +56,8 @@ export const isPlain = (limits: Limits | undefined): limits is Limits => limits?
 /** The limits of an integral of the unknown, which must look only backwards. */
 export function causalLimits(draft: Draft, integral: Expr): Limits {
   const limits = readLimits(draft, integral);
-  const { name, start, end } = draft.axes[limits?.axis ?? draft.axes.length - 1];
+  const variable = draft.axes[limits?.axis ?? draft.axes.length - 1];
+  const { name, start, end } = variable;
   if (!limits && integral.args.slice(2).every(isConstant))
     refuse(
       'fredholm',
@@ -72,16 +77,14 @@ export function causalLimits(draft: Draft, integral: Expr): Limits {
   if (limits.first > 0)
     refuse(
       'unsupported-equation',
-      start + limits.first >= end
-        ? `This integral needs future values, from ${name} onwards. Substitute -${name} for ${name}, so that it looks back.`
-        : `The fixed limit ${start + limits.first} lies after the start of the domain of ${name}, ${start}. ` +
-            'Start the domain at that limit.',
+      `The fixed limit ${coordinateOf(variable, limits.first)} lies inside the domain of ${name}, ${start} to ${end}. ` +
+        'Start the domain at that limit, or end it there.',
       integral,
     );
   if (draft.axes.length > 1 && !isPlain(limits))
     refuse(
       'unsupported-equation',
-      `Delay and history are supported in one dimension only. Integrate from ${start}, the start of the domain, to ${name}.`,
+      `Delay and history are supported in one dimension only. Integrate between ${name} and ${coordinateOf(variable, 0)}, where its domain ${variable.backward ? 'ends' : 'starts'}.`,
       integral,
     );
   return limits;

@@ -12,22 +12,25 @@ import {
   subtract,
   sum,
 } from '../../expression/build.js';
-import { type Expr, Role, contains, factorsOf, isConstant, nodesOf } from '../../expression/expr.js';
+import { type Apply, type Expr, Role, contains, factorsOf, isConstant, nodesOf } from '../../expression/expr.js';
 import { checkGrowth } from '../../expression/growth.js';
+import type { Derivative } from '../draft/draft-model.js';
 import type { Draft } from '../draft/draft.js';
+import { derivativeName } from '../draft/edges.js';
 import { resolveKnown } from '../draft/known-integrals.js';
 import { causalLimits, isPlain, lagBehind, readLimits, refuse } from '../draft/limits.js';
-import type { Apply, Past } from '../draft/past.js';
+import type { Past } from '../draft/past.js';
 import {
-  FROM_START,
   HERE,
   type Range,
   SOURCE,
   SOURCE_ROLES,
   TARGET,
   TARGET_ROLES,
+  coordinateAt,
   isHere,
   lengthOf,
+  offsetAt,
   slackOf,
   sourceValue,
   targetValue,
@@ -59,14 +62,6 @@ function separate(expr: Expr, isSpecial: (part: Expr) => boolean): Expr[] | unde
     checkGrowth(terms.length * next.length, MAX_TERMS, 'terms');
     return terms.flatMap((term) => next.map((part) => multiply(term, part)));
   });
-}
-
-export interface Derivative {
-  readonly unknown: number;
-  /** The auxiliary unknown that stands for the derivative. */
-  readonly index: number;
-  /** The unknown as its start value plus the integral of its derivative. */
-  readonly integrated: Expr;
 }
 
 export class Reducer {
@@ -108,25 +103,22 @@ export class Reducer {
   private indexOf(use: Apply): number {
     const { draft } = this;
     const unknown = draft.unknowns.indexOf(use.name);
-    if (use.primes === 0) return unknown;
-    return draft.auxiliary(`'${unknown}`, `${use.name}'`, (index) => {
-      const integrated = add(this.past.startOf(use), draft.integral(sourceValue(index), [FROM_START]));
-      this.derivatives.push({ unknown, index, integrated });
-      return subtract(targetValue(unknown), integrated);
-    });
+    if (use.orders.every((order) => order === 0)) return unknown;
+    return draft.auxiliary(
+      `'${unknown}:${use.orders.join()}`,
+      derivativeName(draft.axes, use.name, use.orders),
+      (index) => {
+        this.derivatives.push({ index, use });
+        // `integrateDerivatives` writes this equation, once all derivatives are known.
+        return ZERO;
+      },
+    );
   }
 
   /** How far behind `point` an unknown is taken. */
   private lagOf(use: Apply, point: readonly Expr[]): number {
     const { axes } = this.draft;
-    if (use.primes > 0 && axes.length > 1)
-      refuse('unsupported-equation', 'Derivatives are supported in one dimension only. Integrate the equation.', use);
-    if (use.primes > 1)
-      refuse(
-        'unsupported-equation',
-        `Only first derivatives are supported. Write a system, with a second unknown for ${use.name}'.`,
-        use,
-      );
+
     const lags = use.args.map((arg, axis) => {
       const lag = lagBehind(this.draft, axis, point[axis], arg);
       if (lag === 0 || (lag !== undefined && lag > 0 && axes.length === 1)) return lag;
@@ -145,7 +137,10 @@ export class Reducer {
     if (lag !== undefined)
       return lag < 0 ? `This is a future value of ${use.name}. ${rule}` : 'Delay is supported in one dimension only.';
     if (isConstant(arg))
-      return `${use.name} on an edge or a fixed line is not supported. Write its values there as a known function.`;
+      return (
+        `${use.name} on an edge or a fixed line is supported only where ` +
+        '`given` has its values. Write them as a known function.'
+      );
     if (contains(arg, SOURCE[axis]) && contains(arg, TARGET[axis]))
       return `${rule} It may be ${name} - s too, but not beside an unknown at s, as in an autoconvolution.`;
     if (lagBehind(this.draft, axis, TARGET[axis], arg) !== undefined)
@@ -164,7 +159,7 @@ export class Reducer {
     if (draft.axes.length === 1 && [from, to].every((limit) => (lagBehind(draft, 0, 0, limit) ?? -1) >= 0)) {
       // The range lies in the history, and so does any argument that passes this check.
       for (const use of nodesOf([integrand]))
-        if (use.kind === 'apply') this.lagOf(use, [subtract(variable, draft.axes[0].start)]);
+        if (use.kind === 'apply') this.lagOf(use, [offsetAt(draft.axes[0], variable)]);
       return resolveKnown(draft, past.inHistory(integral));
     }
 
@@ -177,7 +172,7 @@ export class Reducer {
       memory: this.isInside(axis, memory) ? memory : Infinity,
       power: 0,
     });
-    const body = multiply(factor, substitute(integrand, [[variable, add(draft.axes[axis].start, SOURCE[axis])]]));
+    const body = multiply(factor, substitute(integrand, [[variable, coordinateAt(draft.axes[axis], SOURCE[axis])]]));
     const terms = separate(body, (part) => isOuter(part) || this.isNested(part, ranges)) ?? [body];
     // This comes first, also where the whole range lies in the history, since it checks the unknowns' arguments.
     const solved = sum(terms.map((term) => this.integrateTerm(term, ranges, integral)));

@@ -50,6 +50,7 @@ function analysisOf(statement: Statement, fixedMesh: boolean): Analysis {
     history,
     initial,
     exact,
+    statement.given,
     fixedMesh && statement.data.size > 0,
   ]);
   let analysis = cache.get(key);

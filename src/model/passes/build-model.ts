@@ -7,23 +7,31 @@ import type { Model } from '../model.js';
 import { placeBreaks, takeJumpsFromLeft } from './breaks.js';
 import { invertCaputo } from './caputo.js';
 import { changeVariables } from './change-variable.js';
+import { checkConditions } from './conditions.js';
 import { checkCoverage } from './coverage.js';
+import { eliminateDerivatives, integrateDerivatives } from './derivatives.js';
 import { differentiateFirstKind } from './first-kind.js';
+import { fixGivenValues, resolveGiven } from './given-values.js';
 import { checkHiddenPoles } from './hidden-poles.js';
 import { openRemovableStarts } from './open-start.js';
-import { fixGivenValues, reduceIntegrals } from './reduce-integrals.js';
+import { noteUndifferentiated, reduceIntegrals } from './reduce-integrals.js';
 import { checkStartValues } from './start-values.js';
 
 /** In order. Each takes a model and gives a new one. */
 const PASSES: readonly Pass[] = [
   changeVariables, // ∫ k(s) y(t - s) ds becomes ∫ k(t - s) y(s) ds.
+  checkConditions, // `given` has what the derivatives need, and no more.
+  resolveGiven, // The conditions and the history become known functions.
   fixGivenValues, // y(0) becomes a number.
   invertCaputo, // A fractional derivative becomes an Abel integral.
   reduceIntegrals, // From here on: kernels over ranges; derivatives and inner integrals as unknowns.
+  integrateDerivatives, // Each unknown is its edge values plus integrals of its highest derivative.
+  eliminateDerivatives, // A derivative that an equation gives outright is no unknown.
+  noteUndifferentiated, // The kinks of these equations are those of the solution.
   checkCoverage, // Data reaches wherever it is needed.
   checkHiddenPoles, // No JavaScript function is infinite on the diagonal.
   differentiateFirstKind, // From here on: the second kind, or Abel's first.
-  checkStartValues, // `initial` agrees with the equations.
+  checkStartValues, // Start values agree with the equations.
   placeBreaks, // Where every mesh must have a point.
   takeJumpsFromLeft, // Rounding cannot put a break on the wrong side of its jump.
   openRemovableStarts, // 0/0 at the start is taken as a limit.

@@ -32,7 +32,7 @@ function withUnknownAtVariable(integral: Expr): Expr {
   ]);
 }
 
-function withPlainArguments(equation: Expr): Expr {
+export function withPlainArguments(equation: Expr): Expr {
   const changed = rewriter((expr, rewrite) => {
     if (!(expr.roles & Role.unresolved)) return expr;
     return expr.kind === 'integral' ? withUnknownAtVariable(rebuild(expr, expr.args.map(rewrite))) : undefined;

@@ -4,7 +4,7 @@ import { InputError } from '../../errors.js';
 import { derivative } from '../../expression/derivative.js';
 import { type Expr, Role, contains, dependsOnlyOn, isConstant } from '../../expression/expr.js';
 import type { Draft } from '../draft/draft.js';
-import { TARGET_ROLES, lengthOf, powerOf, slackOf, sourceValue, targetValue } from '../model.js';
+import { TARGET_ROLES, coordinateOf, lengthOf, powerOf, slackOf, sourceValue, targetValue } from '../model.js';
 import { forMessage, latticeOver, placeOf, probe } from '../probe.js';
 
 /** Relative to the size of the terms. Above the error of a known integral or a difference quotient. */
@@ -17,7 +17,7 @@ export function checkVanishes(draft: Draft, residual: Expr, axis: number, orders
   const by = axes.flatMap(({ name }, i) => Array<string>(orders[i]).fill(name));
   const subject = by.length === 0 ? 'the known side' : `the derivative of the known side by ${by.join(', ')}`;
   const cause = orders[axis] > 0 ? ' whose kernel vanishes on the diagonal' : '';
-  const where = axes.length === 1 ? 'at the start' : `on the edge ${axes[axis].name} = ${axes[axis].start}`;
+  const where = axes.length === 1 ? 'at the start' : `on the edge ${axes[axis].name} = ${coordinateOf(axes[axis], 0)}`;
   const whole = latticeOver(axes);
   // Next to the start too, where a form such as t*log(t) has its limit.
   const edges = [0, 1e-40 * lengthOf(axes[axis])].map((offset) => whole.with(axis, [offset]));

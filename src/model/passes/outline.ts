@@ -1,40 +1,40 @@
 // Reads the texts of a statement as expressions, for the passes to start from.
 
 import { InputError } from '../../errors.js';
-import { add, substitute, symbol } from '../../expression/build.js';
-import { Role } from '../../expression/expr.js';
+import { substitute, symbol } from '../../expression/build.js';
+import { type Expr, Role } from '../../expression/expr.js';
+import { withUnknownsWrittenOut } from '../../language/derivatives.js';
 import { type NamedFunction, type Scope, lower } from '../../language/lower.js';
 import { eachEquation, within } from '../../language/quantity.js';
-import { type Statement, byUnknown } from '../../language/statement.js';
-import { parseEquation, parseExpression } from '../../language/syntax.js';
+import { type Statement, type Variable, byUnknown } from '../../language/statement.js';
+import { parseEquation, parseExpression, textOf } from '../../language/syntax.js';
 import { findUnknowns } from '../../language/unknowns.js';
 import { Decisions } from '../draft/decisions.js';
 import type { Given, Outline } from '../draft/draft-model.js';
-import { resolveKnownAside } from '../draft/known-integrals.js';
-import { TARGET } from '../model.js';
+import { TARGET, coordinateAt } from '../model.js';
+import { type PlacedCondition, highestOrders, readCondition } from './conditions.js';
+import { orientedAxes } from './directions.js';
 
 /** `history`, `initial` and `exact`, by unknown. */
-function readGiven(
-  { axes, unknowns }: Outline,
-  decisions: Decisions,
+function readPerUnknown(
   statement: Statement,
-  scope: Scope,
+  unknowns: readonly string[],
+  read: (text: string) => Expr,
 ): Record<'history' | 'initial' | 'exact', Given> {
   const [history, initial, exact] = (['history', 'initial', 'exact'] as const).map((key) => {
-    if (axes.length > 1 && key !== 'exact' && statement[key].length > 0)
-      throw new InputError('invalid-problem', `\`${key}\` applies in one dimension only.`);
+    if (statement.variables.length > 1 && key !== 'exact' && statement[key].length > 0)
+      throw new InputError(
+        'invalid-problem',
+        `\`${key}\` applies in one dimension only.${key === 'initial' ? ' Values on the edges go in `given`.' : ''}`,
+      );
     return byUnknown(statement[key], unknowns, key).map((text) =>
-      text === undefined
-        ? undefined
-        : within(`\`${key}\``, () =>
-            resolveKnownAside(axes, decisions, lower(parseExpression(text, [...scope.values.keys()]), scope)),
-          ),
+      text === undefined ? undefined : within(`\`${key}\``, () => read(text)),
     );
   });
   const missing = unknowns.filter((_, k) => !exact[k]);
   if (statement.exact.length > 0 && missing.length > 0)
     throw new InputError('invalid-problem', `\`exact\` must give every unknown, but lacks ${missing.join(', ')}.`);
-  return { history, initial: initial.map((value) => value && substitute(value, [[TARGET[0], 0]])), exact };
+  return { history, initial, exact };
 }
 
 export function outlineOf(
@@ -42,18 +42,52 @@ export function outlineOf(
   functions: ReadonlyMap<string, NamedFunction>,
   decisions: Decisions,
 ): Outline {
-  const { equations, parameters } = statement;
-  const names = [...statement.variables.map(({ name }) => name), ...parameters.keys()];
-  const trees = eachEquation(equations, (text) => parseEquation(text, names));
-  const { unknowns, variables: axes } = findUnknowns(trees, statement.variables, [...functions.keys()]);
-  const values = new Map([
-    ...axes.map(({ name, start }, axis) => [name, add(start, TARGET[axis])] as const),
-    ...[...parameters.keys()].map((name) => [name, symbol(name, Role.parameter)] as const),
-  ]);
-  const residuals = eachEquation(trees, (tree) =>
-    lower(tree, { values, functions, unknowns, settle: decisions.settle }),
+  const constants = new Map([...statement.parameters.keys()].map((name) => [name, symbol(name, Role.parameter)]));
+  const names = [...statement.variables.map(({ name }) => name), ...constants.keys()];
+  const texts = withUnknownsWrittenOut(
+    {
+      equations: eachEquation(statement.equations, (text) => parseEquation(text, names)),
+      conditions: statement.given.map((text) => within('`given`', () => parseEquation(text, names))),
+      variables: statement.variables,
+    },
+    [...constants.keys(), ...functions.keys()],
   );
-  const { exact, ...given } = readGiven({ axes, unknowns, residuals }, decisions, statement, { values, functions });
+  const { unknowns, variables } = findUnknowns(texts.equations, texts.variables, [...functions.keys()]);
+
+  const readAlong = (axes: readonly Variable[]): { known: Scope; residuals: Expr[]; conditions: PlacedCondition[] } => {
+    const coordinates = axes.map((axis, i) => [axis.name, coordinateAt(axis, TARGET[i])] as const);
+    const known = { values: new Map([...coordinates, ...constants]), functions };
+    const residuals = eachEquation(texts.equations, (tree) =>
+      lower(tree, { ...known, unknowns, settle: decisions.settle }),
+    );
+    // An equation that cannot be marched is refused for that, not for the conditions that come with it.
+    for (const unknown of unknowns) highestOrders(axes, residuals, unknown);
+    const conditions = texts.conditions.map(({ args, span }) => {
+      const [left, right] = within('`given`', () => args.map((side) => lower(side, { ...known, unknowns })));
+      return readCondition({ axes, decisions }, left, right, `"${textOf(span).slice(0, 80)}"`);
+    });
+    return { known, residuals, conditions };
+  };
+  const forward = readAlong(variables);
+  const axes = orientedAxes({ axes: variables, decisions }, forward.residuals, forward.conditions);
+  // Reading again, rather than substituting, keeps differences such as t - s exact.
+  const { known, residuals, conditions } = axes.some(({ backward }) => backward) ? readAlong(axes) : forward;
+
+  const { history, initial, exact } = readPerUnknown(statement, unknowns, (text) =>
+    lower(parseExpression(text, names), known),
+  );
+  const starts = initial.flatMap((value, k) =>
+    value
+      ? [{ unknown: unknowns[k], axis: 0, order: 0, value: substitute(value, [[TARGET[0], 0]]), text: '`initial`' }]
+      : [],
+  );
+  if (starts.length > 0 && axes[0].backward)
+    throw new InputError(
+      'invalid-problem',
+      `This equation is solved backward from ${axes[0].name} = ${axes[0].end}, so \`initial\` does not apply. ` +
+        `Put ${starts[0].unknown}(${axes[0].end}) = … in \`given\`.`,
+    );
   const solutions = exact.filter((expr) => expr !== undefined);
+  const given = { history, conditions: [...starts, ...conditions] };
   return { axes, unknowns, residuals, given, ...(solutions.length > 0 && { exact: solutions }) };
 }
