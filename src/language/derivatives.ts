@@ -1,7 +1,8 @@
 // Writes out what a differential equation leaves unsaid: `u` becomes u(x,t), and `u_xt` a derivative of it.
 
 import { EquationError } from '../errors.js';
-import { builtin, lookUp, spelling } from './names.js';
+import { builtin } from './builtins.js';
+import { lookUp, spelling } from './names.js';
 import { eachEquation, within } from './quantity.js';
 import type { Variable } from './statement.js';
 import { type Syntax, textOf } from './syntax.js';

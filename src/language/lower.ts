@@ -1,11 +1,13 @@
 // From a syntax tree to an expression: every name gets its meaning, or an error at its column.
 
 import { EquationError, type InputCode } from '../errors.js';
-import { call, divide, external, negate, number, power, product, subtract, sum, symbol } from '../expression/build.js';
+import { divide, external, negate, number, power, product, subtract, sum, symbol } from '../expression/build.js';
 import { type Expr, type ExternalFunction, Role, hasFiniteNumbers, isConstant, node } from '../expression/expr.js';
 import { didYouMean } from '../suggest.js';
+import { BUILTIN_NAMES, builtin, definitionOf, isReserved } from './builtins.js';
 import { ordersOf } from './derivatives.js';
-import { BUILTINS, CONSTANTS, builtin, lookUp } from './names.js';
+import { CONSTANTS, FOREIGN_CONSTANTS, lookUp } from './names.js';
+import { notationOf } from './notation.js';
 import { INTEGRAL_FORM, type Syntax, textOf } from './syntax.js';
 
 /** The derivative of a product grows with the square of its length. */
@@ -55,22 +57,24 @@ function lowerName(tree: Syntax, name: string, scope: Scope): Expr {
   const names = [...scope.values.keys()];
   const value = scope.values.get(lookUp(name, names) ?? name);
   if (value) return value;
-  const constant = CONSTANTS.get(name);
+  const foreign = name !== 'E' || notationOf(tree.span.text).hasCapitalE ? FOREIGN_CONSTANTS.get(name) : undefined;
+  const constant = CONSTANTS.get(name) ?? (isCallable(name, scope) ? undefined : CONSTANTS.get(foreign ?? ''));
   if (constant !== undefined) return number(constant);
-  if (isCallable(name, scope))
+  if (isCallable(name, scope) && (isReserved(name) || !builtin(name)))
     fail('unknown-name', `"${name}" is a function here, and needs its argument in brackets: ${name}(…).`, tree);
   const slope = name.startsWith('d') && lookUp(name.slice(1), scope.unknowns ?? []);
   const hint =
     (slope && ` Write a derivative with a prime, as in ${slope}'(${names[0]}).`) ||
     productHint(name, scope) ||
-    didYouMean(name, [...names, ...CONSTANTS.keys()]) ||
+    didYouMean(name, [...names, 'pi', 'e', 'inf']) ||
     ' Give it a value in `parameters`, or a range in `domain` if it is a variable.';
   return fail('unknown-name', `Unknown name "${name}".${hint}`, tree);
 }
 
-function checkArity(tree: Call, arity: number | undefined): void {
-  if (arity !== undefined && tree.args.length !== arity)
-    fail('syntax', `${tree.name} takes ${arity} argument${arity === 1 ? '' : 's'}, not ${tree.args.length}.`, tree);
+function checkArity(tree: Call, least: number, most = least): void {
+  const { name, args } = tree;
+  const wanted = least < most ? `from ${least} to ${most} arguments` : `${least} argument${least === 1 ? '' : 's'}`;
+  if (args.length < least || args.length > most) fail('syntax', `${name} takes ${wanted}, not ${args.length}.`, tree);
 }
 
 function lowerCall(tree: Call, args: Expr[], scope: Scope): Expr {
@@ -81,7 +85,8 @@ function lowerCall(tree: Call, args: Expr[], scope: Scope): Expr {
   const declared = [...(scope.functions?.keys() ?? [])];
   const named = scope.functions?.get(lookUp(name, declared) ?? name);
   if (named) {
-    checkArity(tree, named.arity);
+    if (named.arity !== undefined) checkArity(tree, named.arity);
+    if (primes > 0 && args.length === 0) checkArity(tree, 1);
     if (primes > 0 && args.length > 1) fail('syntax', 'A prime needs a function of one argument.', tree);
     if (primes > 2) fail('limit', 'The limit is two primes on a function.', tree);
     let fn = named.external;
@@ -89,23 +94,19 @@ function lowerCall(tree: Call, args: Expr[], scope: Scope): Expr {
     return external(fn, args);
   }
 
-  const known = builtin(name);
+  const known = definitionOf(name);
   if (name === 'e') fail('syntax', '"e(" is ambiguous. Write exp(…) for the exponential, or e*(…).', tree);
   if (!known) {
     const hint =
       productHint(name, scope) ||
-      didYouMean(name, [...(scope.unknowns ?? []), ...declared, ...BUILTINS.keys(), 'int']) ||
+      didYouMean(name, [...(scope.unknowns ?? []), ...declared, ...BUILTIN_NAMES, 'int']) ||
       (scope.unknowns ? ` The equation has room only for the unknown ${scope.unknowns.join(', ')}.` : '') +
         ' Write out every other function, or define it in `data` or `functions`; a factor goes in `parameters`.';
     fail('unknown-name', `Unknown function "${name}".${hint}`, tree);
   }
   if (primes > 0) fail('syntax', `Write out the derivative of ${name}.`, tree);
-  if (known === 'min' || known === 'max') {
-    if (args.length < 2 || args.length > 32) fail('syntax', `${name} takes from 2 to 32 arguments.`, tree);
-    return args.reduce((a, b) => call(known, a, b));
-  }
-  checkArity(tree, 1);
-  return known === 'sqrt' ? power(args[0], 0.5) : call(known, args[0]);
+  checkArity(tree, ...known.arity);
+  return known.build(...args);
 }
 
 function lowerLimit(tree: Syntax, scope: Scope): Expr {

@@ -1,32 +1,21 @@
 // The names that the language defines, and how typed names match declared ones.
 
-import type { FunctionName } from '../expression/expr.js';
-
-type Builtin = Exclude<FunctionName, 'select' | 'digamma'> | 'sqrt';
-
-const PLAIN: readonly Builtin[] = [
-  ...(['sin', 'cos', 'tan', 'asin', 'acos', 'atan', 'sinh', 'cosh', 'tanh', 'exp', 'log'] as const),
-  ...(['sqrt', 'abs', 'sign', 'min', 'max', 'erf', 'erfc', 'gamma'] as const),
-];
-
-export const BUILTINS: ReadonlyMap<string, Builtin> = new Map<string, Builtin>([
-  ...PLAIN.map((name) => [name, name] as const),
-  ['ln', 'log'],
-  ['sgn', 'sign'],
-  ['arcsin', 'asin'],
-  ['arccos', 'acos'],
-  ['arctan', 'atan'],
-]);
-
-export function builtin(name: string): Builtin | undefined {
-  return name === 'Γ' ? 'gamma' : BUILTINS.get(name.toLowerCase());
-}
+/** Euler's number where the text leaves no doubt, as `np.e` and `\mathrm{e}` do. No user's name can hide it. */
+export const EULER = '%e';
 
 export const CONSTANTS: ReadonlyMap<string, number> = new Map([
   ['pi', Math.PI],
   ['π', Math.PI],
   ['e', Math.E],
+  [EULER, Math.E],
   ['inf', Infinity],
+]);
+
+/** The constants as other systems spell them. They count only where the name has no other meaning. */
+export const FOREIGN_CONSTANTS: ReadonlyMap<string, string> = new Map([
+  ['E', EULER],
+  ...['Pi', 'PI'].map((name) => [name, 'pi'] as const),
+  ...['oo', 'Inf', 'Infinity', 'infinity'].map((name) => [name, 'inf'] as const),
 ]);
 
 /** The lower-case Greek alphabet, in the order of its code points. */
@@ -37,11 +26,14 @@ export const GREEK: readonly string[] = (
 
 const ALPHA = 0x3b1;
 
+function greekSpelling(letter: string): string {
+  const name = GREEK[letter.toLowerCase().charCodeAt(0) - ALPHA];
+  return letter === letter.toLowerCase() ? name : name[0].toUpperCase() + name.slice(1);
+}
+
 /** One spelling for names that read the same, such as `τ₁` and `tau1`, or `𝑦` and `y`. */
 export function spelling(name: string): string {
-  return /^\w*$/.test(name)
-    ? name
-    : name.normalize('NFKC').replace(/[α-ω]/g, (letter) => GREEK[letter.charCodeAt(0) - ALPHA]);
+  return /^\w*$/.test(name) ? name : name.normalize('NFKC').replace(/[α-ωΑ-Ω]/g, greekSpelling);
 }
 
 /** The declared name that a typed one stands for. */

@@ -4,8 +4,8 @@ import { EquationError, type InputCode, InputError } from '../errors.js';
 import { number } from '../expression/build.js';
 import type { Parameters } from '../expression/evaluate.js';
 import { lower } from './lower.js';
+import { parseExpression } from './parser.js';
 import type { Quantity } from './problem.js';
-import { parseExpression } from './syntax.js';
 
 /** A value of any type, for a message. */
 export function describe(value: unknown): string {
@@ -30,7 +30,8 @@ export function readQuantity(value: Quantity, what: string, parameters: Paramete
   if (typeof value === 'number' && Number.isFinite(value)) return value;
   if (typeof value === 'string') {
     const values = new Map([...parameters].map(([name, known]) => [name, number(known)]));
-    const expr = within(what, () => lower(parseExpression(value, [...values.keys()]), { values }));
+    const names = [...values.keys()];
+    const expr = within(what, () => lower(parseExpression(value, names, { parameters: names }), { values }));
     if (expr.kind === 'number') return expr.value;
   }
   throw new InputError('invalid-problem', `Expected a finite number for ${what}, but got ${describe(value)}.`);

@@ -1,8 +1,13 @@
 // Typesets an equation as it was understood. Names are letters, digits and "_" alone, so no TeX gets through.
 
-import { GREEK, builtin, spelling } from './names.js';
-import { type Syntax, parseEquation, parseExpression } from './syntax.js';
-import { tokenise } from './tokens.js';
+import { COMPARISONS, builtin } from './builtins.js';
+import { EULER, GREEK, spelling } from './names.js';
+import { parseText } from './parser.js';
+import type { Syntax } from './syntax.js';
+
+/** The Greek capitals that have a command. */
+const CAPITALS = ['Delta', 'Theta', 'Lambda', 'Xi', 'Sigma', 'Phi', 'Psi', 'Omega'];
+const RELATIONS: Readonly<Record<string, string>> = { '<': '<', '>': '>', '≤': '\\le', '≥': '\\ge' };
 
 const INVERSES = new Map([
   ['asin', 'arcsin'],
@@ -14,6 +19,7 @@ function wordTex(word: string): string {
   const plain = spelling(word);
   if (GREEK.includes(plain) && plain !== 'omicron') return `{\\${plain}}`;
   if (/^([A-Za-z]|\d*|[Α-Ω])$/.test(word)) return word;
+  if (CAPITALS.includes(word)) return `{\\${word}}`;
   return /^[\wα-ωΑ-Ω]+$/.test(word)
     ? `\\mathit{${word.replaceAll('_', '\\_')}}`
     : `\\text{${word.replaceAll('_', '\\_')}}`;
@@ -21,6 +27,8 @@ function wordTex(word: string): string {
 
 function nameTex(name: string): string {
   if (name === 'inf') return '{\\infty}';
+  if (name === EULER) return '\\mathrm{e}';
+  if (name.endsWith("'")) return `${nameTex(name.slice(0, -1))}'`;
   const [, stem, index] = /^([^_\d]+)(?:_|(?=\d))(.+)$/u.exec(name) ?? [];
   return index === undefined ? wordTex(name) : `{${wordTex(stem)}_{${wordTex(index)}}}`;
 }
@@ -39,16 +47,20 @@ const bare = (tree: Syntax): string => (tree.kind === 'group' ? bare(tree.args[0
 function callTex({ name, primes, args }: Extract<Syntax, { kind: 'call' }>): string {
   const known = builtin(name);
   const list = args.map(bare).join(', ');
+  if (COMPARISONS.has(name)) return args.map(tex).join(` ${RELATIONS[name]} `);
   if (known === 'sqrt') return `\\sqrt{${list}}`;
   if (known === 'abs') return `\\left|${list}\\right|`;
   if (known === 'gamma') return `\\Gamma${bracket(list)}`;
-  const head = known ? `\\operatorname{${INVERSES.get(known) ?? name.toLowerCase()}}` : nameTex(name);
-  return `${head}${"'".repeat(primes)}\\mathopen{}${bracket(list)}`;
+  const head = known ? `\\operatorname{${INVERSES.get(known) ?? name.toLowerCase().replace('_', '')}}` : nameTex(name);
+  return `${head}${"'".repeat(primes)}${args.length > 0 ? `\\mathopen{}${bracket(list)}` : ''}`;
 }
+
+const endsInIntegral = ({ kind, args }: Syntax): boolean =>
+  kind === 'integral' || (kind === 'negation' && endsInIntegral(args[0]));
 
 function factorsTex(factors: readonly Syntax[]): string {
   const parts = factors.map((factor, i) => {
-    const isOpenEnded = (factor.kind === 'negation' && i > 0) || (factor.kind === 'integral' && i < factors.length - 1);
+    const isOpenEnded = (factor.kind === 'negation' && i > 0) || (endsInIntegral(factor) && i < factors.length - 1);
     const part = isOpenEnded ? bracket(tex(factor)) : tex(factor);
     return i === 0 ? part : `${/^\{?\d/.test(part) ? '\\cdot ' : '\\,'}${part}`;
   });
@@ -87,7 +99,8 @@ function tex(tree: Syntax): string {
     case 'product':
       return productTex(tree.args);
     case 'power': {
-      const isCompound = a.kind === 'integral' || a.kind === 'power' || (a.kind === 'number' && tex(a).includes('^'));
+      const isCompound =
+        ['integral', 'power', 'product'].includes(a.kind) || (a.kind === 'number' && tex(a).includes('^'));
       return `{${isCompound ? bracket(tex(a)) : tex(a)}}^{${bare(b)}}`;
     }
     case 'equation':
@@ -99,6 +112,5 @@ function tex(tree: Syntax): string {
 
 /** An equation or an expression as TeX, for KaTeX. `values` names the variables and parameters. */
 export function toTex(text: string, values: readonly string[]): string {
-  const isEquation = tokenise(text).some(({ value }) => value === '=');
-  return tex((isEquation ? parseEquation : parseExpression)(text, values));
+  return tex(parseText(text, values));
 }

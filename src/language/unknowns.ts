@@ -1,7 +1,8 @@
 // Finds which functions of an equation are its unknowns, and the order of their arguments.
 
 import { EquationError, InputError } from '../errors.js';
-import { builtin, lookUp } from './names.js';
+import { COMPARISONS, builtin, isReserved } from './builtins.js';
+import { lookUp } from './names.js';
 import type { Variable } from './statement.js';
 import type { Syntax } from './syntax.js';
 
@@ -30,7 +31,12 @@ function usesOf(equations: readonly Syntax[], variables: readonly Variable[], de
       visit(tree.args[0], new Map(scope).set(tree.variable, [...new Set(along)]), equation, true);
       return;
     }
-    if (tree.kind === 'call' && !builtin(tree.name) && lookUp(tree.name, defined) === undefined)
+    if (
+      tree.kind === 'call' &&
+      !isReserved(tree.name) &&
+      !COMPARISONS.has(tree.name) &&
+      lookUp(tree.name, defined) === undefined
+    )
       uses.push({
         name: tree.name,
         tree,
@@ -69,7 +75,12 @@ export function findUnknowns(
   defined: readonly string[],
 ): { unknowns: string[]; variables: readonly Variable[] } {
   const all = usesOf(equations, variables, defined);
-  const names = likeliest(all, equations.length);
+  // The name of a less common function, such as `sec`, is an unknown only where the others are too few.
+  const [own, shared] = [false, true].map((isBuiltin) =>
+    all.filter(({ name }) => (builtin(name) !== undefined) === isBuiltin),
+  );
+  const names = likeliest(own, equations.length);
+  names.push(...likeliest(shared, equations.length - names.length));
   const example = `u(${variables.map(({ name }) => name).join(',')})`;
   if (names.length === 0)
     throw new InputError(

@@ -7,10 +7,10 @@ import { type Operand, ZERO, add, multiply, negate, substitute, subtract, symbol
 import { constantValue } from '../expression/evaluate.js';
 import { type Expr, Role, node } from '../expression/expr.js';
 import { lower } from '../language/lower.js';
+import { parseExpression } from '../language/parser.js';
 import type { Problem, Quantity } from '../language/problem.js';
 import { describe, readQuantity, within } from '../language/quantity.js';
 import { checkKeys, isRecord, readStatement } from '../language/statement.js';
-import { parseExpression } from '../language/syntax.js';
 import { Decisions } from '../model/draft/decisions.js';
 import { resolveKnownAside } from '../model/draft/known-integrals.js';
 import { type Model, TARGET, lengthsOf } from '../model/model.js';

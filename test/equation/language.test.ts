@@ -36,7 +36,7 @@ const READINGS = [
   ['2exp(x)', 2 * exp(3)],
   ['2e-x', 2 * E - 3],
   ['.5 + 1.', 1.5],
-  ['e^-t x', 3 * exp(-2)],
+  ['x e^-t', 3 * exp(-2)],
   ['SIN(x)', sin(3)],
   ['sin^2(x)', sin(3) ** 2],
   ['sin²(x)', sin(3) ** 2],

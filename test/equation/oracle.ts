@@ -1,8 +1,9 @@
 // Two plain evaluations of an equation at a trial solution: of the text as typed, and of its model.
 
-import { builtin, CONSTANTS } from '../../src/language/names.js';
+import { builtin } from '../../src/language/builtins.js';
+import { CONSTANTS } from '../../src/language/names.js';
 import { SOURCE, TARGET, integralValue, sourceValue, targetValue } from '../../src/model/model.js';
-import { parseEquation } from '../../src/language/syntax.js';
+import { parseEquation } from '../../src/language/parser.js';
 import { Evaluator } from '../../src/expression/evaluate.js';
 import { contains } from '../../src/expression/expr.js';
 import { FUNCTIONS } from '../../src/expression/functions.js';

@@ -5,7 +5,7 @@ import { findFeatures } from '../../src/features/search.js';
 import { findZeros } from '../../src/features/zeros.js';
 import { sampledFunction } from '../../src/known/sampled.js';
 import { lower } from '../../src/language/lower.js';
-import { parseExpression } from '../../src/language/syntax.js';
+import { parseExpression } from '../../src/language/parser.js';
 import { piecewiseTable, tableValue } from '../../src/numerics/piecewise.js';
 import { tableBounds } from '../../src/numerics/table-bounds.js';
 

@@ -5,9 +5,10 @@ import { substitute, symbol } from '../../expression/build.js';
 import { type Expr, Role } from '../../expression/expr.js';
 import { withUnknownsWrittenOut } from '../../language/derivatives.js';
 import { type NamedFunction, type Scope, lower } from '../../language/lower.js';
+import { parseEquation, parseExpression } from '../../language/parser.js';
 import { eachEquation, within } from '../../language/quantity.js';
 import { type Statement, type Variable, byUnknown } from '../../language/statement.js';
-import { parseEquation, parseExpression, textOf } from '../../language/syntax.js';
+import { textOf } from '../../language/syntax.js';
 import { findUnknowns } from '../../language/unknowns.js';
 import { Decisions } from '../draft/decisions.js';
 import type { Given, Outline } from '../draft/draft-model.js';
@@ -44,10 +45,11 @@ export function outlineOf(
 ): Outline {
   const constants = new Map([...statement.parameters.keys()].map((name) => [name, symbol(name, Role.parameter)]));
   const names = [...statement.variables.map(({ name }) => name), ...constants.keys()];
+  const declared = { parameters: [...constants.keys()], functions: [...functions.keys()] };
   const texts = withUnknownsWrittenOut(
     {
-      equations: eachEquation(statement.equations, (text) => parseEquation(text, names)),
-      conditions: statement.given.map((text) => within('`given`', () => parseEquation(text, names))),
+      equations: eachEquation(statement.equations, (text) => parseEquation(text, names, declared)),
+      conditions: statement.given.map((text) => within('`given`', () => parseEquation(text, names, declared))),
       variables: statement.variables,
     },
     [...constants.keys(), ...functions.keys()],
@@ -74,7 +76,7 @@ export function outlineOf(
   const { known, residuals, conditions } = axes.some(({ backward }) => backward) ? readAlong(axes) : forward;
 
   const { history, initial, exact } = readPerUnknown(statement, unknowns, (text) =>
-    lower(parseExpression(text, names), known),
+    lower(parseExpression(text, names, declared), known),
   );
   const starts = initial.flatMap((value, k) =>
     value

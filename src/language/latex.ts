@@ -1,0 +1,121 @@
+// The commands of LaTeX, as the tokens that plain text would give. Those that only lay out the page give none.
+
+import { didYouMean } from '../suggest.js';
+import { builtin } from './builtins.js';
+import { EULER, GREEK, isName } from './names.js';
+import type { Scanner } from './scanner.js';
+import type { Token } from './tokens.js';
+
+const words = (list: string): string[] => list.split(' ');
+
+const COMMAND = /\\(?:[A-Za-z]+|[^])/y;
+/** Delimiters of mathematics, alignment, and a full stop with only such things after it. */
+const LAYOUT = /[$&]|\\[()[\]]|\\\\(?:\[[\d.]+\w+\])?|[.;](?=\s*(?:[$\\]|$))(?!\s*\\(?!end|label|tag|n[o]|q|[\],;)]))/y;
+const UNSEEN =
+  /\\(?:(?:label|tag\*?)\s*\{[^{}]*\}|math(?:open|close)\{\}|(?:begin|end)\s*\{(?:equation|align|eqnarray|gather|multline|split|displaymath|math)(?:ed)?\*?\})/y;
+const SPACING = /~|\\(?:[,;:> \n]|(?:q?quad|enspace|(?:thin|med|thick)space)(?![A-Za-z])|hspace\*?\{[^{}]*\})/y;
+const IGNORED = words('! displaystyle textstyle limits nolimits nonumber notag bf it cal');
+/** `\left`, `\bigr` and their like, which size the bracket that follows. */
+const SIZING = /^(?:m?left|m?right|[bB]igg?[lr]?)$/;
+const BAR = /\s*(?:\||\\[lr]?vert(?![A-Za-z]))/y;
+/** A change of font around a name, as in `\mathrm{d}`, `\mathrm d` and `{\rm d}`. */
+const STYLED =
+  /\\(?:math(?:rm|it|bf|cal|sf|scr|bb|frak|op)|text(?:rm|it|normal)?|mbox|operatorname\*?|boldsymbol|bm)(?:\s*\{(?:[^{}]|\{[^{}]*\})*\}|\s+[A-Za-z]|\s*\\[A-Za-z]+)|\\rm\s*[A-Za-z]+/y;
+/** An accent makes another name of a letter. */
+const ACCENTED = /\\(?:wide)?(hat|tilde|bar)(?![A-Za-z])\s*(?:\{\s*\\?([A-Za-z]+)\s*\}|\\([A-Za-z]+)|([A-Za-z]))/y;
+
+const TOKENS: readonly (readonly [commands: string, kind: Token['kind'], value: string])[] = [
+  ['cdot times ast', 'mark', '*'],
+  ['div', 'mark', '/'],
+  ['le leq leqslant', 'mark', '≤'],
+  ['ge geq geqslant', 'mark', '≥'],
+  ['lt', 'mark', '<'],
+  ['gt', 'mark', '>'],
+  ['{ lbrace', 'mark', '{'],
+  ['} rbrace', 'mark', '}'],
+  ['lbrack', 'mark', '['],
+  ['rbrack', 'mark', ']'],
+  ['lvert', 'mark', '⟨'],
+  ['rvert', 'mark', '⟩'],
+  ['vert', 'mark', '|'],
+  ['prime', 'mark', "'"],
+  ['int intop', 'integral', ''],
+  ['frac dfrac tfrac cfrac nicefrac', 'command', 'frac'],
+  ['over', 'command', 'over'],
+  ['sqrt', 'command', 'sqrt'],
+  ['partial', 'command', 'partial'],
+  ['dot', 'command', 'dot'],
+  ['ddot', 'command', 'ddot'],
+  ['d dd dif diff ud rd', 'name', 'd'],
+  ['infty', 'name', 'inf'],
+  ['ell', 'name', 'l'],
+  ['hbar', 'name', 'hbar'],
+  ['Re', 'name', 're'],
+  ['Im', 'name', 'im'],
+  ['arg', 'name', 'arg'],
+];
+const MEANINGS = new Map(TOKENS.flatMap(([commands, ...token]) => words(commands).map((name) => [name, token])));
+
+const DOMAIN_HINT = 'Leave out the ranges of the variables, and give them in `domain`.';
+const HINTS = new Map([
+  ['in', DOMAIN_HINT],
+  ['forall', DOMAIN_HINT],
+  ['iint', 'Give each of the two integrals its own sign and limits.'],
+  ['sum', 'Write out the terms of the sum.'],
+  ['begin', 'Give a system as a list of equations, and write cases with comparisons, as in (t < 1)*a + (t >= 1)*b.'],
+]);
+
+/** The name of a Greek letter's command. `\gamma` keeps its letter, since the word is also a function. */
+function greekName(command: string): string | undefined {
+  const name = command === 'varsigma' ? command : command.replace(/^var/, '');
+  if (name === 'gamma') return 'γ';
+  return GREEK.includes(name[0]?.toLowerCase() + name.slice(1)) ? name : undefined;
+}
+
+function readStyled(scanner: Scanner, typed: string): void {
+  const inner = typed.replace(/^\\[A-Za-z]+\*?|\\(?:rm|[,;! ])|[{}\s]/g, '').replaceAll('\\_', '_');
+  const name = inner.startsWith('\\') ? greekName(inner.slice(1)) : inner;
+  if (name === '') scanner.at += typed.length;
+  else if (name === undefined || !isName(name)) scanner.fail('Only a name can stand in another font.', typed.length);
+  else {
+    const isUpright = /^\\(?:mathrm|text|rm|operatorname)/.test(typed);
+    scanner.push('name', name === 'e' && isUpright ? EULER : name, typed.length, true);
+  }
+}
+
+function readSized(scanner: Scanner, command: string): void {
+  const start = scanner.at;
+  scanner.at += command.length + 1;
+  const bar = scanner.match(BAR);
+  const side = /(?:left|l)$/.test(command) ? '⟨' : /(?:right|r)$/.test(command) ? '⟩' : undefined;
+  if (bar === undefined || side === undefined) return;
+  scanner.at = start;
+  scanner.push('mark', side, command.length + 1 + bar.length);
+}
+
+/** Reads the command at the scanner's place, and says whether there was one. */
+export function readCommand(scanner: Scanner, declared: readonly string[]): boolean {
+  let found: string | undefined;
+  if ((found = scanner.match(SPACING))) {
+    scanner.at += found.length;
+    scanner.isSpaced = true;
+  } else if ((found = scanner.match(LAYOUT) ?? scanner.match(UNSEEN))) scanner.at += found.length;
+  else if ((found = scanner.match(STYLED))) readStyled(scanner, found);
+  else if ((found = scanner.match(ACCENTED))) {
+    const [accent, ...letter] = (new RegExp(ACCENTED.source).exec(found) ?? []).slice(1);
+    scanner.push('name', letter.join('') + accent, found.length, true);
+  } else if ((found = scanner.match(COMMAND))) {
+    const command = found.slice(1);
+    const meaning = MEANINGS.get(command);
+    const name = greekName(command) ?? (builtin(command) || declared.includes(command) ? command : undefined);
+    if (meaning) scanner.push(...meaning, found.length, true);
+    else if (name) scanner.push('name', name, found.length, true);
+    else if (IGNORED.includes(command)) scanner.at += found.length;
+    else if (SIZING.test(command)) readSized(scanner, command);
+    else {
+      const hint = HINTS.get(command) ?? didYouMean(command, [...MEANINGS.keys(), ...GREEK]).trim();
+      scanner.fail(`The LaTeX command ${found} is not read. ${hint}`.trim(), found.length);
+    }
+  }
+  return found !== undefined;
+}
