@@ -1,14 +1,16 @@
 // The package's entry point in a browser.
 
 import {
-  bindSearchStability,
-  bindSolve,
-  bindStability,
-  bindTelegraph,
   type SearchStability,
   type Solve,
+  type SolveBatch,
   type Stability,
   type Telegraph,
+  bindSearchStability,
+  bindSolve,
+  bindSolveBatch,
+  bindStability,
+  bindTelegraph,
 } from './entry.js';
 import { type StabilityView, type StabilityViewOptions, viewOn } from './stability-view.js';
 import { webPlatform } from './web-platform.js';
@@ -17,6 +19,7 @@ export * from './common.js';
 export type { StabilityFrame, StabilityView, StabilityViewOptions } from './stability-view.js';
 
 export const solve: Solve = bindSolve(webPlatform);
+export const solveBatch: SolveBatch = bindSolveBatch(webPlatform);
 export const telegraph: Telegraph = bindTelegraph(webPlatform);
 export const stability: Stability = bindStability(webPlatform);
 export const searchStability: SearchStability = bindSearchStability(webPlatform);

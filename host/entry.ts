@@ -1,10 +1,12 @@
 // The functions that need a place to run. Each entry point binds them to its own platform.
 
 import type { SolveOptions } from '../src/engine/options.js';
+import { SolveError } from '../src/errors.js';
 import type { Platform } from '../src/ir/backend.js';
 import type { Problem } from '../src/language/problem.js';
 import type { Method } from '../src/methods/definition/method.js';
 import type { Solution } from '../src/results.js';
+import { type BatchMember, solveBatchOn } from '../src/solve/batch.js';
 import { solveModel, solveOn } from '../src/solve/solve.js';
 import { type TelegraphProblem, type TelegraphSolution, telegraph } from '../src/solve/telegraph.js';
 import { type SearchOptions, type SearchResult, searchOn } from '../src/stability/search.js';
@@ -21,6 +23,26 @@ export interface Solve {
 
 export function bindSolve(platform: Platform): Solve {
   return ((problem: Problem, options: SolveOptions = {}) => solveOn(platform, problem, options)) as Solve;
+}
+
+/** Each member adds to or overrides the problem's `parameters` and `data`, and gets its solution or its error. */
+export interface SolveBatch {
+  (
+    problem: Problem & { readonly equation: string },
+    members: readonly BatchMember[],
+    options?: SolveOptions,
+  ): Promise<(Solution<number> | SolveError)[]>;
+  (
+    problem: Problem & { readonly equation: readonly string[] },
+    members: readonly BatchMember[],
+    options?: SolveOptions,
+  ): Promise<(Solution<number[]> | SolveError)[]>;
+  (problem: Problem, members: readonly BatchMember[], options?: SolveOptions): Promise<(Solution | SolveError)[]>;
+}
+
+export function bindSolveBatch(platform: Platform): SolveBatch {
+  return ((problem: Problem, members: readonly BatchMember[], options: SolveOptions = {}) =>
+    solveBatchOn(platform, problem, members, options)) as SolveBatch;
 }
 
 /** Solves a telegraph equation from its data on the characteristics; the solution is read in (x, t). */

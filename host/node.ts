@@ -5,10 +5,12 @@ import type { Problem } from '../src/language/problem.js';
 import {
   type SearchStability,
   type Solve,
+  type SolveBatch,
   type Stability,
   type Telegraph,
   bindSearchStability,
   bindSolve,
+  bindSolveBatch,
   bindStability,
   bindTelegraph,
 } from './entry.js';
@@ -17,6 +19,7 @@ import { nodePlatform } from './node-platform.js';
 export * from './common.js';
 
 export const solve: Solve = bindSolve(nodePlatform);
+export const solveBatch: SolveBatch = bindSolveBatch(nodePlatform);
 export const telegraph: Telegraph = bindTelegraph(nodePlatform);
 export const stability: Stability = bindStability(nodePlatform);
 export const searchStability: SearchStability = bindSearchStability(nodePlatform);

@@ -18,6 +18,7 @@ const TRAITS: Traits = {
   wide: false,
   hostFunctions: true,
   capacity: (MAX_PAGES * PAGE - RESERVED_BYTES) / 8,
+  mostInstances: Infinity,
 };
 
 /** `threads` includes the calling thread, and is the number of cores by default. */

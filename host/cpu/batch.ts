@@ -10,11 +10,11 @@ export interface Batch {
   readonly failed: Int32Array;
   /** By task, how many tasks must be finished before it starts. */
   readonly after: Int32Array;
-  /** By task, five words: an export and its arguments. */
+  /** By task, six words: an export and its arguments. */
   readonly calls: Int32Array;
 }
 
-export const CALL_WORDS = 5;
+export const CALL_WORDS = 6;
 
 /** All that a worker needs. It keeps nothing between messages, so sessions cannot disturb each other. */
 export interface Assignment {
@@ -39,8 +39,8 @@ export function work(batch: Batch, entries: Entries, scratch: number, mayBlock: 
     const finished = Atomics.load(done, 0);
     if (finished >= after[task]) {
       if (Atomics.compareExchange(next, 0, task, task + 1) !== task) continue;
-      const at = 5 * task;
-      entries[calls[at]](scratch, calls[at + 1], calls[at + 2], calls[at + 3], calls[at + 4]);
+      const at = 6 * task;
+      entries[calls[at]](scratch, calls[at + 1], calls[at + 2], calls[at + 3], calls[at + 4], calls[at + 5]);
       Atomics.add(done, 0, 1);
       Atomics.notify(done, 0);
       spins = 0;

@@ -1,6 +1,6 @@
 import { FUNCTIONS } from '../../src/expression/functions.js';
 import type { Checkpoint, Session, SessionSpec, Sweep, Traffic } from '../../src/ir/backend.js';
-import type { Routine, Program } from '../../src/ir/routine.js';
+import type { Program, Routine } from '../../src/ir/routine.js';
 import type { Entries } from './batch.js';
 import { compile } from './compiler/compile.js';
 import { elementaryTables } from './compiler/tables.js';
@@ -9,42 +9,44 @@ import {
   CONSTANTS,
   EXP_TABLE,
   INT_HEAP_POINTER,
-  layOut,
+  type Layout,
   SETTINGS,
-  STAGE_BYTES,
   STAGES_END_POINTER,
   STAGES_POINTER,
-  type Layout,
+  STAGE_BYTES,
+  layOut,
 } from './layout.js';
 import { acquireMemory, growMemory, isReusable, recycleMemory } from './memory.js';
 import { poolOf } from './pool.js';
+import { RealHeap } from './real-heap.js';
 import { Scheduler } from './scheduler.js';
-import { bandHeight, planMarch, planRun } from './tasks.js';
+import { type Plan, bandHeight, forEachHeap, planMarch, planRun } from './tasks.js';
 import type { Threading } from './threading.js';
 
 const MATH = { ...FUNCTIONS, pow: Math.pow };
 
 export class CpuSession implements Session {
   private readonly program: Program;
-  private readonly realCount: number;
+  private readonly heap: RealHeap;
   private readonly threads: number;
   private readonly layout: Layout;
   /** Dropped on disposal, so that a session that is still referred to holds no memory. */
   private state: { readonly memory: WebAssembly.Memory; readonly scheduler: Scheduler } | undefined;
 
   constructor(
-    { program, settings, ints, realCount, hostFunctions }: SessionSpec,
+    { program, settings, ints, realCount, instances = 1, hostFunctions }: SessionSpec,
     private readonly threading: Threading,
     threads: number,
     private readonly traffic: Traffic,
   ) {
-    const { module, constants, portable } = compile(program);
+    this.heap = new RealHeap(realCount, instances);
+    const { module, constants, portable } = compile(program, this.heap.twinned);
     this.program = program;
-    this.realCount = realCount;
+
     this.threads = portable ? threads : 1;
     poolOf(threading).start(this.threads - 1);
 
-    const layout = (this.layout = layOut(program, realCount, ints.length, this.threads));
+    const layout = (this.layout = layOut(program, this.heap.size, ints.length, this.threads));
     const memory = acquireMemory(layout.stages);
     new Uint32Array(memory.buffer, INT_HEAP_POINTER, 1)[0] = layout.ints;
     new Float64Array(memory.buffer, EXP_TABLE).set(elementaryTables());
@@ -63,9 +65,8 @@ export class CpuSession implements Session {
     return this.state;
   }
 
-  private reals(address: number, count: number): Float64Array {
-    if (address < 0 || address + count > this.realCount) throw new RangeError('The range is outside the real heap.');
-    return new Float64Array(this.live.memory.buffer, this.layout.reals + 8 * address, count);
+  private get reals(): Float64Array {
+    return new Float64Array(this.live.memory.buffer, this.layout.reals, this.heap.size);
   }
 
   private entry(routine: Routine): number {
@@ -75,30 +76,46 @@ export class CpuSession implements Session {
   }
 
   write(address: number, values: Float64Array): void {
-    this.reals(address, values.length).set(values);
+    this.heap.write(this.reals, address, values, values.length, 0);
     this.traffic.bytesUp += values.byteLength;
   }
 
-  async read(address: number, count: number, into: Float64Array = new Float64Array(count)): Promise<Float64Array> {
-    into.set(this.reals(address, count));
+  writeEach(address: number, values: Float64Array): void {
+    const count = values.length / this.heap.instances;
+    this.heap.write(this.reals, address, values, count, count);
+    this.traffic.bytesUp += values.byteLength;
+  }
+
+  async read(
+    address: number,
+    count: number,
+    into: Float64Array = new Float64Array(count * this.heap.instances),
+  ): Promise<Float64Array> {
+    this.heap.read(this.reals, address, count, into);
     this.traffic.readBacks++;
-    this.traffic.bytesDown += 8 * count;
+    this.traffic.bytesDown += 8 * count * this.heap.instances;
     return into;
   }
 
   async take(address: number, count: number): Promise<Float64Array> {
     // A view keeps the whole memory alive, so it must be a fair part of it.
-    if (isReusable(this.live.memory) || count < this.realCount / 4) return this.read(address, count);
+    if (this.heap.twinned || isReusable(this.live.memory) || count < this.heap.size / 4)
+      return this.read(address, count);
+    this.heap.check(address, count);
     this.traffic.readBacks++;
-    return this.reals(address, count);
+    return this.reals.subarray(address, address + count);
+  }
+
+  /** `plan` gets the number of threads that one heap can keep busy, if the others keep theirs. */
+  private execute(plan: (threads: number) => Plan, checkpoint: Checkpoint): Promise<void> {
+    const { heaps, stride } = this.heap;
+    const threads = heaps >= 2 * this.threads ? 1 : this.threads;
+    return this.live.scheduler.run(forEachHeap(plan(threads), heaps, stride), checkpoint);
   }
 
   async run(routine: Routine, items: number, front: number, itemWork: number, checkpoint: Checkpoint): Promise<void> {
     this.traffic.dispatches++;
-    await this.live.scheduler.run(
-      planRun(routine, this.entry(routine), items, front, itemWork, this.threads),
-      checkpoint,
-    );
+    await this.execute((threads) => planRun(routine, this.entry(routine), items, front, itemWork, threads), checkpoint);
   }
 
   async march(sweep: Sweep, checkpoint: Checkpoint): Promise<void> {
@@ -106,7 +123,7 @@ export class CpuSession implements Session {
     this.traffic.dispatches++;
     this.writeStages(sweep);
     const entries = sweep.stages.map(({ routine }) => this.entry(routine));
-    await this.live.scheduler.run(planMarch(sweep, entries, this.program.routines.length, this.threads), checkpoint);
+    await this.execute((threads) => planMarch(sweep, entries, this.program.routines.length, threads), checkpoint);
   }
 
   private writeStages(sweep: Sweep): void {

@@ -7,7 +7,7 @@ import type { Routine } from '../../src/ir/routine.js';
 export interface Task {
   /** Whether it begins a phase, and so waits for all earlier tasks. */
   readonly barrier: boolean;
-  /** The export to call, and up to four arguments. */
+  /** The export to call, the place of its heap, and up to four arguments. */
   readonly call: readonly number[];
   /** The share of the work that is done after it. */
   readonly fraction: number;
@@ -48,7 +48,7 @@ export function planRun(
   function* tasks(): Generator<Task> {
     for (let from = 0; from < items; from += size) {
       const to = Math.min(items, from + size);
-      yield { barrier: false, call: [entry, from, to, front], fraction: to / items };
+      yield { barrier: false, call: [entry, 0, from, to, front], fraction: to / items };
     }
   }
   return { tasks: tasks(), parallel: work >= SHARED_JOB && size < items };
@@ -68,7 +68,7 @@ function* byFronts(sweep: Sweep, entries: readonly number[], threads: number): G
       const end = itemStart ? itemStart[endRow] : endRow;
       const size = chunkSize(routine, end - first, (endRow - firstRow) * cellWork, threads);
       for (let from = first; from < end; from += size) {
-        yield { barrier: from === first, call: [entries[stage], from, Math.min(end, from + size), front], fraction };
+        yield { barrier: from === first, call: [entries[stage], 0, from, Math.min(end, from + size), front], fraction };
       }
     }
     cellsDone += endRow - firstRow;
@@ -92,7 +92,7 @@ function* byTiles(sweep: Sweep, entry: number, height: number, width: number, th
     for (const k of farApart(first, Math.min(down, diagonal + 1), threads)) {
       const top = rowFrom + k * height;
       const left = columnFrom + (diagonal - k) * width;
-      const call = [entry, top, Math.min(rowTo, top + height), left, Math.min(columnTo, left + width)];
+      const call = [entry, 0, top, Math.min(rowTo, top + height), left, Math.min(columnTo, left + width)];
       yield { barrier: k === first, call, fraction: ++tilesDone / (down * across) };
     }
   }
@@ -133,4 +133,23 @@ export function planMarch(sweep: Sweep, entries: readonly number[], tileEntry: n
     tasks: byTiles(sweep, tileEntry, height, width, threads),
     parallel: parallel && height < rows && width < columns,
   };
+}
+
+/** The same plan for each of several heaps, `stride` bytes apart. They share their phases. */
+export function forEachHeap(plan: Plan, heaps: number, stride: number): Plan {
+  if (heaps === 1) return plan;
+  function* tasks(): Generator<Task> {
+    let before = 0;
+    for (let next = plan.tasks.next(); !next.done; next = plan.tasks.next()) {
+      const { barrier, call, fraction } = next.value;
+      for (let heap = 0; heap < heaps; heap++)
+        yield {
+          barrier: barrier && heap === 0,
+          call: call.with(1, heap * stride),
+          fraction: before + ((fraction - before) * (heap + 1)) / heaps,
+        };
+      before = fraction;
+    }
+  }
+  return { tasks: tasks(), parallel: true };
 }

@@ -187,6 +187,10 @@ export class GpuSession implements Session {
     this.heap.write(address, values);
   }
 
+  writeEach(address: number, values: Float64Array): void {
+    this.write(address, values);
+  }
+
   async read(address: number, count: number, into: Float64Array = new Float64Array(count)): Promise<Float64Array> {
     this.queue.flush();
     await this.heap.read(address, into.subarray(0, count));

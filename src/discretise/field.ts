@@ -61,7 +61,9 @@ function addMultiple(to: Float64Array, factor: number, from: Float64Array, at: n
 
 /** Gathers the values on a tensor grid from slabs of slots, so that the whole grid need never exist. */
 export class GridSampler {
-  readonly values: Float64Array;
+  /** The number of values that it gathers. */
+  readonly size: number;
+  private readonly mixed: Float64Array;
   private readonly rows: Stencils;
   private readonly columns: Stencils;
   private readonly columnSlots: number;
@@ -84,15 +86,25 @@ export class GridSampler {
       ),
       first.reduce((most, slot, j) => Math.max(most, Math.min(this.columnSlots, slot + start[j + 1] - start[j])), 0),
     ];
-    this.values = new Float64Array(unknowns * this.rows.first.length * first.length);
+    this.size = unknowns * this.rows.first.length * first.length;
+    this.mixed = new Float64Array(Math.max(0, this.columnRange[1] - this.columnRange[0]));
   }
 
-  add(unknown: number, firstRow: number, slab: Float64Array): void {
-    const { rows, columns, columnSlots, values } = this;
-    const [from, to] = this.columnRange;
+  /** The row slots that it reads, some of them more than once. */
+  get rowSlots(): number[] {
+    const { first, start, weights } = this.rows;
+    return [...first].flatMap((slot, i) =>
+      [...weights.subarray(start[i], start[i + 1])].flatMap((weight, k) => (weight === 0 ? [] : [slot + k])),
+    );
+  }
+
+  /** Adds what a slab gives to `values`, which start as zeros. */
+  add(unknown: number, firstRow: number, slab: Float64Array, values: Float64Array): void {
+    const { rows, columns, columnSlots, mixed } = this;
+    const [from] = this.columnRange;
     const count = columns.first.length;
     if (unknown * rows.first.length * count >= values.length) return;
-    const mixed = new Float64Array(to - from);
+
     for (let i = 0; i < rows.first.length; i++) {
       let touched = false;
       for (let k = rows.start[i]; k < rows.start[i + 1]; k++) {
@@ -118,7 +130,8 @@ export function fieldOf(plans: readonly AxisPlan[], openStart: readonly boolean[
     if (plans.every((plan, axis) => offsets[axis] === plan.mesh.points && !openStart[axis] && slotsAreMesh(plan)))
       return slots.subarray(0, unknowns * size);
     const sampler = new GridSampler(plans, openStart, offsets, unknowns);
-    for (let c = 0; c < unknowns; c++) sampler.add(c, 0, slots.subarray(c * size, (c + 1) * size));
-    return sampler.values;
+    const values = new Float64Array(sampler.size);
+    for (let c = 0; c < unknowns; c++) sampler.add(c, 0, slots.subarray(c * size, (c + 1) * size), values);
+    return values;
   };
 }

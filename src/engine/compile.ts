@@ -1,15 +1,15 @@
 // Turns a discrete model and the plans for its sums into a heap and the routines that work on it.
 
-import type { SlotMap } from '../discretise/rule.js';
 import { BackendError } from '../errors.js';
 import { type Expr, nodesOf } from '../expression/expr.js';
 import type { Traits } from '../ir/backend.js';
-import { intsOf } from '../numerics/integers.js';
+import type { Model } from '../model/model.js';
 import { hasOneShape, packAxis } from './layout/axis-data.js';
 import type { DiscreteModel } from './layout/discrete-model.js';
 import { packExternals } from './layout/externals.js';
-import { type Pair, mapPair } from './layout/geometry.js';
-import { Heap } from './layout/heap.js';
+import { mapPair } from './layout/geometry.js';
+import { type GridLayout, layOutGrid } from './layout/grid.js';
+import { Heap, type Instance } from './layout/heap.js';
 import { HostTables } from './layout/tables.js';
 import { PartPacker, expressionsIn } from './pack-part.js';
 import { type Routines, routinesOf } from './program.js';
@@ -18,14 +18,15 @@ import { CHECK_PARAMETERS, expressionsOf, nodeEquations } from './spec/node-equa
 import type { GridData, ProgramSpec } from './spec/program-spec.js';
 import type { PackedSum, SumPlan } from './sums/sum-method.js';
 
+/** Where only some rows are wanted, the most reals to spend on the grid. */
+const KEPT_GRID = 2 ** 22;
+
 export interface CompileOptions {
   readonly traits: Traits;
-  /** The unknowns at the first corner. */
-  readonly start: readonly number[];
-  readonly allowedLoss: number;
-  readonly solutionFloor: number;
-  /** The most reals to spend on the grid where a slab of it is enough. */
-  readonly slabSize: number;
+  /** The instance that the discrete model was made for. */
+  readonly own: Instance;
+  /** The row slots that the host will read, if not all. */
+  readonly wantedRows?: Int32Array;
 }
 
 export interface CompiledPass {
@@ -34,37 +35,35 @@ export interface CompiledPass {
   readonly routines: Routines;
   /** By part. */
   readonly sums: readonly (PackedSum | undefined)[];
-  /** Of the whole grid. */
-  readonly slotCounts: Pair<number>;
-  /** The row slots that the heap holds at a time, and how many of them a slab may fill anew. */
-  readonly heldRows: number;
-  readonly slabRows: number;
+  readonly grid: GridLayout;
 }
 
-/** How many slots before its own a row may read. */
-function rowReach({ axes: [rows], parts }: DiscreteModel): number {
-  const reach = (maps: readonly SlotMap[]): number => maps.reduce((most, { offset }) => Math.max(most, -offset), 0);
-  const values = parts.flatMap(({ quadratures }) => quadratures[0].tables.map((table) => table.values));
-  return reach([...values, ...rows.plan.rules.map(({ carried }) => carried)]);
-}
-
-function packGrid(
-  heap: Heap,
-  { axes }: DiscreteModel,
-  start: readonly number[],
-  slotCounts: Pair<number>,
-  heldRows: number,
-): GridData {
-  const size = heldRows * slotCounts[1];
-  const first = heap.valueOf(heap.zeros(size * start.length));
+function packGrid(heap: Heap, { axes, model }: DiscreteModel, { size, rowAddress }: GridLayout): GridData {
+  const first = heap.valueOf(heap.zeros(size * model.unknowns.length));
+  const rowTargets = axes[0].targets.length;
   return {
-    values: start.map((_, c) => heap.setting(first + c * size)),
-    rowAddress: heap.ints(intsOf(slotCounts[0], (slot) => (slot % heldRows) * slotCounts[1])),
-    guesses: start.map((value) => [
-      heap.reals(new Float64Array(axes[0].targets.length).fill(value)),
+    values: model.unknowns.map((_, c) => heap.setting(first + c * size)),
+    rowAddress: heap.ints(rowAddress),
+    guesses: model.unknowns.map((_, c) => [
+      heap.byInstance(
+        rowTargets,
+        ({ start }) => start[c],
+        (value) => new Float64Array(rowTargets).fill(value),
+      ),
       heap.zeros(axes[0].steps > 1 ? axes[1].targets.length : 0),
     ]),
     failures: heap.zeros(axes[0].steps * RECORD_SIZE),
+  };
+}
+
+/** `allowedLoss` is the share of a residual's size that a fast sum may lose. */
+export function instanceOf({ parameters, data }: Model, start: readonly number[], allowedLoss: number): Instance {
+  return {
+    parameters: new Map(parameters)
+      .set(CHECK_PARAMETERS.allowedLoss, allowedLoss)
+      .set(CHECK_PARAMETERS.solutionFloor, Math.min(1, Math.max(...start.map(Math.abs)) || 1)),
+    data,
+    start,
   };
 }
 
@@ -87,10 +86,7 @@ export function compilePass(
   const { traits } = options;
   const { model, axes } = discrete;
   const heap = new Heap();
-  const parameters = new Map(model.parameters)
-    .set(CHECK_PARAMETERS.allowedLoss, options.allowedLoss)
-    .set(CHECK_PARAMETERS.solutionFloor, options.solutionFloor);
-  const tables = new HostTables(heap, parameters, traits.hostFunctions);
+  const tables = new HostTables(heap, options.own, traits.hostFunctions);
   const axisData = mapPair(axes, (axis) => packAxis(heap, axis));
   const packer = new PartPacker(heap, tables, discrete, traits, axisData[1].targets.most);
   const packed = discrete.parts.map((part, index) => packer.pack(part, sumPlans[index], index));
@@ -116,18 +112,13 @@ export function compilePass(
   );
   const externals = packExternals(heap, exprs, traits.hostFunctions);
 
-  // Sums keep their own copy of what they need, so the grid is read only near the front.
-  const slotCounts = mapPair(axes, ({ plan, steps }) => plan.slotStart[steps]);
   const spare = Math.min(
-    options.slabSize,
+    options.wantedRows ? KEPT_GRID : Infinity,
     traits.capacity -
       heap.realCount -
       8 * (axes[0].targets.length + axes[1].targets.length + 100) * model.unknowns.length,
   );
-  const fitting = Math.floor(spare / (slotCounts[1] * model.unknowns.length));
-  const reach = fitting < slotCounts[0] ? rowReach(discrete) : 0;
-  const slabRows = Math.max(fitting - reach, axisData[0].targets.most * 2);
-  const heldRows = Math.min(slotCounts[0], slabRows + reach);
+  const grid = layOutGrid(discrete, options.wantedRows, spare / model.unknowns.length);
 
   const spec: ProgramSpec = {
     epsilon: traits.epsilon,
@@ -141,7 +132,7 @@ export function compilePass(
         ),
       ),
     axes: axisData,
-    grid: packGrid(heap, discrete, options.start, slotCounts, heldRows),
+    grid: packGrid(heap, discrete, grid),
     constants: tables.constants,
     externals,
     targetTables,
@@ -150,5 +141,5 @@ export function compilePass(
     parts,
   };
   const routines = routinesOf(spec, heap.settings.length);
-  return { heap, spec, routines, sums: packed.map(({ sum }) => sum), slotCounts, heldRows, slabRows };
+  return { heap, spec, routines, sums: packed.map(({ sum }) => sum), grid };
 }

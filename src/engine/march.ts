@@ -7,15 +7,19 @@ import { startsOf } from '../numerics/integers.js';
 import type { CompiledPass } from './compile.js';
 import type { DiscreteModel } from './layout/discrete-model.js';
 import { hostCalls } from './layout/externals.js';
+import type { GridLayout } from './layout/grid.js';
+import type { Instance } from './layout/heap.js';
 import { itemsPerCell } from './spec/exchange.js';
 import { type Failure, RECORD_SIZE, firstFailure } from './spec/failure.js';
 import { expressionsOf } from './spec/node-equations.js';
 import type { SumPlan } from './sums/sum-method.js';
 
-/** Takes the solved row slots from `firstRow` on: all columns of one unknown, row-major. */
-export type SlabSink = (unknown: number, firstRow: number, values: Float64Array) => void;
+/** Takes an instance's solved row slots from `firstRow` on: all columns of one unknown, row-major. */
+export type SlabSink = (instance: number, unknown: number, firstRow: number, values: Float64Array) => void;
 
 export interface MarchOptions {
+  /** Only one where the grid is held in slabs. */
+  readonly instances: readonly Instance[];
   /** Gets the share done, and may throw to stop the march. */
   readonly onCheckpoint: (fraction: number) => void;
   /** Without it, the whole grid is returned. */
@@ -30,15 +34,14 @@ export type MarchResult = { readonly slots?: Float64Array } | { readonly failure
 
 /** Tables are made in pieces of this many values, with a pause after each. */
 const UPLOAD_PIECE = 2 ** 13;
+/** For many instances, pieces are no shorter than this, as each costs every instance a look-up. */
+const SHORTEST_PIECE = 256;
 
 /** Sweeps shorter than this reach no checkpoint of the backend, so the march makes its own. */
 const CHECKPOINT_MS = 100;
 
-class Stop extends Error {
-  constructor(readonly failure: Failure) {
-    super(failure.kind);
-  }
-}
+/** Thrown once every instance has failed. */
+class Stop extends Error {}
 
 export function workOf({ axes }: DiscreteModel, sumPlans: readonly SumPlan[], equationCost: number): number {
   return sumPlans.reduce(
@@ -48,6 +51,8 @@ export function workOf({ axes }: DiscreteModel, sumPlans: readonly SumPlan[], eq
 }
 
 class March {
+  /** By instance. */
+  readonly failures: (Failure | undefined)[] = [];
   private readonly stages: Stage[];
 
   constructor(
@@ -69,21 +74,28 @@ class March {
   }
 
   private async upload(): Promise<void> {
-    for (const { addresses, count, values } of this.compiled.heap.uploads)
-      for (let from = 0; from < count; from += UPLOAD_PIECE) {
-        values(from, Math.min(count, from + UPLOAD_PIECE)).forEach((piece, i) =>
-          this.session.write(addresses[i] + from, piece),
-        );
-        await this.options.pause();
+    const { session, options } = this;
+    const length = Math.max(SHORTEST_PIECE, Math.floor(UPLOAD_PIECE / options.instances.length));
+    for (const { addresses, count, values } of this.compiled.heap.uploads) {
+      const pieces = values(options.instances);
+      for (let from = 0; from < count; from += length) {
+        const to = Math.min(count, from + length);
+        pieces(from, to).forEach((piece, i) => {
+          if (piece.length === to - from) session.write(addresses[i] + from, piece);
+          else session.writeEach(addresses[i] + from, piece);
+        });
+        await options.pause();
       }
+    }
   }
 
   private async checkFailures(): Promise<void> {
     const { heap, spec } = this.compiled;
-    const failure = firstFailure(
-      await this.session.read(heap.valueOf(spec.grid.failures), this.discrete.axes[0].steps * RECORD_SIZE),
-    );
-    if (failure) throw new Stop(failure);
+    const size = this.discrete.axes[0].steps * RECORD_SIZE;
+    const records = await this.session.read(heap.valueOf(spec.grid.failures), size);
+    for (const k of this.options.instances.keys())
+      this.failures[k] = firstFailure(records.subarray(k * size, (k + 1) * size));
+    if (this.failures.every(Boolean)) throw new Stop();
   }
 
   private async sweep(rowFrom: number, rowTo: number, columnFrom: number, columnTo: number): Promise<void> {
@@ -126,13 +138,52 @@ class March {
     }
   }
 
+  /** Hands the lasting rows to the sink, in runs of consecutive ones. */
+  private async readLasting(sink: SlabSink): Promise<void> {
+    const { heap, spec, grid } = this.compiled;
+    const { lasting } = grid;
+    const columns = grid.slotCounts[1];
+    for (const [c, array] of spec.grid.values.slice(0, this.discrete.model.shown).entries()) {
+      const values = await this.session.read(heap.valueOf(array), lasting.length * columns);
+      for (let from = 0, to = 1; from < lasting.length; from = to++) {
+        while (lasting[to] === lasting[to - 1] + 1) to++;
+        for (let k = 0, at = 0; at < values.length; k++, at += lasting.length * columns)
+          sink(k, c, lasting[from], values.subarray(at + from * columns, at + to * columns));
+      }
+    }
+  }
+
+  private async bySlabs({ held, rows: slabRows }: NonNullable<GridLayout['slabs']>): Promise<Float64Array | undefined> {
+    const { heap, spec, grid } = this.compiled;
+    const { sink } = this.options;
+    const [rows, columns] = grid.slotCounts;
+    const {
+      steps,
+      plan: { slotStart },
+    } = this.discrete.axes[0];
+    const whole = sink ? undefined : new Float64Array(rows * columns * spec.grid.values.length);
+    for (let from = 0, to = 0; from < steps; from = to) {
+      while (to < steps && slotStart[to + 1] - slotStart[from] <= slabRows) to++;
+      await this.solveRows(from, to);
+      await this.checkFailures();
+      // The rows of a slab may wrap around the end of the held ones.
+      for (let row = slotStart[from], count = 0; row < slotStart[to]; row += count) {
+        count = Math.min(slotStart[to] - row, held - (row % held));
+        for (const [c, array] of spec.grid.values.entries()) {
+          const into = whole?.subarray((c * rows + row) * columns, (c * rows + row + count) * columns);
+          const values = await this.session.read(heap.valueOf(array) + (row % held) * columns, count * columns, into);
+          sink?.(0, c, row, values);
+        }
+      }
+    }
+    return whole;
+  }
+
+  /** Gives the whole grids of each instance in turn, unless a sink takes them. */
   async run(): Promise<Float64Array | undefined> {
     const { session, discrete, options } = this;
-    const { heap, spec, slotCounts, heldRows, slabRows } = this.compiled;
+    const { heap, spec, grid } = this.compiled;
     const [rows, columns] = discrete.axes;
-    const { slotStart } = rows.plan;
-    const addresses = spec.grid.values.map((values) => heap.valueOf(values));
-    const size = slotCounts[0] * slotCounts[1];
     await this.upload();
     for (const routine of this.compiled.routines.tables)
       await session.run(
@@ -142,24 +193,12 @@ class March {
         (this.work / columns.targets.length / rows.targets.length) * 10,
         async () => options.onCheckpoint(0),
       );
-
-    const whole = options.sink || heldRows === slotCounts[0] ? undefined : new Float64Array(size * addresses.length);
-    for (let from = 0, to = 0; from < rows.steps; from = to) {
-      while (to < rows.steps && (heldRows === slotCounts[0] || slotStart[to + 1] - slotStart[from] <= slabRows)) to++;
-      await this.solveRows(from, to);
-      await this.checkFailures();
-      if (!options.sink && !whole) return session.take(addresses[0], size * addresses.length);
-      // The rows of a slab may wrap around the end of the held ones.
-      for (let row = slotStart[from], count = 0; row < slotStart[to]; row += count) {
-        count = Math.min(slotStart[to] - row, heldRows - (row % heldRows));
-        for (const [c, address] of addresses.entries()) {
-          const into = whole?.subarray(c * size + row * slotCounts[1], c * size + (row + count) * slotCounts[1]);
-          const values = await session.read(address + (row % heldRows) * slotCounts[1], count * slotCounts[1], into);
-          options.sink?.(c, row, values);
-        }
-      }
-    }
-    return whole;
+    if (grid.slabs) return this.bySlabs(grid.slabs);
+    await this.solveRows(0, rows.steps);
+    await this.checkFailures();
+    if (!options.sink) return session.take(heap.valueOf(spec.grid.values[0]), grid.size * spec.grid.values.length);
+    await this.readLasting(options.sink);
+    return undefined;
   }
 }
 
@@ -174,13 +213,14 @@ function unlessAborted(opening: Promise<Session>, signal: AbortSignal | undefine
   });
 }
 
+/** Gives a result for each instance. */
 export async function march(
   backend: Backend,
   discrete: DiscreteModel,
   sumPlans: readonly SumPlan[],
   compiled: CompiledPass,
   options: MarchOptions,
-): Promise<MarchResult> {
+): Promise<MarchResult[]> {
   const { heap, spec } = compiled;
   const work = workOf(discrete, sumPlans, 10 + costOf(expressionsOf(spec.equations)));
   const opening = backend.open({
@@ -188,16 +228,22 @@ export async function march(
     settings: Int32Array.from(heap.settings),
     ints: heap.intHeap(),
     realCount: heap.realCount,
+    instances: options.instances.length,
     hostFunctions: hostCalls(spec.externals).map(({ external }) => external.evaluate.bind(external)),
-    work,
+    work: work * options.instances.length,
   });
   const session = await unlessAborted(opening, options.signal);
+  const marching = new March(session, discrete, compiled, work, options);
+  let grids: Float64Array | undefined;
   try {
-    return { slots: await new March(session, discrete, compiled, work, options).run() };
+    grids = await marching.run();
   } catch (error) {
-    if (error instanceof Stop) return { failure: error.failure };
-    throw error;
+    if (!(error instanceof Stop)) throw error;
   } finally {
     session.dispose();
   }
+  const size = (grids?.length ?? 0) / options.instances.length;
+  return marching.failures.map((failure, k) =>
+    failure ? { failure } : { slots: grids?.subarray(k * size, (k + 1) * size) },
+  );
 }

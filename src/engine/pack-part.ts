@@ -1,17 +1,18 @@
 // Lays out one part of an integral for the way in which it is summed.
 
-import { substitute, symbol } from '../expression/build.js';
+import { ZERO, substitute, symbol } from '../expression/build.js';
 import { derivative } from '../expression/derivative.js';
 import { type Expr, Role, isNumber } from '../expression/expr.js';
 import { hoist, varyingWith } from '../expression/hoist.js';
 import type { Traits } from '../ir/backend.js';
 import { SOURCES, TARGET_ROLES, sourceValue } from '../model/model.js';
-import { type QuadratureData, type WeightData, packQuadrature, packWeights } from './layout/axis-data.js';
+import { type QuadratureData, packQuadrature } from './layout/axis-data.js';
 import type { DiscreteModel, Part } from './layout/discrete-model.js';
 import { needsHost } from './layout/externals.js';
 import { type QuadratureGeometry, mapPair } from './layout/geometry.js';
 import type { Heap } from './layout/heap.js';
 import type { HostTables } from './layout/tables.js';
+import { type WeightData, packWeights } from './layout/weights.js';
 import type { PartValue } from './spec/node-equations.js';
 import type { Exchange, PairForm, PartData } from './spec/program-spec.js';
 import type { PackContext, PackedSum, SplitPart, SumPlan } from './sums/sum-method.js';
@@ -41,7 +42,7 @@ export const expressionsIn = (form: PairForm | undefined): Expr[] =>
 export class PartPacker {
   private readonly quadratures = new Map<
     QuadratureGeometry,
-    { data: QuadratureData; weights: Map<number, WeightData> }
+    { data: QuadratureData; weights: Map<string, WeightData> }
   >();
 
   constructor(
@@ -52,16 +53,16 @@ export class PartPacker {
     private readonly mostColumnTargets: number,
   ) {}
 
-  private packed(quadrature: QuadratureGeometry): { data: QuadratureData; weights: Map<number, WeightData> } {
+  private packed(quadrature: QuadratureGeometry): { data: QuadratureData; weights: Map<string, WeightData> } {
     if (!this.quadratures.has(quadrature))
       this.quadratures.set(quadrature, { data: packQuadrature(this.heap, quadrature), weights: new Map() });
     return this.quadratures.get(quadrature)!;
   }
 
-  private weights(quadrature: QuadratureGeometry, rate = 0): WeightData {
+  private weights(quadrature: QuadratureGeometry, rate = ZERO): WeightData {
     const { weights } = this.packed(quadrature);
-    if (!weights.has(rate)) weights.set(rate, packWeights(this.heap, quadrature, rate));
-    return weights.get(rate)!;
+    if (!weights.has(rate.key)) weights.set(rate.key, packWeights(this.heap, quadrature, rate));
+    return weights.get(rate.key)!;
   }
 
   private whole({ quadratures, kernel, symbol: whole }: Part, { checked }: SumPlan, name: string): SplitPart {

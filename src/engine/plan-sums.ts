@@ -2,6 +2,7 @@
 // plan during the march, the same method may try again more cautiously, and then the next one.
 
 import { Role } from '../expression/expr.js';
+import { type ModelValues, agreesWith } from '../model/values.js';
 import { type Part, splitFactors } from './layout/discrete-model.js';
 import { anyRange } from './pilot.js';
 import type { Failure } from './spec/failure.js';
@@ -26,6 +27,8 @@ export class SumPlanner {
   plan?: SumPlan;
   private readonly direct: SumPlan;
   private readonly methods: SumMethod[];
+  /** Whether any method was worth an analysis of the kernel. */
+  private readonly hadChoice: boolean;
   private rejected = 0;
   /** Whether a sum that was planned from the pilot's values has failed. */
   private distrustsPilot = false;
@@ -40,6 +43,7 @@ export class SumPlanner {
     const isLarge = this.direct.work >= WORK_WORTH_ANALYSIS;
     this.methods =
       directOnly || !this.direct.reported ? [] : FAST_SUMS.filter(({ costlyToPlan }) => isLarge || !costlyToPlan);
+    this.hadChoice = this.methods.some(({ costlyToPlan }) => costlyToPlan);
   }
 
   /** Sets `plan`, unless the next method needs to know where the solution lies and `range` is absent. */
@@ -58,6 +62,17 @@ export class SumPlanner {
       if (!this.plan) this.skipMethod();
     }
     this.plan ??= direct;
+  }
+
+  /** Tells which other values its plan serves as well as one of their own would. */
+  serves(): (values: ModelValues) => boolean {
+    const { plan, direct, part } = this;
+    if (plan!.holdsFor) return plan!.holdsFor;
+    if (plan === direct && !this.hadChoice) return () => true;
+    const { mixed } = splitFactors(part.kernel);
+    // A kernel that holds the unknown was compressed for the values of one solution.
+    if (plan !== direct && mixed.roles & Role.sourceValue) return () => false;
+    return agreesWith(this.context.discrete.model, [mixed]);
   }
 
   /** Drops the plan if the failure may be its fault, and says so. */

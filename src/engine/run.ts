@@ -2,6 +2,9 @@
 
 import { throwIfAborted } from '../errors.js';
 import type { Platform } from '../ir/backend.js';
+import type { Model } from '../model/model.js';
+import { SharedWork } from '../model/values.js';
+import { Lockstep } from './lockstep.js';
 import type { SolveOptions } from './options.js';
 
 const LONG_SECONDS = 120;
@@ -19,6 +22,14 @@ function duration(seconds: number): string {
   return `${Math.round(seconds / size)} ${unit}`;
 }
 
+/** What the solves of a batch have in common. */
+export interface Company {
+  readonly queue: Lockstep;
+  readonly work: SharedWork;
+  /** The options of side calculations, by what sets them apart: passes go together only if theirs are one object. */
+  readonly asides: Map<string, SolveOptions>;
+}
+
 export class Run {
   readonly warnings: string[] = [];
   evaluations = 0;
@@ -26,12 +37,19 @@ export class Run {
   cpuOnly = false;
   private passes = 0;
   private warnedOfTime = false;
-  private pausedAt = performance.now();
 
   constructor(
     readonly platform: Platform,
     readonly options: SolveOptions,
+    readonly company?: Company,
+    /** When the event loop last had a turn. */
+    readonly clock = { pausedAt: performance.now() },
   ) {}
+
+  /** What `compute` gives for the model. In a batch it serves all members that agree in the values that it reads. */
+  shared<T>(task: string, model: Model, compute: (model: Model) => T): T {
+    return this.company ? this.company.work.result(task, model, compute) : compute(model);
+  }
 
   warn(message: string): void {
     if (this.warnings.includes(message)) return;
@@ -41,19 +59,18 @@ export class Run {
 
   /** A run for a side calculation, which the user does not see but can stop. */
   aside(options: SolveOptions = {}): Run {
-    return new Run(this.platform, {
-      ...options,
-      backend: 'cpu',
-      threads: this.options.threads,
-      signal: this.options.signal,
-    });
+    const { threads, signal } = this.options;
+    const key = JSON.stringify(options);
+    const own = this.company?.asides.get(key) ?? { ...options, backend: 'cpu', threads, signal };
+    this.company?.asides.set(key, own);
+    return new Run(this.platform, own, this.company, this.clock);
   }
 
   /** Gives the event loop a turn now and then, so that a signal can arrive. */
   async pause(): Promise<void> {
-    if (performance.now() - this.pausedAt > 1000 * SECONDS_BETWEEN_PAUSES) {
+    if (performance.now() - this.clock.pausedAt > 1000 * SECONDS_BETWEEN_PAUSES) {
       await new Promise((resolve) => setTimeout(resolve));
-      this.pausedAt = performance.now();
+      this.clock.pausedAt = performance.now();
     }
     throwIfAborted(this.options.signal);
   }

@@ -52,6 +52,8 @@ export const Role = {
 export interface ExternalFunction {
   /** For messages only. */
   readonly name: string;
+  /** What stands for it in keys, in place of its identity: so data with other values gives the same code. */
+  readonly label?: string;
   evaluate(...args: number[]): number;
   derivative(argument: number): ExternalFunction;
   readonly samples?: SampleTable;
@@ -102,6 +104,7 @@ function label(content: Content): string {
     case 'apply':
       return `@${content.orders.join()}:${content.name}`;
     case 'external':
+      if (content.external.label !== undefined) return `&:${content.external.label}`;
       if (!externalIds.has(content.external)) externalIds.set(content.external, externalCount++);
       return `&${externalIds.get(content.external)}`;
     default:

@@ -16,6 +16,8 @@ export interface Traits {
   readonly hostFunctions: boolean;
   /** The most reals that a session can hold. */
   readonly capacity: number;
+  /** The most instances that a session can have. */
+  readonly mostInstances: number;
 }
 
 export interface SessionSpec {
@@ -25,6 +27,8 @@ export interface SessionSpec {
   readonly ints: Int32Array;
   /** The size of the real heap, which starts as zeros. */
   readonly realCount: number;
+  /** Independent copies of the real heap, on each of which every routine runs; 1 by default. They may run as lanes. */
+  readonly instances?: number;
   readonly hostFunctions: readonly ((...args: number[]) => number)[];
   /** A rough count of arithmetic operations in the whole session, to decide whether threads are worth starting. */
   readonly work: number;
@@ -68,8 +72,11 @@ export interface Traffic {
 
 /** One program with its memory. Calls take effect in order, and the caller awaits each before the next. */
 export interface Session {
+  /** To every instance. */
   write(address: number, values: Float64Array): void;
-  /** A copy of part of the real heap, in `into` if that is given. */
+  /** `values` holds equally many for each instance in turn. */
+  writeEach(address: number, values: Float64Array): void;
+  /** A copy of part of the real heap, of each instance in turn; in `into` if that is given. */
   read(address: number, count: number, into?: Float64Array): Promise<Float64Array>;
   /** Like `read`, but as the last call before `dispose`, so that a large result need not be copied. */
   take(address: number, count: number): Promise<Float64Array>;

@@ -1,148 +1,107 @@
-// Sampled data as a function of one or two arguments.
+// Sampled data as a function of one or two arguments. Its knots shape the analysis and the code; its values do not.
 
-import { InputError } from '../errors.js';
 import type { ExternalFunction } from '../expression/expr.js';
-import { describe } from '../language/quantity.js';
-import { checkKeys, isRecord } from '../language/statement.js';
-import { type SampleTable, piecewiseTable, tableDerivative, tableValue } from '../numerics/piecewise.js';
-import { didYouMean } from '../suggest.js';
+import { type Located, type SampleTable, piecewiseTable, tableDerivative, tableValue } from '../numerics/piecewise.js';
+import { horner } from '../numerics/polynomial.js';
+import { SampleReader, type Samples, equalNumbers } from './samples.js';
 
-const ORDERS = new Map([
-  ['constant', 1],
-  ['linear', 2],
-  ['cubic', 4],
-]);
-const MAX_COEFFICIENTS = 2 ** 27;
+/** A problem's sampled functions, by name. */
+export type DataSet = ReadonlyMap<string, SampledFunction>;
 
-interface Samples {
+/** The samples' interpolant or one of its derivatives. It is NaN outside them. */
+export class SampledFunction implements ExternalFunction, SampleTable {
   readonly name: string;
+  readonly knots: readonly Float64Array[];
   readonly order: number;
-  readonly axes: readonly Float64Array[];
-  readonly values: Float64Array;
-}
+  /** Whether anything has asked for its values, or for those of a derivative. */
+  wasRead = false;
+  private readonly root: SampledFunction;
+  private table?: Float64Array;
+  private slopes?: SampledFunction[];
 
-function fail(message: string): never {
-  throw new InputError('invalid-data', message);
-}
-
-const isList = (value: unknown): value is ArrayLike<unknown> =>
-  Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
-
-function readNumbers(list: unknown, what: string): Float64Array {
-  if (!isList(list)) fail(`${what} must be a list of numbers, not ${describe(list)}.`);
-  if (list.length > MAX_COEFFICIENTS)
-    throw new InputError('limit', `${what} has ${list.length} entries; the limit is ${MAX_COEFFICIENTS}.`);
-  const numbers = new Float64Array(list.length);
-  for (let i = 0; i < list.length; i++) {
-    const entry = list[i];
-    numbers[i] = typeof entry === 'number' || (typeof entry === 'string' && entry.trim()) ? Number(entry) : NaN;
-    if (!Number.isFinite(numbers[i])) fail(`${what}[${i}] is ${describe(entry)}, not a finite number.`);
+  /** With a `parent`, it is the derivative of that by `argument`. */
+  constructor(
+    readonly source: Samples,
+    private readonly parent?: SampledFunction,
+    private readonly argument = 0,
+  ) {
+    this.name = source.name;
+    this.knots = source.axes;
+    this.order = parent && source.axes.length === 1 ? Math.max(1, parent.order - 1) : source.order;
+    this.root = parent?.root ?? this;
   }
-  return numbers;
-}
 
-function readAxis(list: unknown, what: string): Float64Array {
-  const axis = readNumbers(list, what);
-  if (axis.length < 2) fail(`${what} needs at least two abscissas.`);
-  for (let i = 1; i < axis.length; i++)
-    if (axis[i] <= axis[i - 1])
-      fail(
-        `${what}[${i}] is ${axis[i]}, which ${axis[i] === axis[i - 1] ? 'repeats the one before' : `follows ${axis[i - 1]}`}. ` +
-          'Abscissas must increase: sort them, and remove repeats.',
-      );
-  return axis;
-}
-
-function readValues(list: unknown, sizes: readonly number[], what: string): Float64Array {
-  const count = sizes.reduce((a, b) => a * b);
-  const misfit = (found: string): never =>
-    fail(`${what} has ${found}, but its axes call for ${sizes.join(' × ')} values.`);
-  if (sizes.length === 1 || !isList(list) || !isList(list[0])) {
-    const values = readNumbers(list, what);
-    return values.length === count ? values : misfit(`${values.length} values`);
+  get samples(): SampleTable {
+    return this;
   }
-  if (list.length !== sizes[0]) misfit(`${list.length} rows`);
-  const values = new Float64Array(count);
-  for (let i = 0; i < list.length; i++) {
-    const row = readNumbers(list[i], `${what}[${i}]`);
-    if (row.length !== sizes[1]) misfit(`${row.length} values in row ${i}`);
-    values.set(row, i * sizes[1]);
-  }
-  return values;
-}
 
-function readSamples(name: string, data: Record<string, unknown>): Samples {
-  const what = `data.${name}`;
-  checkKeys(data, ['axes', 'values', 'interpolation'], what);
-  const { interpolation = 'linear' } = data;
-  const order = typeof interpolation === 'string' ? ORDERS.get(interpolation.toLowerCase()) : undefined;
-  if (order === undefined)
-    fail(
-      `The interpolation of ${what} must be constant, linear or cubic, not ${describe(interpolation)}.` +
-        (typeof interpolation === 'string' ? didYouMean(interpolation, ORDERS.keys()) : ''),
+  get label(): string {
+    return this.parent ? `${this.parent.label}'${this.argument}` : this.name;
+  }
+
+  private timesDifferentiated(argument: number): number {
+    return this.parent ? this.parent.timesDifferentiated(argument) + Number(argument === this.argument) : 0;
+  }
+
+  get jumps(): boolean {
+    return this.knots.some((_, argument) => this.timesDifferentiated(argument) >= this.source.order - 1);
+  }
+
+  get coefficients(): Float64Array {
+    const { source, parent } = this;
+    this.root.wasRead = true;
+    return (this.table ??= (
+      parent ? tableDerivative(parent, this.argument) : piecewiseTable(source.axes, source.values, source.order)
+    ).coefficients);
+  }
+
+  evaluate(x: number, y: number): number {
+    return tableValue(this, x, y);
+  }
+
+  derivative(argument: number): SampledFunction {
+    return ((this.slopes ??= [])[argument] ??= new SampledFunction(this.source, this, argument));
+  }
+
+  /** The same derivative of the function that has this name in `data`. */
+  within(data: DataSet | undefined): SampledFunction {
+    return this.parent ? this.parent.within(data).derivative(this.argument) : (data?.get(this.name) ?? this);
+  }
+
+  hasShapeOf({ source }: SampledFunction): boolean {
+    const { order, axes } = this.source;
+    return (
+      order === source.order &&
+      axes.length === source.axes.length &&
+      axes.every((axis, i) => equalNumbers(axis, source.axes[i]))
     );
-  if (!Array.isArray(data.axes) || data.axes.length < 1 || data.axes.length > 2 || !isList(data.axes[0]))
-    fail(`${what}.axes must hold a list of abscissas for each of one or two arguments, as in [[0, 0.5, 1]].`);
-  const axes = Array.from(data.axes, (axis, i) => readAxis(axis, `${what}.axes[${i}]`));
-  const size = axes.reduce((count, axis) => count * axis.length * order, 1);
-  if (size > MAX_COEFFICIENTS)
-    throw new InputError('limit', `${what} needs ${size} coefficients; the limit is ${MAX_COEFFICIENTS}. Thin it out.`);
-  return {
-    name,
-    order,
-    axes,
-    values: readValues(
-      data.values,
-      axes.map((axis) => axis.length),
-      `${what}.values`,
-    ),
-  };
+  }
+
+  /** For functions of one shape. */
+  hasValuesOf({ source }: SampledFunction): boolean {
+    return equalNumbers(this.source.values, source.values);
+  }
+
+  /** For one argument: writes the values at points that were located among its knots, from `into[at]` on. */
+  valuesAt({ pieces, positions }: Located, into: Float64Array, at: number): void {
+    const { values, order, axes } = this.source;
+    const times = this.timesDifferentiated(0);
+    this.root.wasRead = true;
+    // Straight pieces need no table. A point outside the knots has the position NaN, which carries over.
+    if (order === 2 && times === 0)
+      for (let k = 0; k < pieces.length; k++)
+        into[at + k] = values[pieces[k]] + positions[k] * (values[pieces[k] + 1] - values[pieces[k]]);
+    else if (order === 2 && times === 1)
+      for (let k = 0, [knots] = axes; k < pieces.length; k++) {
+        const i = pieces[k];
+        into[at + k] = (values[i + 1] - values[i]) / (knots[i + 1] - knots[i]) + 0 * positions[k];
+      }
+    else
+      for (let k = 0, { coefficients } = this; k < pieces.length; k++)
+        into[at + k] = horner(coefficients, positions[k], pieces[k] * this.order, this.order) + 0 * positions[k];
+  }
 }
 
-/** `smoothness` counts, by argument, the derivatives from the 0th on that are continuous. */
-function tableFunction(name: string, samples: SampleTable, smoothness: readonly number[]): ExternalFunction {
-  const slopes: ExternalFunction[] = [];
-  return {
-    name,
-    samples,
-    jumps: smoothness.some((count) => count <= 0),
-    evaluate: (x, y) => tableValue(samples, x, y),
-    derivative: (argument) =>
-      (slopes[argument] ??= tableFunction(
-        name,
-        tableDerivative(samples, argument),
-        smoothness.with(argument, smoothness[argument] - 1),
-      )),
-  };
-}
-
-function equal(a: Float64Array, b: Float64Array): boolean {
-  if (a.length !== b.length) return false;
-  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
-  return true;
-}
-
-const isSame = (a: Samples, b: Samples): boolean =>
-  a.name === b.name &&
-  a.order === b.order &&
-  a.axes.length === b.axes.length &&
-  a.axes.every((axis, i) => equal(axis, b.axes[i])) &&
-  equal(a.values, b.values);
-
-/** By the caller's list of values, which may have been changed in place since. */
-const made = new WeakMap<object, { readonly samples: Samples; readonly fn: ExternalFunction }>();
-
-/** NaN outside the samples. Unchanged data gives the same function again, so that compiled code can be reused. */
-export function sampledFunction(name: string, data: unknown): ExternalFunction {
-  if (!isRecord(data)) fail(`data.${name} must be an object with \`axes\` and \`values\`, not ${describe(data)}.`);
-  const samples = readSamples(name, data);
-  const known = made.get(data.values as object);
-  if (known && isSame(known.samples, samples)) return known.fn;
-  const fn = tableFunction(
-    name,
-    piecewiseTable(samples.axes, samples.values, samples.order),
-    samples.axes.map(() => samples.order - 1),
-  );
-  made.set(data.values as object, { samples, fn });
-  return fn;
+export function sampledFunction(name: string, data: unknown, reader = new SampleReader()): SampledFunction {
+  return new SampledFunction(reader.read(name, data));
 }

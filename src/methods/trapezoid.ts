@@ -1,10 +1,11 @@
 import { ANY_MESH, planOf, roomForSteps } from '../discretise/layout.js';
 import type { AxisPlan, AxisRule, Mesh, StepRule } from '../discretise/rule.js';
 import { startingSteps } from '../discretise/starter.js';
-import { NO_VALUES, polynomialThrough, tabulate } from '../discretise/step.js';
-import { nodesOf } from '../expression/expr.js';
+import { NO_VALUES, openingLike, polynomialThrough, tabulate } from '../discretise/step.js';
+import { type Expr, nodesOf } from '../expression/expr.js';
 import { isJump } from '../expression/switches.js';
 import { SOURCE, TARGET } from '../model/model.js';
+import { gauss } from '../numerics/quadrature.js';
 import type { MarchingMethod, MethodContext } from './definition/method.js';
 
 /** A step with one node, at its end. Once finished, the node also has its weight in the next interval, `next` units long. */
@@ -49,14 +50,21 @@ function layout(mesh: Mesh, restarts: boolean): AxisPlan {
   return planOf(mesh, rules);
 }
 
-/** Whether the solution or a kernel may jump along this axis, not just kink. */
-function mayJump({ model, axis }: MethodContext): boolean {
+/**
+ * Where the kernel jumps at mesh points and the solution does not, a step takes the kernel at its middle, with the mean
+ * of its two end values. For a linear kernel that is constant on each step, that is the trapezoidal rule itself.
+ */
+const MIDDLE: StepRule = { ...REGULAR, quadrature: tabulate([gauss(1)], gauss(1), REGULAR.dense) };
+const BEFORE_MIDDLE = openingLike(MIDDLE);
+
+/** What may jump along this axis, not just kink. An integral over its source evens out a kernel's jump. */
+function jumpsAlong({ model, axis }: MethodContext): 'solution' | 'kernel' | undefined {
   const { residuals, integrals } = model.firstKind ?? model;
-  const along = TARGET[axis].roles | SOURCE[axis].roles;
-  return (
-    integrals.some(({ ranges }) => ranges[axis].kind === 'point' && ranges[axis].lag > 0) ||
-    nodesOf([...residuals, ...integrals.map(({ kernel }) => kernel)]).some((expr) => isJump(expr) && expr.roles & along)
-  );
+  const jumps = nodesOf([...residuals, ...integrals.map(({ kernel }) => kernel)]).filter(isJump);
+  const jumpsIn = ({ roles }: Expr): boolean => jumps.some((expr) => expr.roles & roles);
+  if (jumpsIn(TARGET[axis]) || integrals.some(({ ranges }) => ranges[axis].kind === 'point' && ranges[axis].lag > 0))
+    return 'solution';
+  return jumpsIn(SOURCE[axis]) ? (model.firstKind ? 'solution' : 'kernel') : undefined;
 }
 
 const RULE: AxisRule = {
@@ -68,9 +76,19 @@ const RULE: AxisRule = {
   regularStep: () => REGULAR,
   layout: (mesh) => layout(mesh, false),
 };
-const RESTARTING: AxisRule = { ...RULE, layout: (mesh) => layout(mesh, true) };
+const ACROSS_JUMPS: Readonly<Record<'solution' | 'kernel', AxisRule>> = {
+  solution: { ...RULE, layout: (mesh) => layout(mesh, true) },
+  kernel: { ...RULE, layout: (mesh) => planOf(mesh, roomForSteps(mesh, BEFORE_MIDDLE).fill(MIDDLE, 1)) },
+};
 
 /** The trapezoidal rule: order 2, A-stable, one unknown for each mesh point. */
 export function trapezoid(): MarchingMethod {
-  return { kind: 'marching', name: RULE.name, rule: (context) => (context && mayJump(context) ? RESTARTING : RULE) };
+  return {
+    kind: 'marching',
+    name: RULE.name,
+    rule(context) {
+      const jumps = context && jumpsAlong(context);
+      return jumps ? ACROSS_JUMPS[jumps] : RULE;
+    },
+  };
 }

@@ -7,6 +7,7 @@
 import { type Operand, add, multiply, subtract, symbol } from '../expression/build.js';
 import type { Parameters } from '../expression/evaluate.js';
 import { type Expr, Role } from '../expression/expr.js';
+import type { DataSet } from '../known/sampled.js';
 import type { Variable } from '../language/statement.js';
 
 /** The target and source coordinates, by axis. */
@@ -59,6 +60,8 @@ export interface Model {
   readonly residuals: readonly Expr[];
   readonly integrals: readonly Integral[];
   readonly parameters: Parameters;
+  /** The sampled functions that its expressions hold. */
+  readonly data?: DataSet;
   /** The known solution in TARGET, for each of the user's unknowns. */
   readonly exact?: readonly Expr[];
   /**

@@ -140,3 +140,19 @@ export function tableValue({ knots, order, coefficients }: SampleTable, x: numbe
   for (let a = order - 1; a >= 0; a--) value = value * u + horner(coefficients, v, first + a * order, order);
   return value;
 }
+
+/** For each of some points, its piece and its place in that from 0 to 1; the place is NaN outside the knots. */
+export interface Located {
+  readonly pieces: Int32Array;
+  readonly positions: Float64Array;
+}
+
+export function locateAll(knots: Float64Array, points: Float64Array): Located {
+  const pieces = new Int32Array(points.length);
+  const positions = new Float64Array(points.length);
+  for (let k = 0; k < points.length; k++) {
+    const i = (pieces[k] = pieceAt(knots, points[k]));
+    positions[k] = covers(knots, points[k]) ? (points[k] - knots[i]) / (knots[i + 1] - knots[i]) : NaN;
+  }
+  return { pieces, positions };
+}

@@ -5,7 +5,7 @@ import { type Estimated, runController } from '../control/controller.js';
 import { nodesForData } from '../control/features.js';
 import { onFixedMesh } from '../control/fixed-mesh.js';
 import { toTolerance } from '../control/tolerance.js';
-import { type Field, GridSampler } from '../discretise/field.js';
+import type { Field } from '../discretise/field.js';
 import { checkSize, meshesFor } from '../discretise/meshes.js';
 import type { AxisRule } from '../discretise/rule.js';
 import type { SolveOptions } from '../engine/options.js';
@@ -127,19 +127,17 @@ async function solveEdge(run: Run, edge: Model): Promise<Field> {
   return result.field!;
 }
 
-class Solver {
-  private readonly started = performance.now();
-  private readonly run: Run;
-  private readonly model: Model;
+export class Solver {
+  private readonly options: SolveOptions;
 
+  /** `started` is the time from which the solve counts. */
   constructor(
-    platform: Platform,
-    build: () => Model,
-    private readonly options: SolveOptions,
+    private readonly run: Run,
+    private readonly model: Model,
     private readonly isSystem: boolean,
+    private readonly started: number,
   ) {
-    this.run = new Run(platform, options);
-    this.model = build();
+    this.options = run.options;
   }
 
   private solutionFrom(run: Run, model: Model, { values, report }: Outcome): Solution {
@@ -179,41 +177,39 @@ class Solver {
   private async byMarching(methods: readonly MarchingMethod[]): Promise<Outcome> {
     const { run, options } = this;
     const tol = options.steps === undefined ? (options.tol ?? DEFAULT_TOL) : undefined;
-    const rules = methods.map((method, axis) => {
-      const m = tol && options.method === undefined ? nodesForData(this.model, axis, tol) : undefined;
-      return (m ? collocation({ m }) : method).rule({ model: this.model, axis, tol });
-    });
+    const rules = run.shared('rules', this.model, (model) =>
+      methods.map((method, axis) => {
+        const m = tol && options.method === undefined ? nodesForData(model, axis, tol) : undefined;
+        return (m ? collocation({ m }) : method).rule({ model, axis, tol });
+      }),
+    );
     const steps = options.steps === undefined ? undefined : perAxis(options.steps, this.model, 'step counts');
     if (steps) checkSize(this.model, rules, steps, !options.keep);
     const model = rules.every((rule) => rule.directFirstKind)
       ? await directFirstKind(this.model, (edge) => solveEdge(run, edge))
       : this.model;
 
-    const meshes = steps && meshesFor(model, rules, steps);
-    const kept = options.keep && new Kept(model, options.keep, meshes?.map(({ points }) => points) ?? []);
+    const { meshes, kept } = run.shared(`meshes ${rules.map(({ name }) => name).join()}`, model, (own) => {
+      const fixed = steps && meshesFor(own, rules, steps);
+      return {
+        meshes: fixed,
+        kept: options.keep && new Kept(own, options.keep, fixed?.map(({ points }) => points) ?? []),
+      };
+    });
     const controller = meshes
-      ? onFixedMesh(run, {
-          model,
-          rules,
-          meshes,
-          tol: options.tol,
-          keep:
-            kept &&
-            ((axisPlans) =>
-              kept.wanted.map((offsets) => new GridSampler(axisPlans, model.openStart, offsets, model.shown))),
-        })
+      ? onFixedMesh(run, { model, rules, meshes, tol: options.tol, keep: kept?.wanted })
       : toTolerance(run, model, rules, tol!);
     const result = await runController(run, controller);
     if ('failure' in result) throw await this.explain(result, model, rules, tol);
     return kept && result.kept
-      ? outcomeOf(rules, result, kept.values(result.kept.map(({ values }) => values)))
+      ? outcomeOf(rules, result, kept.values(result.kept))
       : wholeOutcome(run, model, rules, result);
   }
 
   async solve(): Promise<Solution> {
     const { run, model } = this;
     model.warnings.forEach((message) => run.warn(message));
-    const { values, other } = startOf(model);
+    const { values, other } = run.shared('start', model, startOf);
     if (other) {
       const list = (root: readonly number[]): string =>
         root
@@ -225,7 +221,7 @@ class Solver {
           'This is the first. To get another, solve the equation for the unknown, or substitute one that is shifted towards it.',
       );
     }
-    const methods = methodsFor(model, this.options);
+    const methods = run.shared('methods', model, (own) => methodsFor(own, this.options));
     return this.solutionFrom(
       run,
       model,
@@ -243,7 +239,8 @@ export async function solveModel(
 ): Promise<Solution> {
   checkOptions(options);
   throwIfAborted(options.signal);
-  return new Solver(platform, build, options, isSystem).solve();
+  const started = performance.now();
+  return new Solver(new Run(platform, options), build(), isSystem, started).solve();
 }
 
 export function solveOn(platform: Platform, problem: Problem, options: SolveOptions): Promise<Solution> {

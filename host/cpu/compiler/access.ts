@@ -1,4 +1,5 @@
-// Loads and stores of two lanes: in the heaps, and in private arrays, whose elements hold both lanes.
+// Loads and stores of two lanes: in the heaps, and in arrays whose elements hold both lanes, as private arrays and
+// the real heap of a pair of instances do.
 
 import { INT_HEAP_POINTER, PADDING } from '../layout.js';
 import type { FunctionWriter } from './function-writer.js';
@@ -33,11 +34,11 @@ export class Access {
   constructor(
     private readonly out: FunctionWriter,
     private readonly integers: Integers,
-    realHeap: number,
+    realHeap: { readonly start: number; readonly pair?: Code },
     scratch: Code,
     arrayLengths: readonly number[],
   ) {
-    this.reals = { start: realHeap, shift: 3 };
+    this.reals = { base: realHeap.pair, start: realHeap.start, shift: realHeap.pair ? 4 : 3 };
     this.ints = { base: out.int(headerWord(INT_HEAP_POINTER)), start: 0, shift: 2 };
     let start = 0;
     for (const length of arrayLengths) {
@@ -53,6 +54,7 @@ export class Access {
   }
 
   loadReal(index: Integer): Code {
+    if (this.reals.base) return this.loadLanes(this.reals, index);
     const { first, stride } = index;
     const address = addressOf(this.reals, first);
     if (stride === 0) return v128.loadBoth(address);
@@ -65,6 +67,7 @@ export class Access {
   }
 
   storeReal(index: Integer, value: Code): void {
+    if (this.reals.base) return this.storeLanes(this.reals, index, value);
     const { first, stride } = index;
     const storeFirst = (): void => this.out.emit(v128.storeLane(addressOf(this.reals, first), value, 0));
     // A backward stride shifts by one from front to front, and a whole load across two recent stores would stall.
@@ -81,20 +84,28 @@ export class Access {
     storeFirst();
   }
 
-  private secondHalf(array: number, index: Integer): Address {
-    const { pointer, offset } = addressOf(this.arrays[array], this.integers.second(index));
+  private secondHalf(region: Region, index: Integer): Address {
+    const { pointer, offset } = addressOf(region, this.integers.second(index));
     return { pointer, offset: offset + 8 };
   }
 
-  loadPrivate(array: number, index: Integer): Code {
-    const address = addressOf(this.arrays[array], index.first);
+  private loadLanes(region: Region, index: Integer): Code {
+    const address = addressOf(region, index.first);
     if (index.stride === 0) return v128.load(address);
-    return v128.loadLane(this.secondHalf(array, index), v128.loadFirst(address), 1);
+    return v128.loadLane(this.secondHalf(region, index), v128.loadFirst(address), 1);
+  }
+
+  private storeLanes(region: Region, index: Integer, value: Code): void {
+    const address = addressOf(region, index.first);
+    if (index.stride === 0) this.out.emit(v128.store(address, value));
+    else this.out.emit([v128.storeLane(address, value, 0), v128.storeLane(this.secondHalf(region, index), value, 1)]);
+  }
+
+  loadPrivate(array: number, index: Integer): Code {
+    return this.loadLanes(this.arrays[array], index);
   }
 
   storePrivate(array: number, index: Integer, value: Code): void {
-    const address = addressOf(this.arrays[array], index.first);
-    if (index.stride === 0) this.out.emit(v128.store(address, value));
-    else this.out.emit([v128.storeLane(address, value, 0), v128.storeLane(this.secondHalf(array, index), value, 1)]);
+    this.storeLanes(this.arrays[array], index, value);
   }
 }

@@ -15,11 +15,12 @@ export interface Compiled {
   readonly portable: boolean;
 }
 
-const compiled = new WeakMap<Program, Compiled>();
+/** For one instance, and for pairs. */
+const compiled = new WeakMap<Program, Compiled[]>();
 
-function build(program: Program): Compiled {
+function build(program: Program, twinned: boolean): Compiled {
   const writer = new ModuleWriter();
-  const routines = program.routines.map((routine) => writeRoutine(writer, routine, realHeapStart(program)));
+  const routines = program.routines.map((routine) => writeRoutine(writer, routine, realHeapStart(program), twinned));
   const bytes = writer.encode([...routines, writeTile(writer)], SHARED_MEMORY);
   const portable = writer.imports.every(({ space, name }) => space === 'math' && name in Math);
   try {
@@ -30,7 +31,8 @@ function build(program: Program): Compiled {
   }
 }
 
-export function compile(program: Program): Compiled {
-  if (!compiled.has(program)) compiled.set(program, build(program));
-  return compiled.get(program)!;
+/** `twinned`: the lanes are two instances. */
+export function compile(program: Program, twinned = false): Compiled {
+  if (!compiled.has(program)) compiled.set(program, []);
+  return (compiled.get(program)![Number(twinned)] ??= build(program, twinned));
 }

@@ -1,4 +1,6 @@
-// Translates a routine's statements into a function of (scratch, from, to, front), which runs the items from ≤ i < to.
+// Translates a routine's statements into a function of (scratch, heap, from, to, front), which runs the items
+// from ≤ i < to. Its two lanes are neighbouring iterations; or, in a session of several instances, two of those,
+// whose real heaps are interleaved `heap` bytes after the first pair's.
 
 import type { Block, Bool, Routine, Operation, Register, Statement } from '../../../src/ir/routine.js';
 import { Access } from './access.js';
@@ -8,8 +10,8 @@ import { codeOf, Integers, known, knownValue, uniform } from './integers.js';
 import type { ModuleWriter } from './module-writer.js';
 import { Operations, type Angles } from './operations.js';
 
-export const ROUTINE_PARAMETERS = 4;
-const [SCRATCH, FROM, TO, FRONT] = [0, 1, 2, 3];
+export const ROUTINE_PARAMETERS = 5;
+const [SCRATCH, HEAP, FROM, TO, FRONT] = [0, 1, 2, 3, 4];
 
 /** A loop is unrolled if that gives no more statements than this. */
 const UNROLLED_SIZE = 160;
@@ -52,8 +54,20 @@ class RoutineWriter {
   /** The ends of the loops that `exit` can leave, innermost last. */
   private readonly exits: Label[] = [];
 
-  constructor(module: ModuleWriter, routine: Routine, realHeap: number) {
-    this.access = new Access(this.out, this.integers, realHeap, get(SCRATCH), routine.privateArrays);
+  constructor(
+    module: ModuleWriter,
+    routine: Routine,
+    realHeap: number,
+    private readonly twinned: boolean,
+  ) {
+    if (twinned) this.integers.paired = i32.constant(1);
+    this.access = new Access(
+      this.out,
+      this.integers,
+      { start: realHeap, pair: twinned ? get(HEAP) : undefined },
+      get(SCRATCH),
+      routine.privateArrays,
+    );
     this.values = new Operations(module, this.out, this.integers, this.access);
     this.values.bindInt(routine.front, uniform(get(FRONT)));
     const { invariants, rest } = splitInvariants(routine);
@@ -69,6 +83,7 @@ class RoutineWriter {
   }
 
   private inPairs(index: Register, from: Code, to: Code, body: (paired: Code) => void): void {
+    if (this.twinned) return this.inOrder(index, from, to, () => body(this.integers.paired!));
     if (this.integers.paired) throw new TypeError('Lanes cannot nest.');
     const counter = this.out.local(I32, from);
     const last = this.out.int(i32.sub(to, i32.constant(1)));
@@ -172,13 +187,18 @@ class RoutineWriter {
       });
       totals.forEach((total, k) => {
         if (others) out.set(total, f64x2.add(get(total), get(others[k])));
-        out.set(total, f64x2.add(get(total), v128.shuffle(get(total), get(total), 1, 0)));
+        if (!this.twinned) out.set(total, f64x2.add(get(total), v128.shuffle(get(total), get(total), 1, 0)));
       });
     });
     results.forEach((result, k) => values.bindVector(result, totals[k]));
   }
 }
 
-export function writeRoutine(module: ModuleWriter, routine: Routine, realHeap: number): FunctionWriter {
-  return new RoutineWriter(module, routine, realHeap).out;
+export function writeRoutine(
+  module: ModuleWriter,
+  routine: Routine,
+  realHeap: number,
+  twinned: boolean,
+): FunctionWriter {
+  return new RoutineWriter(module, routine, realHeap, twinned).out;
 }

@@ -1,4 +1,4 @@
-// The function of (scratch, rowFrom, rowTo, columnFrom, columnTo) that marches over one tile of a sweep.
+// The function of (scratch, heap, rowFrom, rowTo, columnFrom, columnTo) that marches over one tile of a sweep.
 
 import { BAND_HEIGHT, STAGE_BYTES, STAGES_END_POINTER, STAGES_POINTER } from '../layout.js';
 import { headerWord } from './access.js';
@@ -9,8 +9,8 @@ import type { ModuleWriter } from './module-writer.js';
 
 /** A tile is walked in bands of rows, each along its anti-diagonals. */
 export function writeTile(module: ModuleWriter): FunctionWriter {
-  const out = new FunctionWriter(5);
-  const [scratch, rowFrom, rowTo, columnFrom, columnTo] = [0, 1, 2, 3, 4].map(get);
+  const out = new FunctionWriter(6);
+  const [scratch, heap, rowFrom, rowTo, columnFrom, columnTo] = [0, 1, 2, 3, 4, 5].map(get);
   const one = i32.constant(1);
   const band = out.int(headerWord(BAND_HEIGHT));
   const stages = out.int(headerWord(STAGES_POINTER));
@@ -28,7 +28,9 @@ export function writeTile(module: ModuleWriter): FunctionWriter {
         }
       });
       const routine = i32.load({ pointer: get(stage), offset: 0 });
-      out.emit(callIndirect(module.procedureType(ROUTINE_PARAMETERS), routine, [scratch, bounds.map(get), front]));
+      out.emit(
+        callIndirect(module.procedureType(ROUTINE_PARAMETERS), routine, [scratch, heap, bounds.map(get), front]),
+      );
     });
   };
 

@@ -2,9 +2,10 @@
 
 import type { Builder } from '../../ir/builder.js';
 import type { Int, Real } from '../../ir/routine.js';
-import type { AxisData, QuadratureData, SlotMapData, WeightData } from './axis-data.js';
+import type { AxisData, QuadratureData, SlotMapData } from './axis-data.js';
 import type { Pair } from './geometry.js';
 import { element, intAt, termOf } from './heap.js';
+import type { WeightData } from './weights.js';
 
 export interface StepView {
   readonly step: Int;
@@ -48,7 +49,9 @@ export function slotMapView(b: Builder, map: SlotMapData, { step, firstSlot }: S
     widest: map.widest,
     slot: (column) => b.int('max', 0, b.offset(firstSlot, offset, column)),
     weight: (row, column) =>
-      b.loadFixed(element(b, map.weights, termOf(b, map.start, step), b.times(row, width), column)),
+      typeof map.weights === 'number'
+        ? map.weights
+        : b.loadFixed(element(b, map.weights, termOf(b, map.start, step), b.times(row, width), column)),
   };
 }
 

@@ -5,8 +5,9 @@ import { type Expr, type ExternalFunction, nodesOf } from '../../expression/expr
 import type { Builder } from '../../ir/builder.js';
 import type { Binding } from '../../ir/emit.js';
 import type { Int, Real } from '../../ir/routine.js';
+import { SampledFunction } from '../../known/sampled.js';
 import type { SampleTable } from '../../numerics/piecewise.js';
-import { type Heap, type Setting, element } from './heap.js';
+import { type Heap, type Instance, type Setting, element } from './heap.js';
 
 interface KnotData {
   readonly knots: Setting;
@@ -39,8 +40,18 @@ function packKnots(heap: Heap, knots: Float64Array): KnotData {
   };
 }
 
-function packTable(heap: Heap, { knots, order, coefficients }: SampleTable): TableData {
-  return { axes: knots.map((axis) => packKnots(heap, axis)), order, coefficients: heap.reals(coefficients) };
+function packTable(heap: Heap, table: SampleTable): TableData {
+  const { knots, order } = table;
+  const count = knots.reduce((size, axis) => size * (axis.length - 1) * order, 1);
+  const tableOf = ({ data }: Instance): SampleTable => {
+    const theirs = table instanceof SampledFunction ? table.within(data) : undefined;
+    return !theirs || theirs.hasValuesOf(table as SampledFunction) ? table : theirs;
+  };
+  return {
+    axes: knots.map((axis) => packKnots(heap, axis)),
+    order,
+    coefficients: heap.byInstance(count, tableOf, ({ coefficients }) => coefficients),
+  };
 }
 
 export function packExternals(heap: Heap, exprs: readonly Expr[], hostFunctions: boolean): ExternalData[] {

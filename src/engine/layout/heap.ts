@@ -3,6 +3,7 @@
 
 import type { Builder } from '../../ir/builder.js';
 import type { Int } from '../../ir/routine.js';
+import type { ModelValues } from '../../model/values.js';
 
 /** An integer that is known when the session opens, but not when the routines are compiled. */
 export interface Setting {
@@ -15,11 +16,20 @@ export type Sequence = { readonly first: number; readonly slope: number } | { re
 /** Values that move out of a loop may be loaded just past an array's end. */
 const SLACK = 8;
 
-/** Arrays of one length, which `values` gives piece by piece: so nothing large is made before the heap is known to fit. */
+/** One of the problems that share a pass: all that may differ between their heaps follows from this. */
+export interface Instance extends ModelValues {
+  /** The unknowns at the first corner. */
+  readonly start: readonly number[];
+}
+
+/** Each array's elements from ≤ i < to: once if all instances agree in them, and else for each in turn. */
+export type Pieces = (from: number, to: number) => readonly Float64Array[];
+
+/** Arrays of one length, which are given piece by piece: so nothing large is made before the heap is known to fit. */
 export interface Upload {
   readonly addresses: readonly number[];
   readonly count: number;
-  values(from: number, to: number): readonly Float64Array[];
+  values(instances: readonly Instance[]): Pieces;
 }
 
 export class Heap {
@@ -44,7 +54,20 @@ export class Heap {
   }
 
   reals(values: Float64Array): Setting {
-    return this.computed(1, values.length, (from, to) => [values.subarray(from, to)])[0];
+    return this.computed(1, values.length, () => (from, to) => [values.subarray(from, to)])[0];
+  }
+
+  /** An array that `make` gives from something in which instances may differ. */
+  byInstance<Source>(
+    count: number,
+    sourceOf: (instance: Instance) => Source,
+    make: (source: Source) => Float64Array,
+  ): Setting {
+    return this.computed(1, count, (instances) => {
+      const sources = instances.map(sourceOf);
+      const arrays = (sources.every((source) => source === sources[0]) ? [sources[0]] : sources).map(make);
+      return (from, to) => [concatenated(arrays.map((array) => array.subarray(from, to)))];
+    })[0];
   }
 
   computed(arrays: number, count: number, values: Upload['values']): Setting[] {
@@ -91,4 +114,12 @@ export function termOf(b: Builder, sequence: Sequence, index: Int): Int {
 
 export function isFixed(sequence: Sequence): boolean {
   return 'slope' in sequence && sequence.slope === 0;
+}
+
+/** Of arrays of one length. */
+export function concatenated(arrays: readonly Float64Array[]): Float64Array {
+  if (arrays.length === 1) return arrays[0];
+  const all = new Float64Array(arrays.length * arrays[0].length);
+  arrays.forEach((array, i) => all.set(array, i * array.length));
+  return all;
 }

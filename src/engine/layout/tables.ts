@@ -1,15 +1,16 @@
 // Tables made on the host: whatever depends on one coordinate alone, or on none, is evaluated once
 // for each point of an axis, in double precision.
 
-import { Evaluator, type Parameters } from '../../expression/evaluate.js';
 import { type Expr, Role, callsHost, dependsOnlyOn, isConstant, nodesOf } from '../../expression/expr.js';
 import { type Hoisted, hoist, varyingWith } from '../../expression/hoist.js';
 import type { Builder } from '../../ir/builder.js';
 import { type Binding, bindList } from '../../ir/emit.js';
 import type { Int } from '../../ir/routine.js';
 import { SOURCE, SOURCES, TARGET, TARGET_ROLES } from '../../model/model.js';
+import type { ModelValues } from '../../model/values.js';
 import type { Pair } from './geometry.js';
 import { type Heap, type Setting, element } from './heap.js';
+import { tabulator } from './tabulate.js';
 
 export interface Table {
   readonly symbol: Expr;
@@ -32,7 +33,8 @@ export class HostTables {
 
   constructor(
     private readonly heap: Heap,
-    private readonly parameters: Parameters,
+    /** The values that the expressions were built with. */
+    private readonly own: ModelValues,
     hostFunctions: boolean,
   ) {
     this.groups = [isConstant, ...COORDINATES.map(({ roles }) => varyingWith(roles))];
@@ -57,13 +59,12 @@ export class HostTables {
     columns: (from: number, to: number) => Float64Array[],
   ): Table[] {
     if (entries.length === 0) return [];
-    const evaluator = new Evaluator(
-      entries.map(({ expr }) => expr),
-      inputs,
-      this.parameters,
-    );
+    const exprs = entries.map(({ expr }) => expr);
     return this.heap
-      .computed(entries.length, count, (from, to) => evaluator.over(to - from, columns(from, to)))
+      .computed(entries.length, count, (instances) => {
+        const tabulate = tabulator(exprs, inputs, this.own, instances);
+        return (from, to) => tabulate(to - from, columns(from, to));
+      })
       .map((address, i) => ({ symbol: entries[i].symbol, address }));
   }
 

@@ -6,11 +6,12 @@ import type { Hoisted } from '../../expression/hoist.js';
 import type { Builder } from '../../ir/builder.js';
 import { type Binding, emit } from '../../ir/emit.js';
 import type { Real, Routine } from '../../ir/routine.js';
-import type { AxisData, QuadratureData, WeightData } from '../layout/axis-data.js';
+import type { AxisData, QuadratureData } from '../layout/axis-data.js';
 import { type ExternalData, bindExternals } from '../layout/externals.js';
 import type { Pair } from '../layout/geometry.js';
 import type { Setting } from '../layout/heap.js';
 import { type PlaneTables, type Table, bindTables } from '../layout/tables.js';
+import type { WeightData } from '../layout/weights.js';
 import type { RunningState } from './running.js';
 
 /** Expressions in a target and a source, with the parts in the source alone split off to be evaluated once. */

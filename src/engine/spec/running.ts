@@ -3,10 +3,10 @@
 
 import type { Builder } from '../../ir/builder.js';
 import type { Int, Real } from '../../ir/routine.js';
-import type { WeightData } from '../layout/axis-data.js';
 import type { Functional, QuadratureView } from '../layout/axis-view.js';
 import { type Pair, type QuadratureGeometry, sourceCount } from '../layout/geometry.js';
 import type { Heap, Setting } from '../layout/heap.js';
+import type { WeightData } from '../layout/weights.js';
 import { type Totals, addTo, allocateTotals, totalAt } from './totals.js';
 
 export interface RunningState {

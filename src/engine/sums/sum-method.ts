@@ -3,12 +3,13 @@
 
 import type { Expr } from '../../expression/expr.js';
 import type { Session, Traits } from '../../ir/backend.js';
+import type { ModelValues } from '../../model/values.js';
 import type { Report } from '../../results.js';
-import type { WeightData } from '../layout/axis-data.js';
 import type { DiscreteModel, Part } from '../layout/discrete-model.js';
 import type { QuadratureGeometry } from '../layout/geometry.js';
 import { Heap } from '../layout/heap.js';
 import { HostTables } from '../layout/tables.js';
+import type { WeightData } from '../layout/weights.js';
 import type { PartValue } from '../spec/node-equations.js';
 import type { HistorySpec, IntegralData, PartData, StoredSources } from '../spec/program-spec.js';
 import { KernelSampler } from './kernel-sampler.js';
@@ -52,6 +53,8 @@ export interface SumPlan extends SumCost {
   readonly strays: boolean;
   /** What to tell a user who waits for it. */
   readonly ifSlow?: string;
+  /** Whether it serves these values too. By default, it serves those that give the kernel's mixed factors the same. */
+  holdsFor?(values: ModelValues): boolean;
   /** The integrals that the cell solves with. By default the part is one integral of its whole kernel. */
   split?(context: PackContext): SplitPart;
   /** Lays out what the sum keeps between cells, unless the cell keeps it itself. */
@@ -66,7 +69,7 @@ export interface PackContext {
   readonly name: string;
   readonly mostColumnTargets: number;
   /** The weights of a quadrature, times exp(rate·(x - z)). */
-  weights(quadrature: QuadratureGeometry, rate?: number): WeightData;
+  weights(quadrature: QuadratureGeometry, rate?: Expr): WeightData;
 }
 
 export interface SplitPart {

@@ -1,36 +1,35 @@
-// From a problem to its model. A sweep over parameters reuses one analysis.
+// From a problem to its model. One analysis serves all values of the parameters and the data that it did not look at.
 
+import type { Parameters } from '../../expression/evaluate.js';
 import { nodesOf } from '../../expression/expr.js';
 import { callableFunction } from '../../known/callable.js';
-import { sampledFunction } from '../../known/sampled.js';
+import { type DataSet, SampledFunction, sampledFunction } from '../../known/sampled.js';
+import { SampleReader } from '../../known/samples.js';
 import type { NamedFunction } from '../../language/lower.js';
 import type { Problem } from '../../language/problem.js';
 import { type Statement, readStatement } from '../../language/statement.js';
 import { Decisions } from '../draft/decisions.js';
 import type { DraftModel } from '../draft/draft-model.js';
 import type { Model } from '../model.js';
+import { agreeWhereRead, rebinder, unread } from '../values.js';
 import { bindParameters, buildModel } from './build-model.js';
 import { outlineOf } from './outline.js';
 
-/** Enough for the few problems between which a program or the playground alternates. */
+/** Enough for the problems between which a program or the playground alternates. */
 const CACHE_SIZE = 8;
+/** Enough for a batch that sweeps a delay or an exponent, with other values changing in between. */
+const MOST_IN_ONE_CALL = 128;
 
-interface Analysis {
-  readonly model: DraftModel;
-  readonly functions: ReadonlyMap<string, NamedFunction>;
-  readonly decisions: Decisions;
+export function dataOf(statement: Statement, reader = new SampleReader()): DataSet {
+  const data = new Map<string, SampledFunction>();
+  statement.data.forEach((samples, name) => data.set(name, sampledFunction(name, samples, reader)));
+  return data;
 }
 
-/** The most recently used comes last. */
-const cache = new Map<string, Analysis>();
-
-export function namedFunctions({ data, functions }: Statement): Map<string, NamedFunction> {
+export function namedFunctions(statement: Statement, data = dataOf(statement)): Map<string, NamedFunction> {
   const named = new Map<string, NamedFunction>();
-  for (const [name, samples] of data) {
-    const external = sampledFunction(name, samples);
-    named.set(name, { external, arity: external.samples?.knots.length });
-  }
-  for (const [name, fn] of functions) named.set(name, { external: callableFunction(name, fn) });
+  for (const [name, external] of data) named.set(name, { external, arity: external.knots.length });
+  for (const [name, fn] of statement.functions) named.set(name, { external: callableFunction(name, fn) });
   return named;
 }
 
@@ -39,40 +38,100 @@ const hasKnownIntegrals = ({ undifferentiated, hidden, exact = [] }: DraftModel)
     (expr) => expr.kind === 'external' && expr.external.isIntegral,
   );
 
-function analysisOf(statement: Statement, fixedMesh: boolean): Analysis {
-  const { equations, variables, parameters, history, initial, exact } = statement;
-  const functions = namedFunctions(statement);
-  const key = JSON.stringify([
-    equations,
-    variables,
-    [...parameters.keys()],
-    [...functions.keys()],
-    history,
-    initial,
-    exact,
-    statement.given,
-    fixedMesh && statement.data.size > 0,
-  ]);
-  let analysis = cache.get(key);
-  cache.delete(key);
-  const isCurrent = ([name, { external }]: [string, NamedFunction]): boolean =>
-    functions.get(name)?.external === external;
-  if (!analysis || ![...analysis.functions].every(isCurrent) || !analysis.decisions.holdFor(parameters)) {
-    const decisions = new Decisions(parameters);
-    analysis = {
-      model: buildModel({ ...outlineOf(statement, functions, decisions), fixedMesh }, decisions),
-      functions,
-      decisions,
-    };
+class Analysis {
+  /** A known integral remembers its values, which go stale if a caller's function reads a variable that has changed. */
+  readonly perishable: boolean;
+  private readonly functions: Statement['functions'];
+  /** Its own copies, which note whether a pass or a check reads their values. */
+  private readonly data: DataSet;
+  private readonly decisions: Decisions;
+  private readonly draft: DraftModel;
+  private readonly rebind: (data: DataSet) => DraftModel;
+  private checked?: Model;
+
+  constructor(
+    readonly key: string,
+    statement: Statement,
+    data: DataSet,
+    fixedMesh: boolean,
+  ) {
+    this.functions = statement.functions;
+    this.data = unread(data);
+    this.decisions = new Decisions(statement.parameters);
+    const outline = outlineOf(statement, namedFunctions(statement, this.data), this.decisions);
+    this.draft = buildModel({ ...outline, fixedMesh }, this.decisions);
+    this.rebind = data.size > 0 ? rebinder(this.draft) : () => this.draft;
+    const integrates = hasKnownIntegrals(this.draft);
+    // A known integral keeps its integrand to itself, so its data cannot be exchanged.
+    if (integrates) for (const fn of this.data.values()) fn.wasRead = true;
+    this.perishable = integrates && statement.functions.size > 0;
   }
-  // A known integral remembers its values, which go stale if a caller's function reads a variable that has changed.
-  if (statement.functions.size === 0 || !hasKnownIntegrals(analysis.model)) cache.set(key, analysis);
-  for (const oldest of [...cache.keys()].slice(0, -CACHE_SIZE)) cache.delete(oldest);
-  return analysis;
+
+  /** Whether the problem has this one's structure. */
+  fits({ functions, parameters }: Statement, data: DataSet): boolean {
+    for (const [name, fn] of this.functions) if (functions.get(name) !== fn) return false;
+    for (const fn of this.data.values()) if (!fn.hasShapeOf(fn.within(data))) return false;
+    return this.decisions.holdFor(parameters);
+  }
+
+  /** Nothing if it has read values of the data that differ here. */
+  modelFor(parameters: Parameters, data: DataSet): Model | undefined {
+    if (!agreeWhereRead(this.data, data)) return undefined;
+    try {
+      if (this.checked?.parameters !== parameters) this.checked = bindParameters(this.draft, parameters);
+    } catch (error) {
+      if (agreeWhereRead(this.data, data)) throw error;
+    }
+    if (!agreeWhereRead(this.data, data)) return undefined;
+    return { ...this.rebind(data), parameters, data, warnings: this.checked!.warnings };
+  }
 }
 
-/** Checks a problem and reduces it to the form that the solver knows. `fixedMesh`: the user gave the steps. */
+/** The most recently used comes last. */
+const cache: Analysis[] = [];
+
+/** Reduces the problems of one call, during which nothing that the caller gave changes. */
+export class Analyser {
+  private readonly reader = new SampleReader();
+  private readonly analyses = [...cache];
+
+  /** `fixedMesh`: the user gave the steps. */
+  constructor(private readonly fixedMesh: boolean) {}
+
+  /** All that is typed in a statement, with the names of its values. */
+  keyOf(statement: Statement): string {
+    const { parameters, data, functions } = statement;
+    const names = [parameters, data, functions].map((values) => [...values.keys()]);
+    return JSON.stringify([statement, names, this.fixedMesh && data.size > 0]);
+  }
+
+  modelOf(statement: Statement, key = this.keyOf(statement)): Model {
+    const { analyses } = this;
+    const data = dataOf(statement, this.reader);
+    for (let i = analyses.length - 1; i >= 0; i--) {
+      if (analyses[i].key !== key || !analyses[i].fits(statement, data)) continue;
+      const model = analyses[i].modelFor(statement.parameters, data);
+      // One that fits but has read other values gives way, so that a loop over data does not pile them up.
+      const [analysis] = analyses.splice(i, 1);
+      if (!model) break;
+      analyses.push(analysis);
+      return model;
+    }
+    const analysis = new Analysis(key, statement, data, this.fixedMesh);
+    if (analyses.push(analysis) > MOST_IN_ONE_CALL) analyses.shift();
+    return analysis.modelFor(statement.parameters, data)!;
+  }
+
+  /** Leaves its latest analyses for later calls. */
+  close(): void {
+    cache.splice(0, cache.length, ...this.analyses.filter(({ perishable }) => !perishable).slice(-CACHE_SIZE));
+  }
+}
+
+/** Checks a problem and reduces it to the form that the solver knows. */
 export function analyse(problem: Problem, { fixedMesh = false } = {}): Model {
-  const statement = readStatement(problem);
-  return bindParameters(analysisOf(statement, fixedMesh).model, statement.parameters);
+  const analyser = new Analyser(fixedMesh);
+  const model = analyser.modelOf(readStatement(problem));
+  analyser.close();
+  return model;
 }

@@ -45,6 +45,7 @@ export const fftSum: SumMethod = {
       reported: { strategy: 'fft', rank: null },
       checked: true,
       strays: false,
+      holdsFor: () => false,
       pack(data, packing) {
         const { far, ...packed } = packBlockSum(
           part,

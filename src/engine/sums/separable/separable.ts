@@ -5,6 +5,7 @@ import { costOf } from '../../../expression/cost.js';
 import { type Parameters, constantValue } from '../../../expression/evaluate.js';
 import { Role } from '../../../expression/expr.js';
 import { type Interval, bounds } from '../../../expression/interval.js';
+import { agreesWith } from '../../../model/values.js';
 import { type Part, splitFactors } from '../../layout/discrete-model.js';
 import { mapPair } from '../../layout/geometry.js';
 import { allocateRunning } from '../../spec/running.js';
@@ -16,42 +17,39 @@ import {
   hasMovingStart,
   pointCount,
 } from '../sum-method.js';
-import { type Channel, separate } from './factor.js';
+import { type Channel, type Factoring, separate } from './factor.js';
 
-/** Nothing if the kernel does not factor, or its factors would leave the range of the arithmetic. */
-function channelsOf({ kernel }: Part, { discrete, traits }: SumContext): readonly Channel[] | undefined {
-  const factoring = separate(kernel);
-  if (!factoring) return undefined;
-  const { axes, model } = discrete;
+/** Whether the factors stay within the range of the arithmetic. */
+function isInRange(
+  { exponents, channels }: Factoring,
+  { discrete: { axes }, traits }: SumContext,
+  parameters: Parameters,
+): boolean {
   const box = new Map(
     axes.map(({ target, targets }): [string, Interval] => [target.key, [0, targets[targets.length - 1]]]),
   );
   // A product of four such factors still fits.
   const safe = Math.log(traits.largest) / 4;
-  const inRange = factoring.exponents.every((exponent) =>
-    bounds(exponent, box, model.parameters).every((bound) => Math.abs(bound) <= safe),
-  );
   // Growth by many orders within one step would overflow a weight, even one that is never used.
-  const steady = factoring.channels.every(({ rates }) =>
+  const isSteady = ({ rates }: Channel): boolean =>
     axes.every(({ index, plan }) => {
-      const rate = constantValue(rates[index], model.parameters);
+      const rate = constantValue(rates[index], parameters);
       return rate <= 0 || plan.units.every((unit) => rate * unit <= safe / 4);
-    }),
+    });
+  return (
+    channels.every(isSteady) &&
+    exponents.every((exponent) => bounds(exponent, box, parameters).every((bound) => Math.abs(bound) <= safe))
   );
-  return inRange && steady ? factoring.channels : undefined;
 }
 
 function splitInto(
   channels: readonly Channel[],
   { quadratures, symbol: whole }: Part,
-  parameters: Parameters,
   { heap, traits, name, weights }: PackContext,
 ): SplitPart {
   const integrals = channels.map(({ rates }, r) => ({
     symbol: symbol(`${name}_${r}`, Role.integral),
-    weights: mapPair(quadratures, (quadrature) =>
-      weights(quadrature, constantValue(rates[quadrature.axis.index], parameters)),
-    ),
+    weights: mapPair(quadratures, (quadrature) => weights(quadrature, rates[quadrature.axis.index])),
     state: allocateRunning(heap, quadratures, 1, traits.compensated),
   }));
   const terms = channels.map(({ target }, r) => multiply(target, integrals[r].symbol));
@@ -69,8 +67,11 @@ export const separableSum: SumMethod = {
   costlyToPlan: false,
   samplesKernel: false,
   plan(part, context) {
-    const channels = context.rejected > 0 || hasMovingStart(part) ? undefined : channelsOf(part, context);
-    if (!channels) return undefined;
+    const { model } = context.discrete;
+    const factoring = context.rejected > 0 || hasMovingStart(part) ? undefined : separate(part.kernel);
+    if (!factoring || !isInRange(factoring, context, model.parameters)) return undefined;
+    const { channels, exponents } = factoring;
+    const inRange = agreesWith(model, [...exponents, ...channels.flatMap(({ rates }) => rates)]);
     const points = pointCount(part);
     return {
       reported: { strategy: 'separable', rank: channels.length },
@@ -78,7 +79,9 @@ export const separableSum: SumMethod = {
       work: 3 * points * (costOf(channels.map(({ source }) => source)) + 8 * channels.length),
       checked: channels.length > 1,
       strays: splitFactors(part.kernel).mixed.kind !== 'number',
-      split: (packing) => splitInto(channels, part, context.discrete.model.parameters, packing),
+      // Other data can make a factor overflow after all. The march then fails, and that problem is planned by itself.
+      holdsFor: (values) => inRange(values) || isInRange(factoring, context, values.parameters),
+      split: (packing) => splitInto(channels, part, packing),
     };
   },
 };

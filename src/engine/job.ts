@@ -1,0 +1,86 @@
+// A pass, laid out for the engine; and which other passes can share that layout.
+
+import { isSmoothPastDiagonal } from '../discretise/past-diagonal.js';
+import type { AxisPlan, Mesh } from '../discretise/rule.js';
+import type { Traits } from '../ir/backend.js';
+import { equalNumbers } from '../known/samples.js';
+import { haveOneForm } from '../model/values.js';
+import { type DiscreteModel, discretise } from './layout/discrete-model.js';
+import { withOpenings } from './opening.js';
+import type { PassRequest } from './pass.js';
+import { Run } from './run.js';
+
+/** A pass that one problem asks for. */
+export interface Member {
+  readonly run: Run;
+  readonly request: PassRequest;
+}
+
+export interface Job extends Member {
+  readonly axisPlans: readonly AxisPlan[];
+  readonly discrete: DiscreteModel;
+}
+
+/** What a fast sum may lose: a small share of the tolerance, and no less than its own rounding. */
+export const sumAccuracy = ({ tol = 0 }: PassRequest, { epsilon }: Traits): number =>
+  Math.max(3e-14, 2 * epsilon, Math.min(1e-7, tol / 1e4));
+
+function longestInterval({ points }: Mesh): number {
+  let longest = 0;
+  for (let i = 1; i < points.length; i++) longest = Math.max(longest, points[i] - points[i - 1]);
+  return longest;
+}
+
+/** For each axis, whether the kernel may be evaluated for the length of a step past the diagonal. */
+function pastDiagonal({ run, request }: Member, reaches: readonly number[], task: string): boolean[] {
+  return run.shared(task, request.model, (model) =>
+    reaches.map((reach, axis) => isSmoothPastDiagonal(model, axis, reach)),
+  );
+}
+
+export function jobFor({ run, request }: Member): Job {
+  const reaches = request.meshes.map(longestInterval);
+  const smooth = pastDiagonal({ run, request }, reaches, `smooth ${reaches.join()}`);
+  const axisPlans = request.rules.map((rule, axis) =>
+    rule.layout(request.meshes[axis], { pastDiagonal: smooth[axis] }),
+  );
+  const model = withOpenings(request.model, request.rules, axisPlans);
+  for (const message of model.warnings.slice(request.model.warnings.length)) run.warn(message);
+  return { run, request, axisPlans, discrete: discretise(model, axisPlans) };
+}
+
+const sameLists = <T>(a: readonly T[], b: readonly T[], same: (x: T, y: T) => boolean = Object.is): boolean =>
+  a === b || (a.length === b.length && a.every((item, i) => same(item, b[i])));
+
+/** Whether two passes differ at most in the values of parameters and data. */
+export function areAlike(a: Member, b: Member): boolean {
+  const [first, second] = [a.request, b.request];
+  return (
+    haveOneForm(first.model, second.model) &&
+    a.run.options === b.run.options &&
+    first.tol === second.tol &&
+    sameLists(first.rules, second.rules) &&
+    sameLists(
+      first.meshes,
+      second.meshes,
+      (x, y) => equalNumbers(x.points, y.points) && sameLists(x.breaks, y.breaks),
+    ) &&
+    first.keep === second.keep
+  );
+}
+
+/** Of passes that are alike, those whose values would lead to the job's own discrete equations. */
+export function sharing<T extends Member>(job: Job, others: readonly T[]): T[] {
+  const { request, axisPlans, discrete } = job;
+  if (others.length === 0) return [];
+  const reaches = request.meshes.map(longestInterval);
+  const task = `smooth ${reaches.join()}`;
+  const smooth = pastDiagonal(job, reaches, task);
+  // An opening takes numbers from the values of the problem, and may warn of them.
+  const opensAlike = ({ request: { model } }: Member): boolean => {
+    if (discrete.model === request.model) return true;
+    const opened = withOpenings(model, request.rules, axisPlans);
+    return opened.warnings.length === model.warnings.length && haveOneForm(discrete.model, opened);
+  };
+  return others.filter((other) => sameLists(smooth, pastDiagonal(other, reaches, task)) && opensAlike(other));
+}

@@ -1,0 +1,67 @@
+// Where the solution's slots lie. Sums keep their own copy of what they need, so routines read the grid only near
+// the front, and a row that the host does not want is soon written over.
+
+import { intsOf } from '../../numerics/integers.js';
+import type { DiscreteModel } from './discrete-model.js';
+import { type Pair, mapPair } from './geometry.js';
+
+export interface GridLayout {
+  /** Of the whole grid. */
+  readonly slotCounts: Pair<number>;
+  /** The row slots that outlast the march. They lie side by side at the start of each unknown's array. */
+  readonly lasting: Int32Array;
+  /** Where they do not fit, the march goes slab by slab: the rows held at a time, and how many a slab may fill anew. */
+  readonly slabs?: { readonly held: number; readonly rows: number };
+  /** The reals for each unknown, and where each row slot starts among them. */
+  readonly size: number;
+  readonly rowAddress: Int32Array;
+}
+
+/** How many slots before its own a step may read. */
+function reachAlong({ axes, parts }: DiscreteModel, side: 0 | 1): number {
+  let reach = 0;
+  for (const { carried } of axes[side].plan.rules) reach = Math.max(reach, -carried.offset);
+  for (const { quadratures } of parts)
+    for (const { values } of quadratures[side].tables) reach = Math.max(reach, -values.offset);
+  return reach;
+}
+
+function mostRowSlots({ axes: [{ plan }] }: DiscreteModel): number {
+  return plan.rules.reduce((most, { targets, carried }) => Math.max(most, targets.length + carried.rows.length), 0);
+}
+
+/**
+ * The rows that do not last share a ring, in which the slot (i + depth, j + shift) takes the place of (i, j). Its cell
+ * comes after all that read (i, j), in whatever order a backend takes the fronts.
+ */
+function withRing(discrete: DiscreteModel, slotCounts: Pair<number>, lasting: Int32Array): GridLayout {
+  const [rows, columns] = slotCounts;
+  const depth = reachAlong(discrete, 0) + mostRowSlots(discrete);
+  // A cell that fails reports the value on its left.
+  const shift = Math.max(1, reachAlong(discrete, 1));
+  const turns = Math.ceil(rows / depth);
+  const width = columns + shift * turns;
+  const ring = lasting.length * columns;
+  const rowAddress = intsOf(rows, (i) => ring + (i % depth) * width + shift * (turns - Math.floor(i / depth)));
+  lasting.forEach((row, k) => (rowAddress[row] = k * columns));
+  return { slotCounts, lasting, size: ring + depth * width, rowAddress };
+}
+
+/** `wanted` lists the row slots that the host will read, if not all. `room` is the most reals for each unknown. */
+export function layOutGrid(discrete: DiscreteModel, wanted: Int32Array | undefined, room: number): GridLayout {
+  const slotCounts = mapPair(discrete.axes, ({ plan, steps }) => plan.slotStart[steps]);
+  const [rows, columns] = slotCounts;
+  const ringed = wanted && rows > 1 ? withRing(discrete, slotCounts, wanted) : undefined;
+  if (ringed && ringed.size < Math.min(room, rows * columns)) return ringed;
+  const fitting = Math.floor(room / columns);
+  const reach = fitting < rows ? reachAlong(discrete, 0) : 0;
+  const slab = Math.max(fitting - reach, 2 * mostRowSlots(discrete));
+  const held = Math.min(rows, slab + reach);
+  return {
+    slotCounts,
+    lasting: intsOf(rows, (row) => row),
+    slabs: held < rows ? { held, rows: slab } : undefined,
+    size: held * columns,
+    rowAddress: intsOf(rows, (row) => (row % held) * columns),
+  };
+}

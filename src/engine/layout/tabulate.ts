@@ -1,0 +1,89 @@
+// Evaluates expressions at the same points for many instances. What they agree in is evaluated once, a point is
+// located among the knots of sampled data once, and the rest is done for all instances in one go.
+
+import { ZERO } from '../../expression/build.js';
+import { Evaluator } from '../../expression/evaluate.js';
+import { type Expr, nodesOf } from '../../expression/expr.js';
+import { SampledFunction } from '../../known/sampled.js';
+import { type ModelValues, differsIn, rebinder } from '../../model/values.js';
+import { locateAll } from '../../numerics/piecewise.js';
+import { concatenated } from './heap.js';
+
+/** The outputs at `count` points: once if all instances agree in them, and else for each in turn. */
+export type Tabulator = (count: number, columns: readonly Float64Array[]) => Float64Array[];
+
+const sampledIn = (node: Expr): SampledFunction | undefined =>
+  node.kind === 'external' && node.external instanceof SampledFunction ? node.external : undefined;
+
+/** `exprs` hold the data of `own`. */
+export function tabulator(
+  exprs: readonly Expr[],
+  inputs: readonly Expr[],
+  own: ModelValues,
+  instances: readonly ModelValues[],
+): Tabulator {
+  const varying = new Set<string>();
+  const varies = ({ key }: Expr): boolean => varying.has(key);
+  const nodes = nodesOf(exprs);
+  const others = instances.filter((instance) => instance !== own);
+  for (const node of nodes)
+    if (node.args.some(varies) || others.some((other) => differsIn(node, own, other))) varying.add(node.key);
+
+  if (varying.size === 0) {
+    const evaluator = new Evaluator(exprs, inputs, own.parameters);
+    return (count, columns) => evaluator.over(count, columns);
+  }
+  const isLookUp = (node: Expr): boolean => node.args.length === 1 && !!sampledIn(node) && !varies(node.args[0]);
+  if (nodes.some((node) => sampledIn(node) && varies(node) && !isLookUp(node)))
+    return oneByOne(exprs, inputs, instances);
+
+  // The leaves of what varies: parameters, look-ups, and parts that do not vary.
+  const inner = nodes.filter((node) => varies(node) && node.args.length > 0 && !isLookUp(node));
+  const reached = new Map(
+    [...exprs.filter(varies), ...inner.flatMap(({ args }) => args)].map((node) => [node.key, node]),
+  );
+  for (const { key } of inner) reached.delete(key);
+  const leaves = [...reached.values()].filter(({ kind }) => kind !== 'number');
+  const fixedParts = [...leaves.map((leaf) => (isLookUp(leaf) && varies(leaf) ? leaf.args[0] : leaf)), ...exprs];
+  const fixed = new Evaluator(
+    fixedParts.map((part) => (varies(part) ? ZERO : part)),
+    inputs,
+    own.parameters,
+  );
+  const computed = exprs.filter((expr) => varies(expr) && !reached.has(expr.key));
+  const rest = new Evaluator(computed, leaves);
+
+  return (count, columns) => {
+    const once = fixed.over(count, columns);
+    const values = leaves.map((leaf, i) => leafValues(leaf, varies(leaf), once[i], instances));
+    const results = computed.length > 0 ? rest.over(count * instances.length, values) : [];
+    return exprs.map((expr, i) => {
+      if (!varies(expr)) return once[leaves.length + i];
+      return results[computed.indexOf(expr)] ?? values[leaves.findIndex(({ key }) => key === expr.key)];
+    });
+  };
+}
+
+/** For each instance in turn. `fixed` is the leaf's value if it does not vary, and a look-up's argument if it does. */
+function leafValues(leaf: Expr, varies: boolean, fixed: Float64Array, instances: readonly ModelValues[]): Float64Array {
+  const count = fixed.length;
+  const values = new Float64Array(count * instances.length);
+  const sampled = varies ? sampledIn(leaf) : undefined;
+  const located = sampled && locateAll(sampled.knots[0], fixed);
+  instances.forEach(({ parameters, data }, k) => {
+    if (sampled) sampled.within(data).valuesAt(located!, values, k * count);
+    else if (varies && leaf.kind === 'symbol') values.fill(parameters.get(leaf.name)!, k * count, (k + 1) * count);
+    else values.set(fixed, k * count);
+  });
+  return values;
+}
+
+function oneByOne(exprs: readonly Expr[], inputs: readonly Expr[], instances: readonly ModelValues[]): Tabulator {
+  const rebind = rebinder(exprs);
+  return (count, columns) => {
+    const all = instances.map(({ parameters, data }) =>
+      new Evaluator(data ? rebind(data) : exprs, inputs, parameters).over(count, columns),
+    );
+    return exprs.map((_, i) => concatenated(all.map((outputs) => outputs[i])));
+  };
+}

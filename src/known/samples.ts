@@ -1,0 +1,151 @@
+// Checks and copies the samples that a caller gives.
+
+import { InputError } from '../errors.js';
+import { describe } from '../language/quantity.js';
+import { checkKeys, isRecord } from '../language/statement.js';
+import { didYouMean } from '../suggest.js';
+
+const ORDERS = new Map([
+  ['constant', 1],
+  ['linear', 2],
+  ['cubic', 4],
+]);
+const MAX_COEFFICIENTS = 2 ** 27;
+
+export interface Samples {
+  readonly name: string;
+  readonly order: number;
+  readonly axes: readonly Float64Array[];
+  readonly values: Float64Array;
+}
+
+function fail(message: string): never {
+  throw new InputError('invalid-data', message);
+}
+
+const isList = (value: unknown): value is ArrayLike<unknown> =>
+  Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
+
+function allFinite(values: Float64Array): boolean {
+  for (let i = 0; i < values.length; i++) if (!Number.isFinite(values[i])) return false;
+  return true;
+}
+
+/** Short lists are cut from a buffer of this many values, as a buffer of its own costs a list more than its copy. */
+const SHARED_BUFFER = 2 ** 13;
+let spare = new Float64Array(0);
+let spareFrom = 0;
+
+function copyOf(values: Float64Array): Float64Array {
+  if (values.length > SHARED_BUFFER / 8) return new Float64Array(values);
+  if (spareFrom + values.length > spare.length) [spare, spareFrom] = [new Float64Array(SHARED_BUFFER), 0];
+  spare.set(values, spareFrom);
+  return spare.subarray(spareFrom, (spareFrom += values.length));
+}
+
+export function equalNumbers(a: ArrayLike<unknown>, b: Float64Array): boolean {
+  if (a === b) return true;
+  if (a.length !== b.length) return false;
+  for (let i = 0; i < b.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}
+
+function readNumbers(list: unknown, what: string): Float64Array {
+  if (!isList(list)) fail(`${what} must be a list of numbers, not ${describe(list)}.`);
+  if (list.length > MAX_COEFFICIENTS)
+    throw new InputError('limit', `${what} has ${list.length} entries; the limit is ${MAX_COEFFICIENTS}.`);
+  if (list instanceof Float64Array && allFinite(list)) return copyOf(list);
+  const numbers = new Float64Array(list.length);
+  for (let i = 0; i < list.length; i++) {
+    const entry = list[i];
+    numbers[i] = typeof entry === 'number' || (typeof entry === 'string' && entry.trim()) ? Number(entry) : NaN;
+    if (!Number.isFinite(numbers[i])) fail(`${what}[${i}] is ${describe(entry)}, not a finite number.`);
+  }
+  return numbers;
+}
+
+function readAxis(list: unknown, what: string): Float64Array {
+  const axis = readNumbers(list, what);
+  if (axis.length < 2) fail(`${what} needs at least two abscissas.`);
+  for (let i = 1; i < axis.length; i++)
+    if (axis[i] <= axis[i - 1])
+      fail(
+        `${what}[${i}] is ${axis[i]}, which ${axis[i] === axis[i - 1] ? 'repeats the one before' : `follows ${axis[i - 1]}`}. ` +
+          'Abscissas must increase: sort them, and remove repeats.',
+      );
+  return axis;
+}
+
+function readValues(list: unknown, sizes: readonly number[], what: string): Float64Array {
+  const count = sizes.reduce((a, b) => a * b);
+  const misfit = (found: string): never =>
+    fail(`${what} has ${found}, but its axes call for ${sizes.join(' × ')} values.`);
+  if (sizes.length === 1 || !isList(list) || !isList(list[0])) {
+    const values = readNumbers(list, what);
+    return values.length === count ? values : misfit(`${values.length} values`);
+  }
+  if (list.length !== sizes[0]) misfit(`${list.length} rows`);
+  const values = new Float64Array(count);
+  for (let i = 0; i < list.length; i++) {
+    const row = readNumbers(list[i], `${what}[${i}]`);
+    if (row.length !== sizes[1]) misfit(`${row.length} values in row ${i}`);
+    values.set(row, i * sizes[1]);
+  }
+  return values;
+}
+
+const KEYS = ['axes', 'values', 'interpolation'];
+
+function readOrder(interpolation: unknown, what: string): number {
+  if (interpolation === undefined) return ORDERS.get('linear')!;
+  return (
+    (typeof interpolation === 'string' ? ORDERS.get(interpolation.toLowerCase()) : undefined) ??
+    fail(
+      `The interpolation of ${what} must be constant, linear or cubic, not ${describe(interpolation)}.` +
+        (typeof interpolation === 'string' ? didYouMean(interpolation, ORDERS.keys()) : ''),
+    )
+  );
+}
+
+/** Reads the data of one call, in which no list changes: so one that many members share is read and held once. */
+export class SampleReader {
+  private readonly axes = new Map<unknown, Float64Array>();
+  private readonly values = new Map<unknown, Float64Array>();
+
+  private axis(list: unknown, what: string, index: number): Float64Array {
+    let axis = this.axes.get(list);
+    if (!axis) this.axes.set(list, (axis = readAxis(list, `${what}.axes[${index}]`)));
+    return axis;
+  }
+
+  read(name: string, data: unknown): Samples {
+    const what = `data.${name}`;
+    if (!isRecord(data)) fail(`${what} must be an object with \`axes\` and \`values\`, not ${describe(data)}.`);
+    checkKeys(data, KEYS, what);
+    const order = readOrder(data.interpolation, what);
+    if (!Array.isArray(data.axes) || data.axes.length < 1 || data.axes.length > 2 || !isList(data.axes[0]))
+      fail(`${what}.axes must hold a list of abscissas for each of one or two arguments, as in [[0, 0.5, 1]].`);
+    const axes = [this.axis(data.axes[0], what, 0)];
+    if (data.axes.length === 2) axes.push(this.axis(data.axes[1], what, 1));
+    const count = axes[0].length * (axes[1]?.length ?? 1);
+    const size = count * order ** axes.length;
+    if (size > MAX_COEFFICIENTS)
+      throw new InputError(
+        'limit',
+        `${what} needs ${size} coefficients; the limit is ${MAX_COEFFICIENTS}. Thin it out.`,
+      );
+    let values = this.values.get(data.values);
+    if (
+      values?.length !== count ||
+      (Array.isArray(data.values) && isList(data.values[0]) && data.values.length !== axes[0].length)
+    ) {
+      values = readValues(
+        data.values,
+        axes.map((axis) => axis.length),
+        `${what}.values`,
+      );
+      this.values.set(data.values, values);
+    }
+    return { name, order, axes, values };
+  }
+}

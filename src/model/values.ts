@@ -1,0 +1,145 @@
+// Models that differ only in the values of their parameters and data, and the work that they can share.
+
+import { type Expr, Role, nodesOf } from '../expression/expr.js';
+import { type DataSet, SampledFunction } from '../known/sampled.js';
+import type { Model } from './model.js';
+
+/** What tells models of one form apart. */
+export type ModelValues = Pick<Model, 'parameters' | 'data'>;
+
+type Rebind = (data: DataSet) => unknown;
+
+const isPlain = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
+
+/**
+ * Gives copies of `template` in which all expressions hold other data of the same shape. Keys do not depend on the
+ * values, so no expression is built anew; and whatever holds no data is shared.
+ */
+export function rebinder<T>(template: T): (data: DataSet) => T {
+  const known = new Map<object, Rebind | undefined>();
+
+  function planFor(value: object): Rebind | undefined {
+    if (value instanceof SampledFunction) return (data) => value.within(data);
+    if (!Array.isArray(value) && !isPlain(value)) return undefined;
+    const fields = value as Record<string | number, unknown>;
+    const parts: [string | number, Rebind][] = [];
+    for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
+      const rebind = visit(fields[key]);
+      if (rebind) parts.push([key, rebind]);
+    }
+    if (parts.length === 0) return undefined;
+    let boundTo: DataSet | undefined;
+    let copy: typeof fields;
+    return (data) => {
+      if (data === boundTo) return copy;
+      boundTo = data;
+      copy = (Array.isArray(value) ? value.slice() : { ...value }) as typeof fields;
+      for (const part of parts) copy[part[0]] = part[1](data);
+      return copy;
+    };
+  }
+
+  function visit(value: unknown): Rebind | undefined {
+    if (typeof value !== 'object' || value === null) return undefined;
+    if (!known.has(value)) known.set(value, planFor(value));
+    return known.get(value);
+  }
+
+  const rebind = visit(template);
+  return (data) => (rebind ? (rebind(data) as T) : template);
+}
+
+/** Whether two models come from one analysis, and have had the same done to them since. */
+export function haveOneForm(a: Model, b: Model): boolean {
+  return (
+    a.axes === b.axes &&
+    a.openStart === b.openStart &&
+    a.residuals.length === b.residuals.length &&
+    a.integrals.length === b.integrals.length &&
+    a.residuals.every(({ key }, c) => key === b.residuals[c].key) &&
+    a.integrals.every(
+      ({ kernel, ranges }, j) => kernel.key === b.integrals[j].kernel.key && ranges === b.integrals[j].ranges,
+    )
+  );
+}
+
+/** Whether this node itself is a parameter or a sampled function that has other values in `b` than in `a`. */
+export function differsIn(node: Expr, a: ModelValues, b: ModelValues): boolean {
+  if (node.kind === 'symbol') return !Object.is(a.parameters.get(node.name), b.parameters.get(node.name));
+  if (node.kind !== 'external' || !(node.external instanceof SampledFunction)) return false;
+  const [mine, theirs] = [a.data?.get(node.external.name), b.data?.get(node.external.name)];
+  return mine !== theirs && !(mine && theirs?.hasValuesOf(mine));
+}
+
+/** Tells which values give these expressions the meaning that they have with `own`. */
+export function agreesWith(own: ModelValues, exprs: readonly Expr[]): (other: ModelValues) => boolean {
+  const named = nodesOf(exprs).filter(
+    ({ kind, roles }) => kind === 'external' || (kind === 'symbol' && roles === Role.parameter),
+  );
+  return (other) => !named.some((node) => differsIn(node, own, other));
+}
+
+/** Functions of the same samples, which nothing has read yet. */
+export function unread(data: DataSet): DataSet {
+  return new Map([...data].map(([name, { source }]) => [name, new SampledFunction(source)]));
+}
+
+/** Whether all functions of `watched` that have been read have the same values in `data`. */
+export function agreeWhereRead(watched: DataSet | undefined, data: DataSet | undefined): boolean {
+  for (const fn of watched?.values() ?? []) if (fn.wasRead && !fn.hasValuesOf(fn.within(data))) return false;
+  return true;
+}
+
+/** Notes the names that are looked up. Going through all of them counts as looking each up. */
+class WatchedParameters extends Map<string, number> {
+  readonly read = new Map<string, number | undefined>();
+
+  override get(name: string): number | undefined {
+    this.read.set(name, super.get(name));
+    return super.get(name);
+  }
+
+  override [Symbol.iterator](): MapIterator<[string, number]> {
+    for (const name of this.keys()) this.get(name);
+    return super.entries();
+  }
+
+  override entries(): MapIterator<[string, number]> {
+    return this[Symbol.iterator]();
+  }
+
+  override values(): MapIterator<number> {
+    return new Map(this).values();
+  }
+}
+
+interface Memo {
+  readonly model: Model;
+  readonly parameters: WatchedParameters;
+  readonly result: unknown;
+}
+
+/** Results that serve every model of one form which agrees in the values that were read for them. */
+export class SharedWork {
+  private readonly memos = new WeakMap<Model['axes'], Map<string, Memo>>();
+
+  /** `compute` must depend on the model and on `task` alone. */
+  result<T>(task: string, model: Model, compute: (model: Model) => T): T {
+    let memos = this.memos.get(model.axes);
+    if (!memos) this.memos.set(model.axes, (memos = new Map()));
+    const memo = memos.get(task);
+    if (memo && holdsFor(memo, model)) return memo.result as T;
+    const parameters = new WatchedParameters(model.parameters);
+    const data = model.data?.size ? unread(model.data) : undefined;
+    const watched = { ...(data ? { ...rebinder(model)(data), data } : model), parameters };
+    const result = compute(watched);
+    memos.set(task, { model: watched, parameters, result });
+    return result;
+  }
+}
+
+function holdsFor(memo: Memo, model: Model): boolean {
+  for (const [name, value] of memo.parameters.read) if (!Object.is(value, model.parameters.get(name))) return false;
+  return haveOneForm(memo.model, model) && agreeWhereRead(memo.model.data, model.data);
+}
