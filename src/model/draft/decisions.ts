@@ -1,21 +1,45 @@
 import { InputError } from '../../errors.js';
 import { type Parameters, constantValue } from '../../expression/evaluate.js';
 import type { Expr } from '../../expression/expr.js';
+import type { DataSet } from '../../known/sampled.js';
+import { rebinder } from '../values.js';
 
 type Answer = number | boolean;
 
 /**
- * Every question about the parameters' values that shaped a model. The model serves any other values
+ * Every question about the values of parameters or data that shaped a model. The model serves any other values
  * that give the same answers.
  */
 export class Decisions {
   private readonly asked: [(parameters: Parameters) => Answer, Answer][] = [];
+  private readonly askedOfData: [(parameters: Parameters, data: DataSet) => Answer, Answer][] = [];
+  /** The last parameters that gave the same answers. */
+  private agreeing: Parameters;
 
-  constructor(private readonly parameters: Parameters) {}
+  /** `data` is a copy that questions may read without tying the model to its values. */
+  constructor(
+    private readonly parameters: Parameters,
+    private readonly data: DataSet = new Map(),
+  ) {
+    this.agreeing = parameters;
+  }
 
+  /** If it reads values of the data, the model serves no others. */
   decide<T extends Answer>(question: (parameters: Parameters) => T): T {
     const answer = question(this.parameters);
     this.asked.push([question, answer]);
+    return answer;
+  }
+
+  /** A question about expressions that may hold data. It is asked again with other data put in. */
+  decideOn<T extends Answer>(
+    exprs: readonly Expr[],
+    question: (exprs: readonly Expr[], parameters: Parameters) => T,
+  ): T {
+    const rebind = rebinder(exprs);
+    if (rebind(this.data) === exprs) return this.decide((parameters) => question(exprs, parameters));
+    const answer = question(rebind(this.data), this.parameters);
+    this.askedOfData.push([(parameters, data) => question(rebind(data), parameters), answer]);
     return answer;
   }
 
@@ -28,7 +52,13 @@ export class Decisions {
     return value;
   };
 
-  holdFor(parameters: Parameters): boolean {
-    return this.asked.every(([question, answer]) => Object.is(question(parameters), answer));
+  holdFor(parameters: Parameters, data: DataSet): boolean {
+    if (
+      parameters !== this.agreeing &&
+      !this.asked.every(([question, answer]) => Object.is(question(parameters), answer))
+    )
+      return false;
+    this.agreeing = parameters;
+    return this.askedOfData.every(([question, answer]) => Object.is(question(parameters, data), answer));
   }
 }

@@ -57,7 +57,7 @@ class Analysis {
   ) {
     this.functions = statement.functions;
     this.data = unread(data);
-    this.decisions = new Decisions(statement.parameters);
+    this.decisions = new Decisions(statement.parameters, data);
     const outline = outlineOf(statement, namedFunctions(statement, this.data), this.decisions);
     this.draft = buildModel({ ...outline, fixedMesh }, this.decisions);
     this.rebind = data.size > 0 ? rebinder(this.draft) : () => this.draft;
@@ -71,7 +71,7 @@ class Analysis {
   fits({ functions, parameters }: Statement, data: DataSet): boolean {
     for (const [name, fn] of this.functions) if (functions.get(name) !== fn) return false;
     for (const fn of this.data.values()) if (!fn.hasShapeOf(fn.within(data))) return false;
-    return this.decisions.holdFor(parameters);
+    return this.decisions.holdFor(parameters, data);
   }
 
   /** Nothing if it has read values of the data that differ here. */

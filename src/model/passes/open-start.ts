@@ -30,6 +30,10 @@ function isRemovable(
 export const openRemovableStarts: Pass = (model, decisions) => ({
   ...model,
   openStart: model.openStart.map(
-    (open, axis) => open || decisions.decide((parameters) => isRemovable(model, axis, parameters)),
+    (open, axis) =>
+      open ||
+      decisions.decideOn(model.residuals, (residuals, parameters) =>
+        isRemovable({ ...model, residuals }, axis, parameters),
+      ),
   ),
 });
