@@ -83,22 +83,21 @@ export class SampledFunction implements ExternalFunction, SampleTable {
   }
 
   /** For one argument: writes the values at points that were located among its knots, from `into[at]` on. */
-  valuesAt({ pieces, positions }: Located, into: Float64Array, at: number): void {
-    const { values, order, axes } = this.source;
+  valuesAt({ pieces, positions, widths }: Located, into: Float64Array, at: number): void {
+    const { values, order } = this.source;
     const times = this.timesDifferentiated(0);
     this.root.wasRead = true;
-    // Straight pieces need no table. A point outside the knots has the position NaN, which carries over.
+    // Straight pieces need no table.
     if (order === 2 && times === 0)
       for (let k = 0; k < pieces.length; k++)
         into[at + k] = values[pieces[k]] + positions[k] * (values[pieces[k] + 1] - values[pieces[k]]);
     else if (order === 2 && times === 1)
-      for (let k = 0, [knots] = axes; k < pieces.length; k++) {
-        const i = pieces[k];
-        into[at + k] = (values[i + 1] - values[i]) / (knots[i + 1] - knots[i]) + 0 * positions[k];
-      }
+      for (let k = 0; k < pieces.length; k++) into[at + k] = (values[pieces[k] + 1] - values[pieces[k]]) / widths[k];
     else
       for (let k = 0, { coefficients } = this; k < pieces.length; k++)
-        into[at + k] = horner(coefficients, positions[k], pieces[k] * this.order, this.order) + 0 * positions[k];
+        into[at + k] = Number.isNaN(positions[k])
+          ? NaN
+          : horner(coefficients, positions[k], pieces[k] * this.order, this.order);
   }
 }
 

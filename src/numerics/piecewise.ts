@@ -141,18 +141,20 @@ export function tableValue({ knots, order, coefficients }: SampleTable, x: numbe
   return value;
 }
 
-/** For each of some points, its piece and its place in that from 0 to 1; the place is NaN outside the knots. */
+/** For each of some points, its piece, its place in that from 0 to 1, and the width. Outside the knots those two are NaN. */
 export interface Located {
   readonly pieces: Int32Array;
   readonly positions: Float64Array;
+  readonly widths: Float64Array;
 }
 
 export function locateAll(knots: Float64Array, points: Float64Array): Located {
   const pieces = new Int32Array(points.length);
-  const positions = new Float64Array(points.length);
+  const [positions, widths] = [new Float64Array(points.length), new Float64Array(points.length)];
   for (let k = 0; k < points.length; k++) {
     const i = (pieces[k] = pieceAt(knots, points[k]));
-    positions[k] = covers(knots, points[k]) ? (points[k] - knots[i]) / (knots[i + 1] - knots[i]) : NaN;
+    widths[k] = covers(knots, points[k]) ? knots[i + 1] - knots[i] : NaN;
+    positions[k] = (points[k] - knots[i]) / widths[k];
   }
-  return { pieces, positions };
+  return { pieces, positions, widths };
 }

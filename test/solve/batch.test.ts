@@ -88,7 +88,16 @@ test('the signature kernels of straight paths are Bessel functions', async () =>
   const solutions = await solveBatch(
     { equation: "u(x,t) = 1 + int(int(p'(z)*q'(s)*u(z,s), z, 0, x), s, 0, t)", domain: SQUARE, data: { q: line(1) } },
     slopes.map((slope) => ({ data: { p: line(slope) } })),
-    { method: 'trapezoid', steps: 64, keep: { points: [[1, 1], [0.5, 0.25]] } },
+    {
+      method: 'trapezoid',
+      steps: 64,
+      keep: {
+        points: [
+          [1, 1],
+          [0.5, 0.25],
+        ],
+      },
+    },
   );
   const series = (x, n = 0, term = 1) => (n > 20 ? 0 : term + series(x, n + 1, (term * x) / (n + 1) ** 2));
   slopes.forEach((slope, k) => {
@@ -100,7 +109,10 @@ test('the signature kernels of straight paths are Bessel functions', async () =>
 test.each([{ steps: 40 }, { tol: 1e-8 }])('a member that fails leaves the others whole, with %o', async (options) => {
   const problem = { equation: 'y(t) = 1 + a*int(y(s)^2, s, 0, t)', domain: LINE };
   const [first, second, third, fourth] = await solveBatch(problem, sweep([2, 0.5, 4, -1]), options);
-  for (const [error, a] of [[first, 2], [third, 4]]) {
+  for (const [error, a] of [
+    [first, 2],
+    [third, 4],
+  ]) {
     expect(error).toBeInstanceOf(SolveError);
     expect(Math.abs(error.place[0] - 1 / a)).toBeLessThan(0.06);
   }
@@ -109,9 +121,20 @@ test.each([{ steps: 40 }, { tol: 1e-8 }])('a member that fails leaves the others
 });
 
 test('bad input rejects the call, and names the member', async () => {
-  const problem = { equation: 'y(t) = f(a*t) + int(y(s), s, 0, t)', domain: LINE, functions: { f: (x) => (x < 2 ? x : 'no') } };
+  const problem = {
+    equation: 'y(t) = f(a*t) + int(y(s), s, 0, t)',
+    domain: LINE,
+    functions: { f: (x) => (x < 2 ? x : 'no') },
+  };
   const good = { parameters: { a: 1 } };
-  for (const bad of [null, { parameter: {} }, { parameters: { a: 'x' } }, {}, { parameters: { a: 9 } }, { ...good, data: { k: 1 } }])
+  for (const bad of [
+    null,
+    { parameter: {} },
+    { parameters: { a: 'x' } },
+    {},
+    { parameters: { a: 9 } },
+    { ...good, data: { k: 1 } },
+  ])
     await expect(solveBatch(problem, [good, good, bad], { steps: 4 })).rejects.toThrow(/^Member 2: /);
   await expect(solveBatch({ ...problem, equation: 'y(t) = (' }, [good])).rejects.toBeInstanceOf(EquationError);
   await expect(solveBatch(problem, good)).rejects.toThrow(/are a list/);
@@ -135,7 +158,10 @@ test.each(['trapezoid', 'collocation(m=2)', 'multistep', 'twostep', 'simpson', '
   async (method) => {
     const problem = { equation: 'u(x,t) = 1 - int(int(cos(x*s)*u(z,s), z, 0, x), s, 0, t)', domain: SQUARE };
     const options = { method, steps: [40, 8], estimate: false };
-    const points = [[1, 1], [0.33, 0.71]];
+    const points = [
+      [1, 1],
+      [0.33, 0.71],
+    ];
     const [whole, kept] = [await solve(problem, options), await solve(problem, { ...options, keep: { points } })];
     for (const point of points) expect(kept.at(...point)).toBeCloseTo(whole.at(...point), 14);
   },
