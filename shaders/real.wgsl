@@ -27,8 +27,11 @@ fn negated_if(condition: bool, x: Real) -> Real {
   return select(x, -x, condition);
 }
 
+// Towards zero. A pair just short of a whole number has that number as its leading part.
 fn r_to_int(x: Real) -> i32 {
-  return i32(round(leading(x)));
+  let whole = trunc(leading(x));
+  let short = (whole == leading(x)) & (sign(whole) * sign(trailing(x)) < 0.0);
+  return i32(whole) - select(0, i32(sign(whole)), short);
 }
 
 fn r_neg(x: Real) -> Real {

@@ -37,8 +37,9 @@ fn r_mul(a: Real, b: Real) -> Real {
   return a * b;
 }
 
+// Guarded, or a compiler turns (a/b)·b into a and b/b into 1, also where b is 0.
 fn r_div(a: Real, b: Real) -> Real {
-  return a / b;
+  return opaque(a / opaque(b));
 }
 
 fn positive_sqrt(x: Real) -> Real {

@@ -47,7 +47,7 @@ fn r_gamma(x: Real) -> Real {
   if !is_within(leading(x), 36.0) | is_gamma_pole(x) {
     return undefined();
   }
-  let n = r_to_int(x);
+  let n = i32(round(leading(x)));
   let f = fraction(x);
   var product = constant(1.0);
   for (var j = min(n, 1); j < max(n, 1); j++) {

@@ -61,7 +61,7 @@ export class Heap {
   write(address: number, values: Float64Array): void {
     for (const { page, byteOffset, from, to } of this.chunks(address, values.length)) {
       const words = encode(values.subarray(from, to), this.precision);
-      this.resources.watch((device) => device.queue.writeBuffer(page, byteOffset, words));
+      this.resources.write(page, byteOffset, words);
       this.traffic.bytesUp += words.byteLength;
     }
   }

@@ -1,6 +1,7 @@
 // Adapters under Node, from Dawn. The variable VOLTERRA_ADAPTER picks one of the routes below; without it the
 // system's adapter is taken, and failing that SwiftShader.
 
+import { readdirSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { BackendError, InputError } from '../../src/errors.js';
 import { bestAdapter, type GpuSource } from './source.js';
@@ -8,7 +9,7 @@ import { loadVulkan, SWIFTSHADER_PACKAGE, swiftShaderEnvironment, swiftShaderRun
 
 interface Route {
   /** The variables that the driver needs while it starts; nothing if the route is closed. */
-  environment(): Record<string, string> | undefined;
+  environment(hardwareOnly: boolean): Record<string, string> | undefined;
   readonly dawnOptions: string[];
   readonly remedy: string;
   /** Dawn's instance must outlive its devices. An idle one does not keep Node running. */
@@ -17,9 +18,24 @@ interface Route {
 
 const SWIFTSHADER_REMEDY = `For a slow software adapter, run: npm install ${SWIFTSHADER_PACKAGE}`;
 
+/** Without a runtime directory Mesa prints errors, although it needs none to compute. */
+const quietMesa = (): Record<string, string> => ({ XDG_RUNTIME_DIR: process.env.XDG_RUNTIME_DIR ?? tmpdir() });
+
+/** Linux drivers reach a GPU through a device file: DRM's, or that of NVIDIA, WSL, Mali or Adreno. */
+function hasGpuDevice(): boolean {
+  try {
+    return readdirSync('/dev').some((name) => /^(dri$|nvidia|nvgpu|nvhost|dxg|mali|kgsl)/.test(name));
+  } catch {
+    return true;
+  }
+}
+
 const system: Route = {
-  // Where there is no loader Dawn would only print a warning.
-  environment: () => (process.platform !== 'linux' || loadVulkan() ? {} : undefined),
+  environment(hardwareOnly) {
+    if (process.platform !== 'linux') return {};
+    // Dawn and the drivers write their complaints straight to stderr, so they are not started in vain.
+    return (hardwareOnly && !hasGpuDevice()) || !loadVulkan() ? undefined : quietMesa();
+  },
   dawnOptions: [],
   remedy: `Install the graphics driver${process.platform === 'linux' ? ' and the Vulkan loader' : ''}, or use the CPU backend.`,
 };
@@ -34,7 +50,7 @@ const llvmpipe: Route = {
   environment: () => ({
     EGL_PLATFORM: 'surfaceless',
     LIBGL_ALWAYS_SOFTWARE: '1',
-    XDG_RUNTIME_DIR: process.env.XDG_RUNTIME_DIR ?? tmpdir(),
+    ...quietMesa(),
   }),
   dawnOptions: ['backend=opengles'],
   remedy: 'llvmpipe needs Mesa with EGL: on Debian, the packages libegl1 and libgl1-mesa-dri.',
@@ -73,8 +89,8 @@ async function withEnvironment<T>(variables: Record<string, string>, action: () 
   }
 }
 
-async function adapterBy(route: Route): Promise<GPUAdapter | null> {
-  const variables = route.environment();
+async function adapterBy(route: Route, hardwareOnly: boolean): Promise<GPUAdapter | null> {
+  const variables = route.environment(hardwareOnly);
   if (!variables) return null;
   const { create } = await loadDawn();
   return withEnvironment(variables, () => bestAdapter((route.instance ??= create(route.dawnOptions))));
@@ -83,7 +99,7 @@ async function adapterBy(route: Route): Promise<GPUAdapter | null> {
 async function findAdapter(hardwareOnly: boolean): Promise<GPUAdapter> {
   const routes = chosenRoutes(hardwareOnly);
   for (const route of routes) {
-    const adapter = await adapterBy(route).catch((cause: unknown) => {
+    const adapter = await adapterBy(route, hardwareOnly).catch((cause: unknown) => {
       if (cause instanceof BackendError) throw cause;
       throw new BackendError('no-adapter', `The WebGPU adapter did not start: ${String(cause)}`, { cause });
     });

@@ -21,8 +21,12 @@ interface Check {
   expected(x: number, y: number): readonly [value: number, scale?: number];
 }
 
-const staysUndefined = (b: Builder, x: Real, y: Real): Real =>
-  b.select(b.finite(b.add(b.mul(b.real('sqrt', b.real('neg', x)), y), y)), 0, 1);
+/** A failed cell is found by a value that is not finite, so such a value must arise and survive further arithmetic. */
+const notFinite = (name: string, value: Check['emit']): Check => ({
+  name,
+  emit: (b, x, y) => b.select(b.finite(b.add(b.mul(value(b, x, y), y), y)), 0, 1),
+  expected: () => [1],
+});
 
 const COMMON: readonly Check[] = [
   { name: 'sums', emit: (b, x, y) => b.add(x, y), expected: (x, y) => [x + y, x + Math.abs(y)] },
@@ -32,7 +36,11 @@ const COMMON: readonly Check[] = [
   { name: 'square roots', emit: (b, x) => b.real('sqrt', x), expected: (x) => [Math.sqrt(x)] },
   { name: 'exponentials', emit: (b, _, y) => b.real('exp', y), expected: (_, y) => [Math.exp(y)] },
   { name: 'sines', emit: (b, x) => b.real('sin', b.mul(x, 1024)), expected: (x) => [Math.sin(1024 * x), 1] },
-  { name: 'undefined values', emit: staysUndefined, expected: () => [1] },
+  notFinite('undefined values', (b, x) => b.real('sqrt', b.real('neg', x))),
+  notFinite('products that overflow', (b, x) => b.mul(b.mul(x, 1e30), b.add(x, 1e30))),
+  notFinite('sums that overflow', (b, x) => b.add(b.add(x, 3e38), b.real('max', x, 3e38))),
+  // x is positive, and y has both signs: so this is 0/0 for half of the samples.
+  notFinite('division by zero', (b, x, y) => b.div(b.real('max', y, 0), b.real('min', x, 0))),
 ];
 
 const CHECKS: Readonly<Record<Precision, readonly Check[]>> = {

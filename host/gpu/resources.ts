@@ -59,6 +59,11 @@ export class Resources {
     return buffer;
   }
 
+  /** Deno ends the process on a write of no bytes, so none is made. */
+  write(buffer: GPUBuffer, byteOffset: number, data: ArrayBufferView<ArrayBuffer>): void {
+    if (data.byteLength > 0) this.watch(({ queue }) => queue.writeBuffer(buffer, byteOffset, data));
+  }
+
   /** Work that is already submitted may go on using the buffer. */
   free(buffer: GPUBuffer): void {
     this.buffers.delete(buffer);

@@ -78,7 +78,7 @@ export class GpuSession implements Session {
   ) {
     const upload = (label: string, values: Int32Array, size: number, usage: number): GPUBuffer => {
       const buffer = resources.buffer(label, size, usage | Usage.copyTo);
-      resources.watch((device) => device.queue.writeBuffer(buffer, 0, values.slice()));
+      resources.write(buffer, 0, values.slice());
       traffic.bytesUp += values.byteLength;
       return buffer;
     };

@@ -23,10 +23,13 @@ export interface AdapterIdentity {
 
 const SOFTWARE = /swiftshader|llvmpipe|lavapipe|softpipe|basic.render|\bwarp\b/i;
 
-/** Browsers leave some of the fields empty, and early ones give no `info` for a device. */
+/** Browsers leave some fields empty, and wgpu fills them with PCI numbers. */
+const inWords = (field: string): string => (/^(0x[\da-f]+|\d+)$/i.test(field) ? '' : field);
+
+/** Early browsers give no `info` for a device. */
 export function identify(info: GPUAdapterInfo | undefined): AdapterIdentity {
   const { vendor = '', architecture = '', device = '', description = '', isFallbackAdapter = false } = info ?? {};
-  const model = /^(0x[\da-f]+)?$/i.test(device) ? `${vendor} ${architecture}` : device;
+  const model = inWords(device) || `${inWords(vendor)} ${architecture}`;
   return {
     name: model.replaceAll('-', ' ').trim() || description || 'unnamed adapter',
     software: isFallbackAdapter || SOFTWARE.test(`${architecture} ${device} ${description}`),

@@ -60,3 +60,11 @@ test('the list of devices tells how each precision fared', async () => {
     },
   ]);
 });
+
+test.each<[string, [RegExp, string]]>([
+  ['products that overflow', [/return a \* b;/, 'return select(a * b, 3e38, is_finite(a) & !is_finite(a * b));']],
+  ['division by zero', [/a \/ opaque\(b\)/, 'select(a / b, 0.0, b == 0.0)']],
+])('a device that gives a finite number for %s is refused', async (fault, edit) => {
+  const { device } = await miscompilingDevice(edit);
+  await expect(testGpu('single', device)).rejects.toMatchObject({ message: expect.stringContaining(fault) });
+});

@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { afterEach, expect, test, vi } from 'vitest';
 import { gpuBackend } from '../../host/gpu/backend.js';
 import { nodeGpuSource } from '../../host/gpu/node-source.js';
+import { identify } from '../../host/gpu/source.js';
 import { webGpuSource } from '../../host/gpu/web-source.js';
 import { override } from '../setup/gpu.js';
 
@@ -57,4 +58,11 @@ test('a browser without WebGPU, or without an adapter, is told what to do', asyn
   await expect(webGpuSource.adapter(false)).rejects.toThrow('https or localhost');
   vi.stubGlobal('navigator', { gpu: { requestAdapter: async () => null } });
   await expect(webGpuSource.adapter(false)).rejects.toThrow('hardware acceleration');
+});
+
+test('an adapter is named in words, not by its PCI numbers', () => {
+  const named = (info: Partial<GPUAdapterInfo>) => identify(info as GPUAdapterInfo);
+  const description = 'llvmpipe (LLVM 15.0.6, 256 bits)';
+  expect(named({ vendor: '65541', device: '0', description })).toEqual({ name: description, software: true });
+  expect(named({ vendor: 'nvidia', architecture: 'ampere', device: '0x2484' }).name).toBe('nvidia ampere');
 });

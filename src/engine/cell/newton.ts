@@ -134,9 +134,11 @@ class Newton {
     const [bestNorm, newtonNorm] = [b.variable(-1), b.variable(-1)];
     const [steppedByNewton, needsNewton] = [b.variable(0), b.variable(contraction === 0 ? 1 : 0)];
     const boldLeft = cell.unknowns > 1 ? b.variable(BOLD_STEPS) : undefined;
+    // A failed cell hands on values that are not finite, and no iteration can recover from those.
+    const hopeless = b.not(b.finite(trial.get(0)));
     const stopWhere = (condition: Bool): void => {
       solved.set(b.select(condition, 1, solved.get()));
-      b.exit(isSet(b, solved));
+      b.exit(b.or(isSet(b, solved), hopeless));
     };
 
     b.loop(MOST_ITERATIONS, () => {

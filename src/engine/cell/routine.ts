@@ -127,6 +127,13 @@ function losesTooMuch(system: CellSystem): Bool | undefined {
   return b.less(0.5, count.get());
 }
 
+/** Spoils the values of an unsolved cell, so that the cells that start from them give up at once. */
+function spoilUnless({ b, trial, nodeCount, unknowns }: Cell, solved: Bool): void {
+  b.when(b.not(solved), () =>
+    b.loop(b.times(nodeCount, unknowns), (i) => trial.set(i, b.select(solved, trial.get(i), NaN))),
+  );
+}
+
 export function cellRoutine(spec: ProgramSpec): Routine {
   const b = new Builder();
   const cell = new Cell(b, spec);
@@ -140,6 +147,7 @@ export function cellRoutine(spec: ProgramSpec): Routine {
     b.select(solved, failureCode('sum'), b.select(finite, failureCode('newton'), failureCode('not-finite')));
   const before = (): Real => left ?? b.load(cell.gridAddress(0, cell.slot(0, 0), b.int('max', 0, cell.slot(1, -1))));
   recordFailure(b, spec.grid.failures, cell.at, lossy ? b.or(b.not(solved), lossy) : b.not(solved), code, before);
+  if (iterates) spoilUnless(cell, solved);
   cell.storeTrial();
   storeCarried(cell);
   if (iterates) updateGuesses(cell);

@@ -24,21 +24,21 @@ export function itemsPerCell({ axes }: Pick<ProgramSpec, 'axes'>): number {
   return axes[0].targets.most * axes[1].targets.most;
 }
 
-/** For a routine with `itemsPerCell` items a row: the item's cell and target. Spare items repeat a target. */
-export function itemTarget(b: Builder, spec: ProgramSpec): { at: Pair<StepView>; row: Int; column: Int } {
+/**
+ * For a routine with `itemsPerCell` items a row: visits the item's cell and target. In a cell with fewer targets
+ * than the largest, the spare items do nothing.
+ */
+export function withItemTarget(
+  b: Builder,
+  spec: ProgramSpec,
+  visit: (target: { at: Pair<StepView>; row: Int; column: Int }) => void,
+): void {
   const at = cellView(b, spec.axes, b.int('div', b.item, itemsPerCell(spec)));
   const index = b.int('mod', b.item, itemsPerCell(spec));
-  const within = (view: StepView, target: Int): Int =>
-    view.mostTargets === 1
-      ? 0
-      : view.targetCount === view.mostTargets
-        ? target
-        : b.int('min', target, b.minus(view.targetCount, 1));
-  return {
-    at,
-    row: within(at[0], b.int('div', index, at[1].mostTargets)),
-    column: within(at[1], b.int('mod', index, at[1].mostTargets)),
-  };
+  const [row, column] = [b.int('div', index, at[1].mostTargets), b.int('mod', index, at[1].mostTargets)];
+  const exists = ({ targetCount, mostTargets }: StepView, target: Int): Int =>
+    targetCount === mostTargets ? 1 : b.int('min', 1, b.int('max', 0, b.minus(targetCount, target)));
+  b.loop(b.times(exists(at[0], row), exists(at[1], column)), () => visit({ at, row, column }));
 }
 
 export function storedIndex(b: Builder, stored: StoredSources, columns: QuadratureView, columnPoint: Int): Int {

@@ -13,7 +13,7 @@ import { QuadratureView, type StepView, cellView } from '../../layout/axis-view.
 import { type Pair, mapPair } from '../../layout/geometry.js';
 import { type Setting, element, intAt, termOf } from '../../layout/heap.js';
 import { bindTables } from '../../layout/tables.js';
-import { cellSourceIndex, exchangeIndex, itemTarget, storedIndex } from '../../spec/exchange.js';
+import { cellSourceIndex, exchangeIndex, withItemTarget, storedIndex } from '../../spec/exchange.js';
 import { type PartData, type ProgramSpec, type StoredSources, evaluate } from '../../spec/program-spec.js';
 import { Accumulators, addTo, clearTotal, totalAt } from '../../spec/totals.js';
 import { type BlockData, type BlockLists, type CoverData, FIELD, FIELD_COUNT, type PushData } from './data.js';
@@ -270,10 +270,11 @@ export function spreadRowsRoutine(
   { cover, values, errorBounds }: NonNullable<BlockData['rows']>,
 ): Routine {
   const b = new Builder();
-  const { at, row, column } = itemTarget(b, spec);
-  const start = b.times(b.offset(at[1].firstTarget, column), b.setting(cover.slotCount.setting));
-  const slotAt = (slot: Int): Real[] =>
-    [values, errorBounds].map((array) => b.loadFixed(element(b, array, start, slot)));
-  storeHistory(b, part, exchangeIndex(b, at, row, column), interpolate(b, spec.epsilon, cover, at[0], row, slotAt));
+  withItemTarget(b, spec, ({ at, row, column }) => {
+    const start = b.times(b.offset(at[1].firstTarget, column), b.setting(cover.slotCount.setting));
+    const slotAt = (slot: Int): Real[] =>
+      [values, errorBounds].map((array) => b.loadFixed(element(b, array, start, slot)));
+    storeHistory(b, part, exchangeIndex(b, at, row, column), interpolate(b, spec.epsilon, cover, at[0], row, slotAt));
+  });
   return b.finish('interpolateRows');
 }

@@ -7,7 +7,7 @@ import { QuadratureView, type StepView, cellView } from '../../layout/axis-view.
 import { type Pair, type QuadratureGeometry, mapPair } from '../../layout/geometry.js';
 import { type Heap, type Setting, element } from '../../layout/heap.js';
 import { type HostTables, type Table, bindTables } from '../../layout/tables.js';
-import { cellSourceIndex, exchangeIndex, itemTarget } from '../../spec/exchange.js';
+import { cellSourceIndex, exchangeIndex, withItemTarget } from '../../spec/exchange.js';
 import { type PartData, type ProgramSpec, evaluate } from '../../spec/program-spec.js';
 import { type RunningState, RunningSum, allocateRunning, contract } from '../../spec/running.js';
 import type { Skeleton } from './skeleton.js';
@@ -145,19 +145,20 @@ export function factorRoutine(spec: ProgramSpec, data: LowRankData): Routine {
 /** Then the history, with one item for each target of the cell. */
 export function combineRoutine(spec: ProgramSpec, part: PartData, data: LowRankData): Routine {
   const b = new Builder();
-  const { at, row, column } = itemTarget(b, spec);
-  const views = viewsAt(b, part, at);
-  const factors = factorsAt(b, data, b.offset(at[0].firstTarget, row), b.offset(at[1].firstTarget, column));
-  const [history, mismatch] = b.sum(data.state.channels, (channel) => {
-    const running = new RunningSum(b, views, part.integrals[0].weights, data.state, channel);
-    const total = running.history(views[0].partial(row), views[1].partial(column));
-    return [b.offset(factors, channel), element(b, data.check, channel)].map((address) =>
-      b.mul(b.loadFixed(address), total),
-    );
+  withItemTarget(b, spec, ({ at, row, column }) => {
+    const views = viewsAt(b, part, at);
+    const factors = factorsAt(b, data, b.offset(at[0].firstTarget, row), b.offset(at[1].firstTarget, column));
+    const [history, mismatch] = b.sum(data.state.channels, (channel) => {
+      const running = new RunningSum(b, views, part.integrals[0].weights, data.state, channel);
+      const total = running.history(views[0].partial(row), views[1].partial(column));
+      return [b.offset(factors, channel), element(b, data.check, channel)].map((address) =>
+        b.mul(b.loadFixed(address), total),
+      );
+    });
+    const index = exchangeIndex(b, at, row, column);
+    b.store(element(b, part.exchange!.history, index), history);
+    b.store(element(b, part.exchange!.errorBound!.values, index), b.abs(mismatch));
   });
-  const index = exchangeIndex(b, at, row, column);
-  b.store(element(b, part.exchange!.history, index), history);
-  b.store(element(b, part.exchange!.errorBound!.values, index), b.abs(mismatch));
   return b.finish('lowRankHistory');
 }
 
