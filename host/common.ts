@@ -1,6 +1,7 @@
 // The exports that are the same wherever the package runs.
 
-export type { Interpolation, Problem, SampledData } from '../src/language/problem.js';
+export type { Complex } from '../src/numerics/complex.js';
+export type { ComplexProblem, Interpolation, Problem, SampledData } from '../src/language/problem.js';
 export type { BatchMember } from '../src/solve/batch.js';
 export type { TelegraphProblem, TelegraphSolution } from '../src/solve/telegraph.js';
 export { AbortError, BackendError, EquationError, InputError, SolveError, VolterraError } from '../src/errors.js';

@@ -3,8 +3,9 @@
 import type { SolveOptions } from '../src/engine/options.js';
 import { SolveError } from '../src/errors.js';
 import type { Platform } from '../src/ir/backend.js';
-import type { Problem } from '../src/language/problem.js';
+import type { ComplexProblem, Problem } from '../src/language/problem.js';
 import type { Method } from '../src/methods/definition/method.js';
+import type { Complex } from '../src/numerics/complex.js';
 import type { Solution } from '../src/results.js';
 import { type BatchMember, solveBatchOn } from '../src/solve/batch.js';
 import { solveModel, solveOn } from '../src/solve/solve.js';
@@ -12,7 +13,23 @@ import { type TelegraphProblem, type TelegraphSolution, telegraph } from '../src
 import { type SearchOptions, type SearchResult, searchOn } from '../src/stability/search.js';
 import { type StabilityOptions, type StabilityRegion, stabilityOn } from '../src/stability/stability.js';
 
+type Equations = Problem['equation'];
+type Scalar<Flag> = Flag extends true ? Complex : number;
+/** The value at a point, of a problem that says whether it is complex. */
+type ValueOf<Flag, Text> = Flag extends boolean
+  ? Text extends string
+    ? Scalar<Flag>
+    : Flag extends true
+      ? Complex[]
+      : number[]
+  : never;
+
 export interface Solve {
+  /** Solves a complex problem: each value is { re, im }. */
+  <Flag extends boolean, Text extends Equations>(
+    problem: ComplexProblem<Flag> & { readonly equation: Text },
+    options?: SolveOptions,
+  ): Promise<Solution<ValueOf<Flag, Text>>>;
   /** Solves one equation. */
   (problem: Problem & { readonly equation: string }, options?: SolveOptions): Promise<Solution<number>>;
   /** Solves a system: each value is a list, with an entry for each unknown. */
@@ -27,6 +44,11 @@ export function bindSolve(platform: Platform): Solve {
 
 /** Each member adds to or overrides the problem's `parameters` and `data`, and gets its solution or its error. */
 export interface SolveBatch {
+  <Flag extends boolean, Text extends Equations>(
+    problem: ComplexProblem<Flag> & { readonly equation: Text },
+    members: readonly Pick<ComplexProblem, keyof BatchMember>[],
+    options?: SolveOptions,
+  ): Promise<(Solution<ValueOf<Flag, Text>> | SolveError)[]>;
   (
     problem: Problem & { readonly equation: string },
     members: readonly BatchMember[],

@@ -1,5 +1,7 @@
 // What a solve gives the user.
 
+import type { Complex } from './numerics/complex.js';
+
 export type Strategy = 'direct' | 'separable' | 'low-rank' | 'hierarchical' | 'fft';
 
 export interface Report {
@@ -24,10 +26,14 @@ export interface Grid {
   readonly axes: Float64Array[];
   /** Row-major. For a system, the whole grid of each unknown follows that of the one before. */
   readonly values: Float64Array;
+  /** In a complex problem, the imaginary parts; `values` then holds the real parts. */
+  readonly imaginary?: Float64Array;
 }
 
-/** `Value` is a number, or for a system a list with one for each unknown. */
-export interface Solution<Value extends number | number[] = number | number[]> {
+/** At a point: a number, or for a system a list with one for each unknown. */
+export type AnyValue = number | number[] | Complex | Complex[];
+
+export interface Solution<Value extends AnyValue = number | number[]> {
   readonly variables: readonly string[];
   readonly unknowns: readonly string[];
   /** Anywhere in the domain. */

@@ -1,19 +1,25 @@
 // The result of volterra solve, for people.
 
+import type { Complex } from '../../src/numerics/complex.js';
 import type { Report, Solution } from '../../src/results.js';
 import { duration, grouped, table } from './terminal.js';
 
 interface PointValue {
   readonly at: readonly number[];
-  readonly value: number | readonly number[];
+  readonly value: number | Complex | readonly (number | Complex)[];
 }
 
 const coordinate = (value: number): string => `${Number(value.toPrecision(12))}`;
 
+const valueText = (value: number | Complex): string =>
+  typeof value === 'number' ? `${value}` : `${value.re} ${value.im < 0 ? '-' : '+'} ${Math.abs(value.im)}i`;
+
 /** The far corner is the last point of any grid, thinned or not. */
-function farCorner({ grid: { axes, values }, unknowns }: Solution): PointValue {
+function farCorner({ grid: { axes, values, imaginary }, unknowns }: Solution): PointValue {
   const count = values.length / unknowns.length;
-  return { at: axes.map((axis) => axis[axis.length - 1]), value: unknowns.map((_, i) => values[(i + 1) * count - 1]) };
+  const valueAt = (index: number): number | Complex =>
+    imaginary ? { re: values[index], im: imaginary[index] } : values[index];
+  return { at: axes.map((axis) => axis[axis.length - 1]), value: unknowns.map((_, i) => valueAt((i + 1) * count - 1)) };
 }
 
 export function summary(solution: Solution, report: Report, asked: readonly PointValue[]): string {
@@ -40,7 +46,7 @@ export function summary(solution: Solution, report: Report, asked: readonly Poin
     ['Time', duration(report.seconds)],
   ];
   const values = (asked.length > 0 ? asked : [farCorner(solution)]).flatMap(({ at, value }) =>
-    [value].flat().map((number, i) => [`${unknowns[i]}(${at.map(coordinate).join(', ')})`, `= ${number}`]),
+    [value].flat().map((number, i) => [`${unknowns[i]}(${at.map(coordinate).join(', ')})`, `= ${valueText(number)}`]),
   );
   return `${table(facts)}\n\n${table(values).replaceAll('  = ', ' = ')}`;
 }

@@ -17,15 +17,27 @@ const latin1 = (bytes: Uint8Array): string => Array.from(bytes, (byte) => String
 
 export const isNpy = (bytes: Uint8Array): boolean => latin1(bytes.subarray(0, MAGIC.length)) === MAGIC;
 
-/** The bytes of a file in pieces; those of the values are views, not copies. */
-export function* npyChunks(values: Float64Array | Float32Array, shape: readonly number[]): Generator<Uint8Array> {
-  const type = `${NATIVE_ORDER}f${values.BYTES_PER_ELEMENT}`;
+function* interleaved(re: ArrayLike<number>, im: ArrayLike<number>): Generator<Uint8Array> {
+  for (let first = 0, most = CHUNK_BYTES / 16; first < re.length; first += most) {
+    const length = 2 * Math.min(most, re.length - first);
+    yield new Uint8Array(Float64Array.from({ length }, (_, k) => (k % 2 ? im : re)[first + (k >> 1)]).buffer);
+  }
+}
+
+/** The bytes of a file in pieces; those of real values are views, not copies. With `imaginary`, it is complex128. */
+export function* npyChunks(
+  values: Float64Array | Float32Array,
+  shape: readonly number[],
+  imaginary?: Float64Array,
+): Generator<Uint8Array> {
+  const type = NATIVE_ORDER + (imaginary ? 'c16' : `f${values.BYTES_PER_ELEMENT}`);
   const tuple = shape.length === 1 ? `${shape[0]},` : shape.join(', ');
   const dictionary = `{'descr': '${type}', 'fortran_order': False, 'shape': (${tuple}), }`;
   const lead = MAGIC.length + 4;
   const length = Math.ceil((lead + dictionary.length + 1) / ALIGNMENT) * ALIGNMENT - lead;
   const header = `${MAGIC}${String.fromCharCode(1, 0, length & 255, length >> 8)}${dictionary.padEnd(length - 1)}\n`;
   yield Uint8Array.from(header, (character) => character.charCodeAt(0));
+  if (imaginary) return yield* interleaved(values, imaginary);
   for (let start = 0; start < values.byteLength; start += CHUNK_BYTES) {
     yield new Uint8Array(values.buffer, values.byteOffset + start, Math.min(CHUNK_BYTES, values.byteLength - start));
   }

@@ -1,8 +1,8 @@
 // The picture of a solution: curves in one dimension, heat maps in two.
 
 import type { Grid, Solution } from '../../src/results.js';
-import { equationTitle, type Figure, formula, type Panel } from './figure/figure.js';
-import { evenly, pointCount, type Sampled } from './solution-files.js';
+import { type Figure, type Panel, equationTitle, formula } from './figure/figure.js';
+import { type Sampled, evenly, inRealParts, pointCount } from './solution-files.js';
 
 /** Between samples the picture is interpolated; these leave no trace of that. */
 const CURVE_SAMPLES = 2401;
@@ -57,6 +57,6 @@ export function solutionFigure(solution: Drawable, equation: string | readonly s
   return {
     title: equationTitle(equation),
     subtitle: `${report.method}, ${report.steps.join(' × ')} steps${estimate}`,
-    panels: panelsOf({ variables, unknowns, grid: gridToDraw(solution) }),
+    panels: panelsOf(inRealParts({ variables, unknowns, grid: gridToDraw(solution) })),
   };
 }

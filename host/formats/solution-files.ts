@@ -17,8 +17,21 @@ export function evenly(axis: Float64Array, count: number): Float64Array {
 
 export const pointCount = ({ axes }: Grid): number => axes.reduce((count, axis) => count * axis.length, 1);
 
+/** A complex unknown as two real ones, its real and then its imaginary part. */
+export function inRealParts<Whole extends Sampled>(sampled: Whole): Whole {
+  const { axes, values, imaginary } = sampled.grid;
+  if (!imaginary) return sampled;
+  const count = pointCount(sampled.grid);
+  const parts = new Float64Array(2 * values.length);
+  for (let from = 0; from < values.length; from += count)
+    [values, imaginary].forEach((part, k) => parts.set(part.subarray(from, from + count), 2 * from + k * count));
+  const unknowns = sampled.unknowns.flatMap((name) => [`Re ${name}`, `Im ${name}`]);
+  return { ...sampled, unknowns, grid: { axes, values: parts } };
+}
+
 /** In pieces: a row for each point of the grid, with its coordinates and then each unknown. */
-export function solutionCsv({ variables, unknowns, grid }: Sampled): Iterable<string> {
+export function solutionCsv(solution: Sampled): Iterable<string> {
+  const { variables, unknowns, grid } = inRealParts(solution);
   const {
     values,
     axes: [x, y],
@@ -34,5 +47,5 @@ export function solutionCsv({ variables, unknowns, grid }: Sampled): Iterable<st
 /** In pieces: a dimension for each variable, and before them, in a system, one for the unknowns. */
 export function solutionNpy({ unknowns, grid }: Sampled): Iterable<Uint8Array> {
   const shape = grid.axes.map((axis) => axis.length);
-  return npyChunks(grid.values, unknowns.length > 1 ? [unknowns.length, ...shape] : shape);
+  return npyChunks(grid.values, unknowns.length > 1 ? [unknowns.length, ...shape] : shape, grid.imaginary);
 }

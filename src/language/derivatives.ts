@@ -34,7 +34,8 @@ function readingsOf(name: string, variables: readonly string[]): { stem: string;
   });
 }
 
-function namesIn(tree: Syntax, bound: readonly string[] = []): Named[] {
+/** The names and calls in a tree, but for the variables of its integrals. */
+export function namesIn(tree: Syntax, bound: readonly string[] = []): Named[] {
   const inside = tree.args.flatMap((arg, i) =>
     namesIn(arg, tree.kind === 'integral' && i === 0 ? [...bound, tree.variable] : bound),
   );
@@ -77,7 +78,12 @@ export function withUnknownsWrittenOut(texts: Texts, defined: readonly string[])
     called.length <= equations.length && called.includes(spelling(name))
       ? undefined
       : readingsOf(name, variableNames).findLast(({ stem }) => lookUp(stem, stems) !== undefined);
-  const unknowns = [...calls, ...used.filter(({ name }) => derivativeOf(name))].map(
+  // Among more undefined functions than equations, only those with a condition or a derivative are surely unknowns.
+  const sure =
+    called.length > equations.length
+      ? [...declared, ...used.filter((use) => use.kind === 'call' && use.primes > 0)]
+      : calls;
+  const unknowns = [...sure, ...used.filter(({ name }) => derivativeOf(name))].map(
     ({ name }) => derivativeOf(name)?.stem ?? name,
   );
   const isPlain = conditions.length === 0 && used.every(({ name, args }) => !derivativeOf(name) && args.length > 0);

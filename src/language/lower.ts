@@ -2,6 +2,7 @@
 
 import { EquationError, type InputCode } from '../errors.js';
 import { divide, external, negate, number, power, product, subtract, sum, symbol } from '../expression/build.js';
+import { unfolded } from '../expression/complex-parts.js';
 import { type Expr, type ExternalFunction, Role, hasFiniteNumbers, isConstant, node } from '../expression/expr.js';
 import { didYouMean } from '../suggest.js';
 import { BUILTIN_NAMES, builtin, definitionOf, isReserved } from './builtins.js';
@@ -24,6 +25,8 @@ export interface Scope {
   readonly values: ReadonlyMap<string, Expr>;
   readonly functions?: ReadonlyMap<string, NamedFunction>;
   readonly unknowns?: readonly string[];
+  /** Whether a negative number has roots and a logarithm. */
+  readonly complex?: boolean;
   /** Keeps the variables of this text's integrals apart from those of other texts that it is joined with. */
   readonly label?: string;
   /** Fixes a constant exponent of the unknown at its present value. */
@@ -65,6 +68,7 @@ function lowerName(tree: Syntax, name: string, scope: Scope): Expr {
   const slope = name.startsWith('d') && lookUp(name.slice(1), scope.unknowns ?? []);
   const hint =
     (slope && ` Write a derivative with a prime, as in ${slope}'(${names[0]}).`) ||
+    (name === 'i' && ' For the imaginary unit, set `complex: true`.') ||
     productHint(name, scope) ||
     didYouMean(name, [...names, 'pi', 'e', 'inf']) ||
     ' Give it a value in `parameters`, or a range in `domain` if it is a variable.';
@@ -106,7 +110,7 @@ function lowerCall(tree: Call, args: Expr[], scope: Scope): Expr {
   }
   if (primes > 0) fail('syntax', `Write out the derivative of ${name}.`, tree);
   checkArity(tree, ...known.arity);
-  return known.build(...args);
+  return known.build(...(scope.complex ? args.with(0, unfolded(args[0])) : args));
 }
 
 function lowerLimit(tree: Syntax, scope: Scope): Expr {
@@ -147,7 +151,10 @@ function lowerNode(tree: Syntax, scope: Scope): Expr {
     case 'power': {
       const [base, exponent] = args;
       const ofUnknown = base.roles & Role.unresolved && isConstant(exponent);
-      return power(base, ofUnknown && scope.settle ? scope.settle(exponent) : exponent);
+      return power(
+        scope.complex ? unfolded(base) : base,
+        ofUnknown && scope.settle ? scope.settle(exponent) : exponent,
+      );
     }
     case 'equation':
       return subtract(args[0], args[1]);

@@ -1,5 +1,7 @@
 // A problem as the user states it.
 
+import type { Complex } from '../numerics/complex.js';
+
 /** A number, or text that gives one, such as `2*pi`. */
 export type Quantity = number | string;
 
@@ -11,6 +13,8 @@ export interface SampledData {
   readonly axes: readonly ArrayLike<number>[];
   /** Row-major, or one row for each abscissa of the first argument. */
   readonly values: ArrayLike<number> | readonly ArrayLike<number>[];
+  /** The imaginary parts, laid out like `values`; only in a complex problem. */
+  readonly imaginary?: ArrayLike<number> | readonly ArrayLike<number>[];
   /** The default is `linear`. */
   readonly interpolation?: Interpolation;
 }
@@ -32,7 +36,20 @@ export interface Problem {
   readonly data?: Readonly<Record<string, SampledData>>;
   /** JavaScript functions to call by name in the equation. */
   readonly functions?: Readonly<Record<string, (...args: number[]) => number>>;
+  /** Whether the values are complex. Then the texts know `i`, `re`, `im`, `conj` and `arg`. */
+  readonly complex?: boolean;
+}
+
+/** A problem whose parameters, start values and functions may be given as { re, im } too. */
+export interface ComplexProblem<Flag extends boolean = true> extends Omit<
+  Problem,
+  'parameters' | 'initial' | 'functions'
+> {
+  readonly complex: Flag;
+  readonly parameters?: Readonly<Record<string, Quantity | Complex>>;
+  readonly initial?: PerUnknown<Quantity | Complex>;
+  readonly functions?: Readonly<Record<string, (...args: number[]) => number | Complex>>;
 }
 
 /** One entry, a list in the order of the unknowns, or entries by the unknowns' names. */
-export type PerUnknown = Quantity | readonly Quantity[] | Readonly<Record<string, Quantity>>;
+export type PerUnknown<Entry = Quantity> = Entry | readonly Entry[] | Readonly<Record<string, Entry>>;

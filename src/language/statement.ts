@@ -1,8 +1,10 @@
 // Checks the shape of a problem, which may come from any JavaScript caller or file.
 
 import { EquationError, InputError } from '../errors.js';
+import { imaginaryName } from '../expression/complex-parts.js';
 import type { Parameters } from '../expression/evaluate.js';
 import { didYouMean } from '../suggest.js';
+import { complexText, isComplexNumber, readComplex, withImaginaryFunctions } from './complex.js';
 import { isName, lookUp } from './names.js';
 import type { Problem, Quantity } from './problem.js';
 import { describe, readQuantity } from './quantity.js';
@@ -10,7 +12,18 @@ import { textOf } from './syntax.js';
 
 const MAX_EQUATIONS = 64;
 const MAX_NAMES = 1000;
-const KEYS = ['equation', 'domain', 'parameters', 'given', 'history', 'initial', 'exact', 'data', 'functions'];
+const KEYS = [
+  'equation',
+  'domain',
+  'parameters',
+  'given',
+  'history',
+  'initial',
+  'exact',
+  'data',
+  'functions',
+  'complex',
+];
 const OPTION_KEYS = ['solver', 'method', 'steps', 'tol', 'backend', 'precision', 'sum'];
 
 export interface Variable {
@@ -27,6 +40,8 @@ export type Entries = readonly { readonly name?: string; readonly text: string }
 export interface Statement {
   readonly equations: readonly string[];
   readonly variables: readonly Variable[];
+  readonly complex: boolean;
+  /** In a complex problem, these and the functions hold each imaginary part under a name of its own. */
   readonly parameters: Parameters;
   readonly given: readonly string[];
   readonly history: Entries;
@@ -90,14 +105,21 @@ function readGiven(value: unknown): string[] {
 }
 
 /** A parameter may be given in terms of others, in any order. */
-function readParameters(value: unknown): Parameters {
+function readParameters(value: unknown, complex: boolean): Parameters {
   const given = namedEntries(value, 'parameters');
   const values = new Map<string, number>();
   const read = (name: string, waiting: readonly string[]): void => {
     if (waiting.includes(name)) fail(`The parameter ${name} is defined in terms of itself.`);
     while (!values.has(name)) {
       try {
-        values.set(name, readQuantity(given.get(name) as Quantity, `the parameter ${name}`, values));
+        const [typed, what] = [given.get(name), `the parameter ${name}`];
+        if (!complex && isComplexNumber(typed))
+          fail(`The parameter ${name} is complex, so the problem needs \`complex: true\`.`);
+        const { re, im } = complex
+          ? readComplex(typed, what, values, [...given.keys()])
+          : { re: readQuantity(typed as Quantity, what, values), im: 0 };
+        values.set(name, re);
+        if (im !== 0) values.set(imaginaryName(name), im);
       } catch (error) {
         const missing = error instanceof EquationError ? /^[^([{]*/.exec(textOf(error.span))?.[0].trim() : undefined;
         const needed = lookUp(missing ?? '', [...given.keys()]);
@@ -108,7 +130,13 @@ function readParameters(value: unknown): Parameters {
   };
   // These come first, or the constant of the same name would be taken in their place.
   for (const name of ['e', 'pi', 'π', 'inf', ...given.keys()]) if (given.has(name)) read(name, []);
-  return new Map([...given.keys()].map((name) => [name, values.get(name) ?? NaN]));
+  return new Map([...given.keys(), ...values.keys()].map((name) => [name, values.get(name) ?? NaN]));
+}
+
+function readBound(value: unknown, what: string, parameters: Parameters): number {
+  if ([...parameters.keys()].every(isName)) return readQuantity(value as Quantity, what, parameters);
+  const { re, im } = readComplex(value, what, parameters, [...parameters.keys()]);
+  return im === 0 ? re : fail(`Expected a real number for ${what}, but ${describe(value)} is complex.`);
 }
 
 function readDomain(value: unknown, parameters: Parameters): Variable[] {
@@ -118,19 +146,24 @@ function readDomain(value: unknown, parameters: Parameters): Variable[] {
   return entries.map(([name, bounds]) => {
     if (!Array.isArray(bounds) || bounds.length !== 2)
       fail(`The domain of ${name} must be [start, end], not ${describe(bounds)}.`);
-    const start = readQuantity(bounds[0], `the start of the domain of ${name}`, parameters);
-    const end = readQuantity(bounds[1], `the end of the domain of ${name}`, parameters);
+    const start = readBound(bounds[0], `the start of the domain of ${name}`, parameters);
+    const end = readBound(bounds[1], `the end of the domain of ${name}`, parameters);
     if (!(start < end && Number.isFinite(end - start)))
       fail(`The domain of ${name} is [${start}, ${end}]; its end must lie a finite way after its start.`);
     return { name, start, end };
   });
 }
 
-function readEntries(value: unknown, key: string): Entries {
+function readEntries(value: unknown, key: string, complex: boolean): Entries {
   const textFor = (entry: unknown): string =>
-    typeof entry === 'string' ? entry : String(readQuantity(entry as Quantity, `\`${key}\``));
+    typeof entry === 'string'
+      ? entry
+      : complex && isComplexNumber(entry)
+        ? complexText(entry)
+        : String(readQuantity(entry as Quantity, `\`${key}\``));
   if (value === undefined || value === null) return [];
-  if (isRecord(value)) return Object.entries(value).map(([name, entry]) => ({ name, text: textFor(entry) }));
+  if (isRecord(value) && !(complex && isComplexNumber(value)))
+    return Object.entries(value).map(([name, entry]) => ({ name, text: textFor(entry) }));
   return listOf(value, key).map((entry) => ({ text: textFor(entry) }));
 }
 
@@ -157,7 +190,9 @@ export function readStatement(problem: Problem): Statement {
   if (!isRecord(problem)) fail(`A problem is an object with \`equation\` and \`domain\`, not ${describe(problem)}.`);
   checkKeys(problem, KEYS, 'the problem');
   const equations = readEquations(problem.equation);
-  const parameters = readParameters(problem.parameters);
+  const complex = problem.complex ?? false;
+  if (typeof complex !== 'boolean') fail(`\`complex\` must be true or false, not ${describe(complex)}.`);
+  const parameters = readParameters(problem.parameters, complex);
   const variables = readDomain(problem.domain, parameters);
   const data = namedEntries(problem.data, 'data');
   const functions = namedEntries(problem.functions, 'functions');
@@ -166,17 +201,18 @@ export function readStatement(problem: Problem): Statement {
   if (repeated !== undefined)
     fail(`"${repeated}" is defined twice among \`domain\`, \`parameters\`, \`data\` and \`functions\`.`);
   const [history, initial, exact] = (['history', 'initial', 'exact'] as const).map((key) =>
-    readEntries(problem[key], key),
+    readEntries(problem[key], key, complex),
   );
   return {
     equations,
     variables,
+    complex,
     parameters,
     given: readGiven(problem.given),
     history,
     initial,
     exact,
     data,
-    functions,
+    functions: complex ? withImaginaryFunctions(functions) : functions,
   };
 }

@@ -51,11 +51,16 @@ function largest(count: number, valueAt: (index: number) => number): number {
   return most;
 }
 
-const sizeOf = ({ grid: { values } }: Trial): number => largest(values.length, (i) => values[i]);
+const sizeOf = ({ grid: { values, imaginary } }: Trial): number =>
+  largest(values.length, (i) => Math.hypot(values[i], imaginary?.[i] ?? 0));
 
 function errorOf({ grid, report }: Trial, reference: Solution | undefined): number {
-  const truth = reference?.sample(grid.axes).values;
-  return truth ? largest(truth.length, (i) => grid.values[i] - truth[i]) : report.maxError!;
+  const truth = reference?.sample(grid.axes);
+  if (!truth) return report.maxError!;
+  const { values, imaginary } = grid;
+  return largest(values.length, (i) =>
+    Math.hypot(values[i] - truth.values[i], imaginary ? imaginary[i] - truth.imaginary![i] : 0),
+  );
 }
 
 /** No finer than the smallest error among the trials calls for, and never finer than `finest`. */

@@ -2,8 +2,10 @@
 
 import type { Field } from '../discretise/field.js';
 import { InputError } from '../errors.js';
+import { typedName } from '../expression/complex-parts.js';
 import { Evaluator } from '../expression/evaluate.js';
 import { type Model, TARGET, coordinateOf, lengthOf } from '../model/model.js';
+import { complex } from '../numerics/complex.js';
 import type { Grid, Report, Solution } from '../results.js';
 
 export interface Values {
@@ -40,15 +42,18 @@ function maxErrorOf(model: Model, mesh: readonly Float64Array[], values: Float64
   const evaluator = new Evaluator(model.exact!, TARGET.slice(0, mesh.length), model.parameters);
   const columns = mesh.at(-1)!;
   const rows = mesh.length === 2 ? mesh[0] : [0];
+  const count = model.complex ? model.shown / 2 : model.shown;
   let largest = 0;
-  for (let i = 0; i < rows.length; i++)
-    evaluator.over(columns.length, mesh.length === 2 ? [rows[i], columns] : [columns]).forEach((exact, c) => {
-      for (let j = 0, at = (c * rows.length + i) * columns.length; j < exact.length; j++) {
-        const error = Math.abs(values[at + j] - exact[j]);
+  for (let i = 0; i < rows.length; i++) {
+    const exact = evaluator.over(columns.length, mesh.length === 2 ? [rows[i], columns] : [columns]);
+    const errorAt = (c: number, j: number): number => values[(c * rows.length + i) * columns.length + j] - exact[c][j];
+    for (let c = 0; c < count; c++)
+      for (let j = 0; j < columns.length; j++) {
+        const error = model.complex ? Math.hypot(errorAt(c, j), errorAt(c + count, j)) : Math.abs(errorAt(c, j));
         // `exact` may be undefined at a point, as sin(t)/t is.
         if (error > largest && error < Infinity) largest = error;
       }
-    });
+  }
   return largest;
 }
 
@@ -70,17 +75,26 @@ function inUserOrder({ axes }: Model, mesh: readonly Float64Array[], values: Flo
   return { axes: coordinates, values: ordered };
 }
 
+function withParts(model: Model, grid: Grid): Grid {
+  const half = grid.values.length / 2;
+  return model.complex
+    ? { ...grid, values: grid.values.subarray(0, half), imaginary: grid.values.subarray(half) }
+    : grid;
+}
+
 export function solutionOf(
   model: Model,
   { mesh, onMesh, field }: Values,
   report: Omit<Report, 'maxError'>,
   isSystem: boolean,
 ): Solution {
+  const shown = model.unknowns.slice(0, model.shown);
+  const unknowns = model.complex ? shown.slice(0, shown.length / 2).map(typedName) : shown;
   let grid: Grid | undefined;
   const measured = model.exact && onMesh();
   return {
     variables: model.axes.map(({ name }) => name),
-    unknowns: model.unknowns.slice(0, model.shown),
+    unknowns,
     at(...point) {
       const values = field(
         offsetsIn(
@@ -89,15 +103,20 @@ export function solutionOf(
         ),
         model.shown,
       );
-      return isSystem ? [...values] : values[0];
+      const list = model.complex
+        ? unknowns.map((_, c) => complex(values[c], values[c + unknowns.length]))
+        : [...values];
+      // The overloads of `solve` give a problem that is declared complex its own type.
+      return (isSystem ? list : list[0]) as number | number[];
     },
     get grid() {
-      return (grid ??= inUserOrder(model, mesh, measured ?? onMesh()));
+      return (grid ??= withParts(model, inUserOrder(model, mesh, measured ?? onMesh())));
     },
-    sample: (axes) => ({
-      values: field(offsetsIn(model, axes), model.shown),
-      axes: axes.map((axis) => Float64Array.from(axis)),
-    }),
+    sample: (axes) =>
+      withParts(model, {
+        values: field(offsetsIn(model, axes), model.shown),
+        axes: axes.map((axis) => Float64Array.from(axis)),
+      }),
     report: { ...report, maxError: measured ? maxErrorOf(model, mesh, measured) : null },
   };
 }

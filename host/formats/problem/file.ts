@@ -5,6 +5,7 @@ import type { SolveOptions } from '../../../src/engine/options.js';
 import { InputError } from '../../../src/errors.js';
 import type { Problem } from '../../../src/language/problem.js';
 import { isRecord } from '../../../src/language/statement.js';
+import { withComplexInferred } from '../../../src/language/texts.js';
 import { LEGACY_ENCODING, decodeText, splitLines } from '../decode.js';
 import { readBytes } from '../files.js';
 import { BACKENDS, PRECISIONS, SUMS, oneOrAll, readChoice, readCounts, readNumber, splitMethods } from '../settings.js';
@@ -21,6 +22,7 @@ const PROBLEM_KEYS = [
   'initial',
   'exact',
   'data',
+  'complex',
   'solver',
 ] as const;
 const SOLVER_KEYS = ['method', 'steps', 'tol', 'backend', 'precision', 'sum', 'threads'] as const;
@@ -102,5 +104,6 @@ export function withData(
     if (origin) origins.push(`The samples of ${name} are in ${origin}.`);
     return [name, { ...samples, interpolation: settings.interpolation }];
   });
-  return { problem: (data.length > 0 ? { ...base, data: Object.fromEntries(data) } : base) as Problem, origins };
+  const problem = (data.length > 0 ? { ...base, data: Object.fromEntries(data) } : base) as Problem;
+  return { problem: withComplexInferred(problem), origins };
 }

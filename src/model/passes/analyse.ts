@@ -1,5 +1,7 @@
 // From a problem to its model. One analysis serves all values of the parameters and the data that it did not look at.
 
+import { InputError } from '../../errors.js';
+import { imaginaryName } from '../../expression/complex-parts.js';
 import type { Parameters } from '../../expression/evaluate.js';
 import { nodesOf } from '../../expression/expr.js';
 import { callableFunction } from '../../known/callable.js';
@@ -7,7 +9,7 @@ import { type DataSet, SampledFunction, sampledFunction } from '../../known/samp
 import { SampleReader } from '../../known/samples.js';
 import type { NamedFunction } from '../../language/lower.js';
 import type { Problem } from '../../language/problem.js';
-import { type Statement, readStatement } from '../../language/statement.js';
+import { type Statement, isRecord, readStatement } from '../../language/statement.js';
 import { Decisions } from '../draft/decisions.js';
 import type { DraftModel } from '../draft/draft-model.js';
 import type { Model } from '../model.js';
@@ -22,7 +24,15 @@ const MOST_IN_ONE_CALL = 128;
 
 export function dataOf(statement: Statement, reader = new SampleReader()): DataSet {
   const data = new Map<string, SampledFunction>();
-  statement.data.forEach((samples, name) => data.set(name, sampledFunction(name, samples, reader)));
+  const add = (name: string, samples: unknown): unknown => data.set(name, sampledFunction(name, samples, reader));
+  statement.data.forEach((samples, name) => {
+    if (!isRecord(samples) || !('imaginary' in samples)) return add(name, samples);
+    const { imaginary, ...real } = samples;
+    if (imaginary && !statement.complex)
+      throw new InputError('invalid-data', `The data ${name} is complex, so the problem needs \`complex: true\`.`);
+    add(name, real);
+    return imaginary && add(imaginaryName(name), { ...real, values: imaginary });
+  });
   return data;
 }
 
@@ -70,6 +80,7 @@ class Analysis {
   /** Whether the problem has this one's structure. */
   fits({ functions, parameters }: Statement, data: DataSet): boolean {
     for (const [name, fn] of this.functions) if (functions.get(name) !== fn) return false;
+    if (data.size !== this.data.size || [...data.keys()].some((name) => !this.data.has(name))) return false;
     for (const fn of this.data.values()) if (!fn.hasShapeOf(fn.within(data))) return false;
     return this.decisions.holdFor(parameters, data);
   }

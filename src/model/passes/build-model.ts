@@ -7,6 +7,7 @@ import type { Model } from '../model.js';
 import { placeBreaks, takeJumpsFromLeft } from './breaks.js';
 import { invertCaputo } from './caputo.js';
 import { changeVariables } from './change-variable.js';
+import { splitComplex } from './complex.js';
 import { checkConditions } from './conditions.js';
 import { checkCoverage } from './coverage.js';
 import { eliminateDerivatives, integrateDerivatives } from './derivatives.js';
@@ -21,6 +22,7 @@ import { checkStartValues } from './start-values.js';
 const PASSES: readonly Pass[] = [
   changeVariables, // ∫ k(s) y(t - s) ds becomes ∫ k(t - s) y(s) ds.
   checkConditions, // `given` has what the derivatives need, and no more.
+  splitComplex, // From here on: real values.
   resolveGiven, // The conditions and the history become known functions.
   fixGivenValues, // y(0) becomes a number.
   invertCaputo, // A fractional derivative becomes an Abel integral.

@@ -3,13 +3,12 @@
 import { InputError } from '../../errors.js';
 import { substitute, symbol } from '../../expression/build.js';
 import { type Expr, Role } from '../../expression/expr.js';
-import { withUnknownsWrittenOut } from '../../language/derivatives.js';
+import { complexScope } from '../../language/complex.js';
 import { type NamedFunction, type Scope, lower } from '../../language/lower.js';
-import { parseEquation, parseExpression } from '../../language/parser.js';
 import { eachEquation, within } from '../../language/quantity.js';
 import { type Statement, type Variable, byUnknown } from '../../language/statement.js';
 import { textOf } from '../../language/syntax.js';
-import { findUnknowns } from '../../language/unknowns.js';
+import { parseTexts } from '../../language/texts.js';
 import { Decisions } from '../draft/decisions.js';
 import type { Given, Outline } from '../draft/draft-model.js';
 import { TARGET, coordinateAt } from '../model.js';
@@ -44,21 +43,13 @@ export function outlineOf(
   decisions: Decisions,
 ): Outline {
   const constants = new Map([...statement.parameters.keys()].map((name) => [name, symbol(name, Role.parameter)]));
-  const names = [...statement.variables.map(({ name }) => name), ...constants.keys()];
-  const declared = { parameters: [...constants.keys()], functions: [...functions.keys()] };
-  const texts = withUnknownsWrittenOut(
-    {
-      equations: eachEquation(statement.equations, (text) => parseEquation(text, names, declared)),
-      conditions: statement.given.map((text) => within('`given`', () => parseEquation(text, names, declared))),
-      variables: statement.variables,
-    },
-    [...constants.keys(), ...functions.keys()],
-  );
-  const { unknowns, variables } = findUnknowns(texts.equations, texts.variables, [...functions.keys()]);
+  const texts = parseTexts(statement);
+  const { unknowns, variables } = texts;
 
   const readAlong = (axes: readonly Variable[]): { known: Scope; residuals: Expr[]; conditions: PlacedCondition[] } => {
     const coordinates = axes.map((axis, i) => [axis.name, coordinateAt(axis, TARGET[i])] as const);
-    const known = { values: new Map([...coordinates, ...constants]), functions };
+    const scope = { values: new Map([...coordinates, ...constants]), functions };
+    const known = statement.complex ? complexScope(scope, texts.complexNames) : scope;
     const residuals = eachEquation(texts.equations, (tree) =>
       lower(tree, { ...known, unknowns, settle: decisions.settle }),
     );
@@ -75,9 +66,7 @@ export function outlineOf(
   // Reading again, rather than substituting, keeps differences such as t - s exact.
   const { known, residuals, conditions } = axes.some(({ backward }) => backward) ? readAlong(axes) : forward;
 
-  const { history, initial, exact } = readPerUnknown(statement, unknowns, (text) =>
-    lower(parseExpression(text, names, declared), known),
-  );
+  const { history, initial, exact } = readPerUnknown(statement, unknowns, (text) => lower(texts.parse(text), known));
   const starts = initial.flatMap((value, k) =>
     value
       ? [{ unknown: unknowns[k], axis: 0, order: 0, value: substitute(value, [[TARGET[0], 0]]), text: '`initial`' }]
@@ -91,5 +80,12 @@ export function outlineOf(
     );
   const solutions = exact.filter((expr) => expr !== undefined);
   const given = { history, conditions: [...starts, ...conditions] };
-  return { axes, unknowns, residuals, given, ...(solutions.length > 0 && { exact: solutions }) };
+  return {
+    axes,
+    unknowns,
+    residuals,
+    given,
+    complex: statement.complex,
+    ...(solutions.length > 0 && { exact: solutions }),
+  };
 }

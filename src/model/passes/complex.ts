@@ -1,0 +1,73 @@
+// A complex equation is a real system: the real parts of the unknowns come first, and then their imaginary parts.
+
+import { add, multiply, negate, substitute, subtract } from '../../expression/build.js';
+import { type SignTest, imaginaryName, partsOf, realName } from '../../expression/complex-parts.js';
+import { type Expr, Role, dependsOnlyOn, isConstant } from '../../expression/expr.js';
+import { bounds } from '../../expression/interval.js';
+import type { Pass } from '../draft/draft-model.js';
+import type { Frame } from '../draft/limits.js';
+import { TARGET, TARGET_ROLES } from '../model.js';
+import { latticeOver, probe } from '../probe.js';
+
+/** Where a variable of integration is probed: shares of a finite range, and distances along an infinite one. */
+const SHARES = [0.01, 0.5, 0.99];
+const DISTANCES = [0.01, 1, 100];
+
+function probedPlace([, , from, to]: readonly Expr[], k: number): Expr {
+  const [infiniteFrom, infiniteTo] = [from, to].map((limit) =>
+    limit.kind === 'number' && !Number.isFinite(limit.value) ? Math.sign(limit.value) : 0,
+  );
+  if (infiniteFrom) return add(infiniteTo ? infiniteTo * DISTANCES[1] : to, infiniteFrom * DISTANCES[k]);
+  return add(from, infiniteTo ? infiniteTo * DISTANCES[k] : multiply(SHARES[k], subtract(to, from)));
+}
+
+/**
+ * A root or logarithm stays real if samples show its argument nowhere negative. Should they miss a negative stretch,
+ * the solve fails there and names the root. `place` moves the samples to where the expression is evaluated.
+ */
+function signTest(frame: Frame, place: (expr: Expr) => Expr): SignTest {
+  return (expr, enclosing) => {
+    if (expr.roles & Role.unresolved) return bounds(expr, new Map())[0] >= 0;
+    return SHARES.every((_, k) => {
+      const probed = place(
+        enclosing.reduceRight((inner, { args }) => substitute(inner, [[args[1], probedPlace(args, k)]]), expr),
+      );
+      if (!dependsOnlyOn(probed, TARGET_ROLES)) return false;
+      return frame.decisions.decideOn([probed], ([own], parameters) => {
+        const { values, magnitudes } = probe(own, isConstant(probed) ? [[0]] : latticeOver(frame.axes), parameters);
+        return !values.some((value, i) => value < -8 * Number.EPSILON * magnitudes[i]);
+      });
+    });
+  };
+}
+
+export const splitComplex: Pass = (model, decisions) => {
+  if (!model.complex) return model;
+  const { unknowns, residuals, given, exact } = model;
+  const frame = { ...model, decisions };
+  const inDomain = signTest(frame, (expr) => expr);
+  const inHistory = signTest(frame, (expr) => substitute(expr, [[TARGET[0], negate(TARGET[0])]]));
+  const inHalves = <T>(pairs: readonly (readonly [T, T])[]): T[] => [
+    ...pairs.map(([re]) => re),
+    ...pairs.map(([, im]) => im),
+  ];
+  const history = unknowns.map((_, k): readonly [Expr | undefined, Expr | undefined] => {
+    const past = given.history[k];
+    return past ? partsOf(past, inHistory) : [undefined, undefined];
+  });
+  const conditions = given.conditions.flatMap((condition) =>
+    partsOf(condition.value, inDomain).map((value, part) => ({
+      ...condition,
+      unknown: [realName, imaginaryName][part](condition.unknown),
+      value,
+    })),
+  );
+  return {
+    ...model,
+    unknowns: [...unknowns.map(realName), ...unknowns.map(imaginaryName)],
+    shown: 2 * unknowns.length,
+    residuals: inHalves(residuals.map((residual) => partsOf(residual, inDomain))),
+    given: { history: inHalves(history), conditions },
+    ...(exact && { exact: inHalves(exact.map((solution) => partsOf(solution, inDomain))) }),
+  };
+};
