@@ -74,3 +74,17 @@ fn r_tanh(x: Real) -> Real {
   let size = select(constant(1.0), r_div(m, r_add(m, constant(2.0))), is_within(leading(x), 20.0));
   return defined_if(!is_nan(leading(x)), negated_if(is_negative(x), size));
 }
+
+fn r_sech(x: Real) -> Real {
+  let decay = r_exp(-r_abs(x));
+  return r_div(decay * 2.0, r_add(constant(1.0), r_mul(decay, decay)));
+}
+
+// Near 0, asinh x = 2 atanh s with s = x/(1 + √(1 + x²)). Far out, x² would overflow.
+fn r_asinh(x: Real) -> Real {
+  let size = r_abs(x);
+  let root = select(size, r_sqrt(r_add(constant(1.0), r_mul(size, size))), is_within(leading(x), 1e9));
+  let s = r_div(size, r_add(constant(1.0), root));
+  let near = r_mul(s, atanh_series(r_mul(s, s))) * 2.0;
+  return negated_if(is_negative(x), select(r_log(r_add(size, root)), near, is_within(leading(x), 0.35)));
+}

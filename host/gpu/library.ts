@@ -1,5 +1,6 @@
 // The hand-written WGSL as a library, from which a shader takes only what it uses.
 
+import bessel from '../../shaders/bessel.wgsl?raw';
 import bits from '../../shaders/bits.wgsl?raw';
 import dispatch from '../../shaders/dispatch.wgsl?raw';
 import double from '../../shaders/double.wgsl?raw';
@@ -34,7 +35,7 @@ const DECLARATION = /^(?:@\S+\s+)*(?:fn|const|alias|struct|var<\w+>) (\w+).*(?:\
 
 function parse({ precision, variant }: Arithmetic, paged: boolean): Library {
   const arithmetic = [bits, { guarded, integer }[variant], { single, double }[precision], real];
-  const functions = [seriesWgsl(precision), exponential, trigonometric, special];
+  const functions = [seriesWgsl(precision), exponential, trigonometric, special, bessel];
   const text = [...arithmetic, ...functions, paged ? pagedHeap : heap, dispatch]
     .join('\n')
     .replace(/\/\/.*/g, '')

@@ -88,6 +88,8 @@ export const COMPLEX_CALLS: Partial<Record<FunctionName, (z: Parts) => Parts>> =
   sinh,
   cosh,
   tanh,
+  sech: (z) => wholePower(cosh(z), -1),
+  asinh: (z) => overI(asin(timesI(z))),
   sin: (z) => overI(sinh(timesI(z))),
   cos: (z) => cosh(timesI(z)),
   tan: (z) => overI(tanh(timesI(z))),

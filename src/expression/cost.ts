@@ -12,7 +12,7 @@ function nodeCost(expr: Expr): number {
       return Number.isInteger(exponent.value) && exponent.value > 0 ? Math.log2(exponent.value) : 8;
     }
     case 'call':
-      return isSwitch(expr) ? 1 : 30;
+      return isSwitch(expr) ? 1 : expr.name === 'hyp0f1' ? 200 : 30;
     case 'external':
       return 60;
     default:

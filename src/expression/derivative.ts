@@ -30,6 +30,8 @@ const SLOPES: Readonly<Record<UnaryFunction, (a: Expr, value: Expr) => Expr>> = 
   sinh: (a) => call('cosh', a),
   cosh: (a) => call('sinh', a),
   tanh: (_, value) => subtract(1, power(value, 2)),
+  sech: (a, value) => negate(multiply(value, call('tanh', a))),
+  asinh: (a) => power(add(1, power(a, 2)), -0.5),
   exp: (_, value) => value,
   log: (a) => power(a, -1),
   abs: (a) => call('sign', a),
@@ -73,6 +75,7 @@ export function derivative(expr: Expr, variable: Expr): Expr {
         if (name === 'select') return call('select', args[0], slopes[1], slopes[2]);
         if (name === 'max') return call('select', subtract(args[0], args[1]), slopes[0], slopes[1]);
         if (name === 'min') return call('select', subtract(args[0], args[1]), slopes[1], slopes[0]);
+        if (name === 'hyp0f1') return multiply(divide(call(name, add(args[0], 1), args[1]), args[0]), slopes[1]);
         return chain(() => SLOPES[name](args[0], inner));
       }
       default:

@@ -14,6 +14,8 @@ export const UNARY_FUNCTIONS = [
   'sinh',
   'cosh',
   'tanh',
+  'sech',
+  'asinh',
   'exp',
   'log',
   'abs',
@@ -25,8 +27,11 @@ export const UNARY_FUNCTIONS = [
 ] as const;
 export type UnaryFunction = (typeof UNARY_FUNCTIONS)[number];
 
-/** `select(c, a, b)` is a where c > 0 and b elsewhere; the branch not taken may be undefined. */
-export type FunctionName = UnaryFunction | 'min' | 'max' | 'select';
+/**
+ * `select(c, a, b)` is a where c > 0 and b elsewhere; the branch not taken may be undefined.
+ * `hyp0f1(b, q)` gives the Bessel functions; its b is constant and positive.
+ */
+export type FunctionName = UnaryFunction | 'min' | 'max' | 'select' | 'hyp0f1';
 
 /** What a symbol stands for. A node's `roles` is the union over the symbols below it. */
 export const Role = {

@@ -48,6 +48,7 @@ export function unaryBounds(name: UnaryFunction, lo: number, hi: number): Interv
       return leavesDomain(name, lo, hi) ? UNBOUNDED : [f(lo), f(hi)];
     case 'abs':
     case 'cosh':
+    case 'sech':
       return turningAt(0);
     case 'log':
       return [f(Math.max(lo, 0)), f(Math.max(hi, 0))];

@@ -1,3 +1,4 @@
+import { hyp0f1 } from '../numerics/bessel.js';
 import { digamma, erf, erfc, gamma } from '../numerics/special.js';
 import type { FunctionName } from './expr.js';
 
@@ -12,6 +13,8 @@ export const FUNCTIONS: Readonly<Record<FunctionName, (a: number, b: number, c: 
   sinh: Math.sinh,
   cosh: Math.cosh,
   tanh: Math.tanh,
+  sech: (a) => 1 / Math.cosh(a),
+  asinh: Math.asinh,
   exp: Math.exp,
   log: Math.log,
   abs: Math.abs,
@@ -20,6 +23,7 @@ export const FUNCTIONS: Readonly<Record<FunctionName, (a: number, b: number, c: 
   erfc,
   gamma,
   digamma,
+  hyp0f1,
   min: (a, b) => Math.min(a, b),
   max: (a, b) => Math.max(a, b),
   select: (condition, a, b) => (condition > 0 ? a : b),

@@ -1,5 +1,6 @@
 // Bounds of expressions over a box, by interval arithmetic. They are not rounded outwards.
 
+import { hyp0f1Bounds } from '../numerics/bessel.js';
 import { covers } from '../numerics/piecewise.js';
 import { tableBounds } from '../numerics/table-bounds.js';
 import type { Parameters } from './evaluate.js';
@@ -110,6 +111,7 @@ export class Enclosure {
         if (node.name === 'select') return this.select(i);
         if (node.name === 'min' || node.name === 'max')
           return this.set(i, [Math[node.name](lo[a], lo[b]), Math[node.name](hi[a], hi[b])]);
+        if (node.name === 'hyp0f1') return this.set(i, lo[a] === hi[a] ? hyp0f1Bounds(lo[a], lo[b], hi[b]) : UNBOUNDED);
         return this.set(i, unaryBounds(node.name, lo[a], hi[a]), leavesDomain(node.name, lo[a], hi[a]));
       case 'external': {
         const { samples } = node.external;

@@ -42,10 +42,17 @@ const narrowOnLogScale: Test = ([lo, hi]) => Math.asinh(hi) - Math.asinh(lo) <= 
 /** For a function whose tails are exp(-x²). */
 const narrowInSquare: Test = ([lo, hi]) => hi * Math.abs(hi) - lo * Math.abs(lo) <= MOST_E_FOLDS;
 
+/** Bessel's I grows like exp(2√q), and J falls like a power of q from its peak at 0. */
+const narrowInRoot: Test = ([lo, hi]) =>
+  2 * (Math.sqrt(Math.max(hi, 0)) - Math.sqrt(Math.max(lo, 0))) <= MOST_E_FOLDS &&
+  1 - Math.min(lo, 0) <= MOST_RATIO ** 2 * (1 - Math.min(hi, 0));
+
 const STEEP: Partial<Record<FunctionName, Test>> = {
   exp: narrowerThan(MOST_E_FOLDS),
   sinh: narrowerThan(MOST_E_FOLDS),
   cosh: narrowerThan(MOST_E_FOLDS),
+  sech: narrowerThan(MOST_E_FOLDS),
+  asinh: narrowOnLogScale,
   tanh: narrowerThan(MOST_E_FOLDS / 2),
   erf: narrowInSquare,
   erfc: narrowInSquare,
@@ -90,6 +97,7 @@ export function hazardsOf(node: Expr, parameters: Parameters, accuracy: number):
   const switched = typedSwitchOf(node);
   if (switched) return [formula(node, switched.argument, ([lo, hi]) => !(lo < 0 && hi > 0), true)];
   if (node.name === 'tan') return [formula(node, call('cos', argument), withinRatio(MOST_RATIO), true)];
+  if (node.name === 'hyp0f1') return [formula(node, node.args[1], narrowInRoot)];
   const test = STEEP[node.name];
   return test ? [formula(node, argument, test)] : [];
 }

@@ -29,7 +29,7 @@ export type IntOperator = 'add' | 'sub' | 'mul' | 'div' | 'mod' | 'min' | 'max';
  * `finite`, and so does arithmetic on such a value where IEEE arithmetic would.
  */
 export type RealOperator =
-  'add' | 'sub' | 'mul' | 'div' | 'min' | 'max' | 'pow' | 'roundoff' | 'neg' | 'sqrt' | UnaryFunction;
+  'add' | 'sub' | 'mul' | 'div' | 'min' | 'max' | 'pow' | 'hyp0f1' | 'roundoff' | 'neg' | 'sqrt' | UnaryFunction;
 
 export type Operation =
   | { readonly op: 'int'; readonly operator: IntOperator; readonly args: readonly [Int, Int] }

@@ -3,9 +3,17 @@
 import { EquationError, type InputCode } from '../errors.js';
 import { divide, external, negate, number, power, product, subtract, sum, symbol } from '../expression/build.js';
 import { unfolded } from '../expression/complex-parts.js';
-import { type Expr, type ExternalFunction, Role, hasFiniteNumbers, isConstant, node } from '../expression/expr.js';
+import {
+  type Expr,
+  type ExternalFunction,
+  Role,
+  factorsOf,
+  hasFiniteNumbers,
+  isConstant,
+  node,
+} from '../expression/expr.js';
 import { didYouMean } from '../suggest.js';
-import { BUILTIN_NAMES, builtin, definitionOf, isReserved } from './builtins.js';
+import { BUILTIN_NAMES, builtin, definitionOf, isReserved, shortBessel } from './builtins.js';
 import { ordersOf } from './derivatives.js';
 import { CONSTANTS, FOREIGN_CONSTANTS, lookUp } from './names.js';
 import { notationOf } from './notation.js';
@@ -13,6 +21,8 @@ import { INTEGRAL_FORM, type Syntax, textOf } from './syntax.js';
 
 /** The derivative of a product grows with the square of its length. */
 const MAX_FACTORS = 100;
+/** Higher orders, with the two that derivatives add, leave the range of a GPU's numbers. */
+const MAX_BESSEL_ORDER = 20;
 
 export interface NamedFunction {
   /** Undefined where any number of arguments will do. */
@@ -29,7 +39,7 @@ export interface Scope {
   readonly complex?: boolean;
   /** Keeps the variables of this text's integrals apart from those of other texts that it is joined with. */
   readonly label?: string;
-  /** Fixes a constant exponent of the unknown at its present value. */
+  /** Fixes a constant at its present value: an exponent of the unknown, or the order of a Bessel function. */
   readonly settle?: (constant: Expr) => number;
 }
 
@@ -109,8 +119,42 @@ function lowerCall(tree: Call, args: Expr[], scope: Scope): Expr {
     fail('unknown-name', `Unknown function "${name}".${hint}`, tree);
   }
   if (primes > 0) fail('syntax', `Write out the derivative of ${name}.`, tree);
-  checkArity(tree, ...known.arity);
-  return known.build(...(scope.complex ? args.with(0, unfolded(args[0])) : args));
+  const short = shortBessel(name);
+  if (short && !notationOf(span.text).hasShortBessel)
+    fail(
+      'unknown-name',
+      `Unknown function "${name}". Write ${short.name}(${short.order}, …) for Bessel's function, or define it in \`data\` or \`parameters\`.`,
+      tree,
+    );
+  checkArity(tree, ...(short ? ([1, 1] as const) : known.arity));
+  const [first, ...others] = short ? [number(short.order), ...args] : args;
+  return known.build(
+    known.hasOrder ? besselOrder(first, tree, scope) : scope.complex ? unfolded(first) : first,
+    ...others,
+  );
+}
+
+function besselOrder(order: Expr, tree: Call, { settle }: Scope): Expr {
+  if (!isConstant(order))
+    fail('unsupported-equation', `The order comes first in ${tree.name}, and must be a constant.`, tree);
+  const value = order.kind === 'number' ? order.value : settle?.(order);
+  if (value === undefined) return order;
+  if (Math.abs(value) > MAX_BESSEL_ORDER || (value < -1 && !Number.isInteger(value)))
+    fail(
+      'limit',
+      `The order of a Bessel function must be whole or above -1, and at most ${MAX_BESSEL_ORDER} in size.`,
+      tree,
+    );
+  return number(value);
+}
+
+/** A root cancels too, as in besseli(1, √t)/√t, which the normal form would leave as 0/0 at t = 0. */
+function quotient(above: Expr, below: Expr): Expr {
+  const without = (side: Expr, other: Expr): Expr =>
+    product(
+      factorsOf(side).filter(({ kind, key }) => kind !== 'power' || !factorsOf(other).some((twin) => twin.key === key)),
+    );
+  return divide(without(above, below), without(below, above));
 }
 
 function lowerLimit(tree: Syntax, scope: Scope): Expr {
@@ -146,7 +190,7 @@ function lowerNode(tree: Syntax, scope: Scope): Expr {
         fail('limit', `A product can have ${MAX_FACTORS} factors; that is the limit.`, tree);
       const side = (below: boolean): Expr =>
         product(args.filter((_, i) => (tree.args[i].kind === 'divisor') === below));
-      return divide(side(false), side(true));
+      return quotient(side(false), side(true));
     }
     case 'power': {
       const [base, exponent] = args;

@@ -1,6 +1,6 @@
 // Typesets an equation as it was understood. Names are letters, digits and "_" alone, so no TeX gets through.
 
-import { COMPARISONS, builtin } from './builtins.js';
+import { COMPARISONS, builtin, shortBessel } from './builtins.js';
 import { EULER, GREEK, spelling } from './names.js';
 import { parseText } from './parser.js';
 import type { Syntax } from './syntax.js';
@@ -51,7 +51,13 @@ function callTex({ name, primes, args }: Extract<Syntax, { kind: 'call' }>): str
   if (known === 'sqrt') return `\\sqrt{${list}}`;
   if (known === 'abs') return `\\left|${list}\\right|`;
   if (known === 'gamma') return `\\Gamma${bracket(list)}`;
-  const head = known ? `\\operatorname{${INVERSES.get(known) ?? name.toLowerCase().replace('_', '')}}` : nameTex(name);
+  const [order, argument] = args;
+  if (known?.startsWith('bessel') && argument && order.kind === 'number' && Number.isInteger(order.value))
+    return `${known.at(-1)?.toUpperCase()}_{${order.value}}\\mathopen{}${bracket(bare(argument))}`;
+  const head =
+    known && !shortBessel(name)
+      ? `\\operatorname{${INVERSES.get(known) ?? name.toLowerCase().replace('_', '')}}`
+      : nameTex(name);
   return `${head}${"'".repeat(primes)}${args.length > 0 ? `\\mathopen{}${bracket(list)}` : ''}`;
 }
 

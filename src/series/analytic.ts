@@ -6,7 +6,12 @@ import { type Expr, type FunctionName, nodesOf } from '../expression/expr.js';
 import { isSwitch } from '../expression/switches.js';
 import { type Integral, type Model, SOURCE, TARGET, integralValue, sourceValue, targetValue } from '../model/model.js';
 
-const NOT_EXPANDED: readonly FunctionName[] = ['gamma', 'digamma'];
+const NOT_EXPANDED: readonly FunctionName[] = ['gamma', 'digamma', 'hyp0f1'];
+
+const DESCRIPTIONS: Partial<Record<FunctionName, string>> = {
+  select: 'a piecewise function',
+  hyp0f1: 'a Bessel function',
+};
 
 export function noSeries(cause: string): InputError {
   return new InputError(
@@ -43,7 +48,7 @@ export function analyticModel(model: Model): Model {
   for (const node of nodesOf([...residuals, ...integrals.map(({ kernel }) => kernel)])) {
     if (node.kind === 'external') throw noSeries(`${node.external.name} is known only by its values`);
     if (node.kind === 'call' && (isSwitch(node) || NOT_EXPANDED.includes(node.name)))
-      throw noSeries(`the equation holds ${node.name === 'select' ? 'a piecewise function' : node.name}`);
+      throw noSeries(`the equation holds ${DESCRIPTIONS[node.name] ?? node.name}`);
   }
   return { ...model, residuals, integrals };
 }

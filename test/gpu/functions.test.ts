@@ -27,6 +27,8 @@ const CASES: Record<UnaryFunction | 'sqrt', Case> = {
   sinh: { ranges: [[-1, 1, 8], [-88, 88, 8], [0, 1e-9, 8]], exact: [0], notFinite: [90, -1e10] },
   cosh: { ranges: [[-2, 2, 4], [-88, 88, 4]], exact: [0], notFinite: [90, -1e10] },
   tanh: { ranges: [[-1, 1, 8], [-30, 30, 8], [0, 1e-9, 8]], exact: [0, 100, -1e30], notFinite: [] },
+  sech: { ranges: [[-2, 2, 6], [-50, 50, 6]], exact: [0, 1e30, -1e4], notFinite: [] },
+  asinh: { ranges: [[-1, 1, 12], [-1e3, 1e3, 4], [1e20, 1e36, 4], [0, 1e-9, 8]], exact: [0], notFinite: [] },
   exp: { ranges: [[-1, 1, 3], [-50, 88, 3], [-100, -50, 3, 1e-23]], exact: [0, -1e30, -Infinity], notFinite: [89, 1e30] },
   log: { ranges: [[0.5, 2, 8], [0, 1e37, 3], [1e-22, 1e-20, 3]], exact: [1], notFinite: [0, -1, Infinity] },
   sqrt: { ranges: [[0, 4, 6], [0, 1e37, 6]], exact: [0], notFinite: [-1e-9] },
@@ -59,6 +61,20 @@ describe.each(PRECISIONS)('in %s precision', (precision) => {
     const [special] = await evaluate([...exact, ...notFinite, NaN]);
     expect(special.slice(0, exact.length).map((value) => value + 0)).toEqual(exact.map(definition));
     expect(special.slice(exact.length).filter(Number.isFinite)).toEqual([]);
+  });
+
+  test('hyp0f1', async () => {
+    const backend = await testGpu(precision);
+    const evaluate = mapper(backend, 2, (b, order, q) => [b.real('hyp0f1', order, q)]);
+    const bs = points(0, 1).map((_, i) => [0.25, 0.5, 1, 1.5, 2, 3, 8, 21][i % 8]);
+    const qs = points(-1, 0.5).map((x) => representable(x ** 3 * 1e4, precision));
+    const [values] = await evaluate(bs, qs);
+    const exact = (i: number) => FUNCTIONS.hyp0f1(bs[i], qs[i], 0);
+    // The rounding of q alone moves the value by this much.
+    const scale = (i: number) => Math.abs(exact(i)) + Math.abs((qs[i] / bs[i]) * FUNCTIONS.hyp0f1(bs[i] + 1, qs[i], 0));
+    expect(worstError(values, exact, scale) / backend.traits.epsilon).toBeLessThan(100);
+    const [failures] = await evaluate([1, 1, 0, 30, NaN], [1e4, NaN, 1, -1, 1]);
+    expect(failures.filter(Number.isFinite)).toEqual([]);
   });
 
   test('pow', async () => {

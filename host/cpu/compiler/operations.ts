@@ -134,6 +134,8 @@ export class Operations {
       case 'tanh':
       case 'sign':
         return this.elementary[operator](args[0]);
+      case 'sech':
+        return f64x2.div(this.vector(1), this.elementary.cosh(args[0]));
       case 'pow':
         return this.elementary.pow(args[0], args[1]);
       case 'sin':
