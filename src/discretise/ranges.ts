@@ -1,17 +1,11 @@
 // How each kind of range is summed along an axis, for any method on any mesh.
 
-import type { Range } from '../model/model.js';
+import type { IntervalRange, Range } from '../model/model.js';
 import { blurAt, endOf, stepAt } from './locate.js';
 import type { AxisPlan, AxisQuadrature, StepQuadrature, StepRule } from './rule.js';
-import { isFar, singularRules } from './singular.js';
-import { SourceTables, sharedTables, valueIn } from './sources.js';
+import { FAR_GAP, farFrontiers, powerRules } from './singular.js';
+import { type PieceRule, SourceTables, safePlaces, sharedTables, targetsOf, valueIn } from './sources.js';
 import { NO_VALUES, NO_WEIGHTS, stack } from './step.js';
-
-type IntervalRange = Extract<Range, { kind: 'interval' }>;
-
-function targetsOf({ rules, origins, units }: AxisPlan, step: number): number[] {
-  return rules[step].targets.map((target) => origins[step] + units[step] * target);
-}
 
 function nothingFor({ targets }: StepRule): StepQuadrature {
   return { points: [], values: NO_VALUES, partial: targets.map(() => NO_WEIGHTS), finished: NO_WEIGHTS };
@@ -63,21 +57,6 @@ function laggedPoint(plan: AxisPlan, lag: number): AxisQuadrature {
   return { tables: sharedTables(plan, landmarks, build), pointwise: true };
 }
 
-/**
- * By step, and for the end: the offset up to which the steps before it have finished their sources.
- * With a singular kernel, a step's sources wait until they are far from all later targets.
- */
-function frontiers(plan: AxisPlan, { lag, power }: IntervalRange): Float64Array {
-  const { origins } = plan;
-  const frontier = new Float64Array(origins.length + 1);
-  for (let step = 1, near = 1; step <= origins.length; step++) {
-    const origin = endOf(plan, step - 1);
-    while (near < step && isFar(endOf(plan, near) - origins[near], origin - endOf(plan, near))) near++;
-    frontier[step] = power === 0 ? Math.max(0, origin - lag) : origins[near];
-  }
-  return frontier;
-}
-
 /** By step, the first step whose finished sources lie within the memory of all its targets; the step itself if none. */
 function firstWithinMemory(plan: AxisPlan, frontier: Float64Array, memory: number): Int32Array {
   const firstCounted = new Int32Array(plan.rules.length);
@@ -89,17 +68,24 @@ function firstWithinMemory(plan: AxisPlan, frontier: Float64Array, memory: numbe
   return firstCounted;
 }
 
+function singularRule(power: number): PieceRule {
+  const rules = powerRules(power);
+  return (count, { from, to }, target) => rules(count, target - to > 2 * blurAt(to) ? (target - to) / (to - from) : 0);
+}
+
 function interval(plan: AxisPlan, range: IntervalRange): AxisQuadrature[] {
   const { lag, memory } = range;
-  const sources = new SourceTables(plan, singularRules(range));
+  const sources = new SourceTables(plan, range.power === 0 ? undefined : singularRule(range.power));
   const nothing = byRule(plan, nothingFor);
-  const frontier = frontiers(plan, range);
+  const frontier =
+    range.power === 0
+      ? new Float64Array(plan.origins.length + 1).map((_, step) =>
+          step === 0 ? 0 : Math.max(0, endOf(plan, step - 1) - lag),
+        )
+      : farFrontiers(plan, 0, FAR_GAP);
   const firstCounted = firstWithinMemory(plan, frontier, memory);
   const lowerLimit = (x: number): number => Math.max(0, x - memory);
-  const safe = (step: number): number[] =>
-    targetsOf(plan, step).map((x) =>
-      Math.max(0, lowerLimit(x) + Math.min(x - lag - lowerLimit(x), plan.units[step]) / 2),
-    );
+
   // When the memory is too short to hold a finished step, each target sums its whole range by itself.
   const alone = (step: number): boolean => {
     const end = endOf(plan, step);
@@ -121,7 +107,7 @@ function interval(plan: AxisPlan, range: IntervalRange): AxisQuadrature[] {
       return sources.build(step, {
         partial,
         finished: { from: frontier[step], to: frontier[step + 1] },
-        safe: safe(step),
+        safe: safePlaces(plan, step, range),
       });
     },
   );
@@ -134,13 +120,13 @@ function interval(plan: AxisPlan, range: IntervalRange): AxisQuadrature[] {
     (step) => {
       if (lowerEnd(step) === 0) return nothing(step);
       const partial = targetsOf(plan, step).map((x) => ({ from: lowerLimit(x), to: lowerEnd(step) }));
-      return sources.build(step, { partial, safe: safe(step) });
+      return sources.build(step, { partial, safe: safePlaces(plan, step, range) });
     },
   );
   return [{ tables: upper, firstCounted }, { tables: lower }];
 }
 
-/** The integral over a range is the sum over these quadratures. */
+/** The integral over a range that is not rough is the sum over these quadratures. */
 export function quadraturesFor(plan: AxisPlan, range: Range): AxisQuadrature[] {
   if (range.kind === 'point') return [range.lag === 0 ? ownPoint(plan) : laggedPoint(plan, range.lag)];
   const plain = range.lag === 0 && range.power === 0 && range.memory >= endOf(plan, plan.rules.length - 1);

@@ -77,6 +77,8 @@ export interface AxisQuadrature {
   readonly firstCounted?: Int32Array;
   /** Whether the weights are plain numbers, not multiples of the step's unit, as for the value at a single point. */
   readonly pointwise?: boolean;
+  /** Whether the weights hold the kernel's rough factor, so that only the rest of it is evaluated. */
+  readonly holdsFactor?: boolean;
 }
 
 export interface LayoutOptions {

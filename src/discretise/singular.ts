@@ -1,18 +1,16 @@
-// Product integration for a kernel that is (x - z)^power or log(x - z) times a smooth function.
+// Product integration for a kernel that is (x - z)^power times a smooth function.
 
-import { dot } from '../numerics/linear.js';
 import { type Quadrature, condense, gauss, gaussJacobi, scaled } from '../numerics/quadrature.js';
+import { endOf } from './locate.js';
+import type { AxisPlan } from './rule.js';
 
 /**
  * Gauss points that reach about 1e-14 on an interval that lies its own width before the target:
  * the error falls by (3 + √8)² with each.
  */
 const FAR_POINTS = 9;
-
-/** Whether plain Gauss points will do for an interval of this width, at this gap before the target. */
-export function isFar(width: number, gap: number): boolean {
-  return gap >= 0.99 * width;
-}
+/** That width, less rounding. */
+export const FAR_GAP = 0.99;
 
 /**
  * Rules on [0, 1] for a target at 1 + gap, where `count` Gauss points would suffice without the singular factor.
@@ -33,7 +31,7 @@ function graded(degree: number, gap: number): Quadrature {
 const mirrored = ({ points, weights }: Quadrature): Quadrature => ({ points: points.map((d) => 1 - d), weights });
 
 /** Rules for the weight (1 + gap - s)^power, which is then divided out. */
-function powerRules(power: number): SingularRules {
+export function powerRules(power: number): SingularRules {
   const jacobiRules: Quadrature[] = [];
   const near = (nodes: readonly number[], gap: number): Quadrature => {
     const { points, weights } = graded(nodes.length, gap);
@@ -43,7 +41,7 @@ function powerRules(power: number): SingularRules {
     );
   };
   return (count, gap) => {
-    if (isFar(1, gap)) return farRule(count);
+    if (gap >= FAR_GAP) return farRule(count);
     const { points, weights } =
       gap > 0 ? near(farRule(count).points, gap) : (jacobiRules[count] ??= gaussJacobi(count + 1, power));
     return { points, weights: weights.map((weight, i) => weight / (1 - points[i] + gap) ** power) };
@@ -51,53 +49,16 @@ function powerRules(power: number): SingularRules {
 }
 
 /**
- * A rule in the distance d that is exact for d^k and d^k·log(d), k < `terms`, and so serves an interval of any width:
- * Gauss points in the cube root of d, with the least change to their weights that does it.
+ * By step, and for the end: the offset up to which the steps before it have finished their sources. These wait until
+ * they lie `gap` times their own width before the upper limit of all later targets.
  */
-function logRule(terms: number): Quadrature {
-  const roots = gauss(2 * terms + 10);
-  const points = roots.points.map((u) => u ** 3);
-  const base = roots.weights.map((weight, i) => 3 * weight * roots.points[i] ** 2);
-  const product = (a: readonly number[], b: readonly number[]): number =>
-    dot(
-      base,
-      a.map((value, i) => value * b[i]),
-    );
-  const factors = points.map(() => 1);
-  const basis: { values: number[]; error: number }[] = [];
-  for (let k = 0; k < 2 * terms; k++) {
-    const [degree, logs] = [k >> 1, k & 1];
-    let values = points.map((d) => d ** degree * Math.log(d) ** logs);
-    // The rule's error for this function, carried through Gram–Schmidt.
-    let error = (logs ? -1 / (degree + 1) ** 2 : 1 / (degree + 1)) - dot(base, values);
-    for (const earlier of [...basis, ...basis]) {
-      const share = product(values, earlier.values);
-      values = values.map((value, i) => value - share * earlier.values[i]);
-      error -= share * earlier.error;
-    }
-    const norm = Math.sqrt(product(values, values));
-    if (norm > 1e-10) basis.push({ values: values.map((value) => value / norm), error: error / norm });
+export function farFrontiers(plan: AxisPlan, lag: number, gap: number): Float64Array {
+  const { origins } = plan;
+  const frontier = new Float64Array(origins.length + 1);
+  for (let step = 1, near = 1; step <= origins.length; step++) {
+    const limit = endOf(plan, step - 1) - lag;
+    while (near < step && limit - endOf(plan, near) >= gap * (endOf(plan, near) - origins[near])) near++;
+    frontier[step] = origins[near] ?? limit;
   }
-  for (const { values, error } of basis) values.forEach((value, i) => (factors[i] += error * value));
-  return { points, weights: base.map((weight, i) => weight * factors[i]) };
-}
-
-function logRules(): SingularRules {
-  const touching: Quadrature[] = [];
-  return (count, gap) => {
-    if (isFar(1, gap)) return farRule(count);
-    return mirrored(gap > 0 ? graded(count, gap) : (touching[count] ??= logRule(count + 2)));
-  };
-}
-
-/** Nothing for a smooth kernel. */
-export function singularRules({
-  power,
-  logarithmic,
-}: {
-  power: number;
-  logarithmic?: boolean;
-}): SingularRules | undefined {
-  if (power === 0) return undefined;
-  return logarithmic ? logRules() : powerRules(power);
+  return frontier;
 }

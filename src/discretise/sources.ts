@@ -1,9 +1,9 @@
 // Builds a step's quadrature for sources anywhere before its targets, from the polynomials of the steps that hold them.
 
-import { gauss, scaled } from '../numerics/quadrature.js';
+import type { IntervalRange } from '../model/model.js';
+import { type Quadrature, gauss, scaled } from '../numerics/quadrature.js';
 import { blurAt, endOf, stepAt } from './locate.js';
 import type { AxisPlan, SlotMap, StepQuadrature, StepRule, Weights } from './rule.js';
-import type { SingularRules } from './singular.js';
 import { seenFromLater, stack } from './step.js';
 
 /** Offsets along the axis. It is empty unless `from` is before `to`. */
@@ -40,24 +40,45 @@ function pointsFor(rule: StepRule): number {
   return Math.max(rule.targets.length, Math.floor(coefficients / 2) + 1, rule.quadrature.finished.weights.length);
 }
 
+/** The offsets of a step's targets, which rounding must not put past its end. */
+export function targetsOf(plan: AxisPlan, step: number): number[] {
+  const { rules, origins, units } = plan;
+  return rules[step].targets.map((target) => Math.min(endOf(plan, step), origins[step] + units[step] * target));
+}
+
+/** By target, a place within its range. */
+export function safePlaces(plan: AxisPlan, step: number, { lag, memory }: IntervalRange): number[] {
+  return targetsOf(plan, step).map((x) => {
+    const lower = Math.max(0, x - memory);
+    return Math.max(0, lower + Math.min(x - lag - lower, plan.units[step]) / 2);
+  });
+}
+
+/** A rule on [0, 1] for a piece of one step, where `count` Gauss points would do for a smooth kernel. */
+export type PieceRule = (count: number, piece: Interval, target: number) => Quadrature;
+
 export class SourceTables {
+  private readonly counts = new Map<StepRule, number>();
+
+  /** Pieces as short as the rounding of the target are left out, unless it `keepsSlivers`. */
   constructor(
     private readonly plan: AxisPlan,
-    private readonly singular?: SingularRules,
+    private readonly ruleFor: PieceRule = (count) => gauss(count),
+    private readonly options = { keepsSlivers: false },
   ) {}
 
   /** Points for an interval, split where steps meet. A singular kernel needs the target's offset. */
   private sources(step: number, { from, to }: Interval, target: number): Source[] {
-    const { plan, singular } = this;
+    const { plan, counts } = this;
     const { origins, units, rules } = plan;
-    const blur = blurAt(to) + blurAt(origins[step]);
+    const blur = this.options.keepsSlivers ? 0 : blurAt(to) + blurAt(origins[step]);
     const sources: Source[] = [];
     for (let source = stepAt(plan, from, step); source <= step && origins[source] < to; source++) {
       const start = Math.max(from, origins[source]);
       const end = Math.min(to, endOf(plan, source));
       if (end - start <= blur) continue;
-      const count = pointsFor(rules[source]);
-      const rule = singular?.(count, target - end > blur ? (target - end) / (end - start) : 0) ?? gauss(count);
+      if (!counts.has(rules[source])) counts.set(rules[source], pointsFor(rules[source]));
+      const rule = this.ruleFor(counts.get(rules[source])!, { from: start, to: end }, target);
       const [own, theirs] = [step, source].map((k) =>
         scaled(rule, (start - origins[k]) / units[k], (end - origins[k]) / units[k]),
       );
@@ -69,10 +90,8 @@ export class SourceTables {
   }
 
   build(step: number, request: Request): StepQuadrature {
-    const { origins, units, rules } = this.plan;
-    const runs = request.partial.map((interval, i) =>
-      this.sources(step, interval, origins[step] + units[step] * rules[step].targets[i]),
-    );
+    const { origins, units } = this.plan;
+    const runs = targetsOf(this.plan, step).map((target, i) => this.sources(step, request.partial[i], target));
     const longest = runs.reduce((a, b) => (b.length > a.length ? b : a));
     const all: Source[] = [];
     const place = (run: readonly Source[]): Weights => {
@@ -81,6 +100,7 @@ export class SourceTables {
       return { first, weights: run.map(({ weight }) => weight) };
     };
     const partial = runs.map((run, i) => {
+      if (run.length === longest.length) return place(run);
       const spare = run[0] ?? { ...longest[0], position: (request.safe[i] - origins[step]) / units[step] };
       return place(longest.map((_, k) => run[k] ?? { ...spare, weight: 0 }));
     });
@@ -97,11 +117,13 @@ export class SourceTables {
 /**
  * One table for each step, built only where the step differs from the last one built. A table may depend on the
  * step's own rule, the increasing offsets that `landmarks` gives, and the steps that lie between those.
+ * Unless it `scales`, it may depend on the length of the steps too.
  */
 export function sharedTables(
   plan: AxisPlan,
   landmarks: (step: number) => readonly number[],
   build: (step: number) => StepQuadrature,
+  { scales } = { scales: true },
 ): StepQuadrature[] {
   const { rules, origins, units, slotStart } = plan;
   let model = { step: 0, first: 0, last: 0, marks: [] as readonly number[], table: build(0) };
@@ -115,7 +137,11 @@ export function sharedTables(
     // Units that differ only by rounding count as equal: a long lag would magnify their ratio.
     const scale = Math.abs(units[step] - units[model.step]) <= blur ? 1 : units[step] / units[model.step];
     const moved = origins[step] - scale * origins[model.step];
-    let same = rule === rules[model.step] && first === model.first + shift && last === model.last + shift;
+    let same =
+      (scales || units[step] === units[model.step]) &&
+      rule === rules[model.step] &&
+      first === model.first + shift &&
+      last === model.last + shift;
     for (let i = 0; same && i < marks.length; i++)
       same = Math.abs(marks[i] - moved - scale * model.marks[i]) <= blur / 2;
     for (let k = first; same && k <= last; k++)

@@ -64,6 +64,8 @@ export interface ExternalFunction {
   readonly samples?: SampleTable;
   /** Whether each value costs a quadrature. */
   readonly isIntegral?: boolean;
+  /** Whether it keeps values of a caller's function, which may be stale by the next solve. */
+  readonly remembers?: boolean;
   /** Whether it jumps at the knots of its samples. */
   readonly jumps?: boolean;
 }

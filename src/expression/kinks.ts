@@ -14,6 +14,16 @@ export interface Kink {
   readonly levels: ArrayLike<number> & Iterable<number>;
 }
 
+/** For an expression that holds the variable. */
+export function isLinearIn(expr: Expr, variable: Expr): boolean {
+  if (expr.kind === 'symbol') return true;
+  const varying = expr.args.filter((arg) => contains(arg, variable));
+  return (
+    (expr.kind === 'sum' || (expr.kind === 'product' && varying.length === 1)) &&
+    varying.every((arg) => isLinearIn(arg, variable))
+  );
+}
+
 /** The kinks along a variable. Those of sampled data count if its pieces have at most `order` coefficients. */
 export function kinksOf(exprs: readonly Expr[], variable: Expr, order: number): Kink[] {
   const candidates = nodesOf(exprs).flatMap((expr): Omit<Kink, 'slope'>[] => {
@@ -24,12 +34,8 @@ export function kinksOf(exprs: readonly Expr[], variable: Expr, order: number): 
       ? samples.knots.map((levels, i) => ({ argument: expr.args[i], levels }))
       : [];
   });
-  const isLinear = (expr: Expr): boolean => {
-    if (expr.kind === 'symbol') return true;
-    const varying = expr.args.filter((arg) => contains(arg, variable));
-    return (expr.kind === 'sum' || (expr.kind === 'product' && varying.length === 1)) && varying.every(isLinear);
-  };
+
   return candidates
-    .filter(({ argument }) => contains(argument, variable) && isLinear(argument))
+    .filter(({ argument }) => contains(argument, variable) && isLinearIn(argument, variable))
     .map((kink) => ({ ...kink, slope: derivative(kink.argument, variable) }));
 }

@@ -1,6 +1,6 @@
 // The one table of the functions that change their formula where an argument changes sign.
 
-import { ONE, negate, rebuild, rewriter, substitute, subtract } from './build.js';
+import { ONE, integerPower, negate, rebuild, rewriter, substitute, subtract } from './build.js';
 import { type Expr, type FunctionName, dependsOnlyOn, nodesOf } from './expr.js';
 
 /** A node that equals `above` where `argument` is positive, and `below` where it is negative. */
@@ -64,4 +64,15 @@ export function withJumpsAt(expr: Expr, coordinate: Expr, instead: Expr): Expr {
         : rewrite(arg);
     return rebuild(inner, inner.args.map(moved));
   })(expr);
+}
+
+/** The factors on whose zeros a node has a pole or a branch point. */
+export function rootsUnder(node: Expr): Expr[] {
+  const isLog = node.kind === 'call' && node.name === 'log';
+  if (!isLog && (node.kind !== 'power' || integerPower(node)[1] > 1)) return [];
+  const factors = (expr: Expr): Expr[] => {
+    if (expr.kind === 'product') return expr.args.flatMap(factors);
+    return expr.kind === 'power' || (expr.kind === 'call' && expr.name === 'abs') ? factors(expr.args[0]) : [expr];
+  };
+  return factors(node.args[0]);
 }

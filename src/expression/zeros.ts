@@ -1,25 +1,9 @@
 // Divides a zero out of an expression without losing digits near it.
 
-import {
-  ONE,
-  ZERO,
-  add,
-  call,
-  multiply,
-  negate,
-  number,
-  power,
-  product,
-  rebuild,
-  rewriter,
-  substitute,
-  subtract,
-  sum,
-} from './build.js';
+import { ONE, ZERO, add, call, multiply, negate, number, power, product, substitute, subtract, sum } from './build.js';
 import { derivative } from './derivative.js';
 import { type Expr, contains, isNumber, nodesOf } from './expr.js';
 import { checkGrowth } from './growth.js';
-import { roughAtZerosOf } from './switches.js';
 
 const MAX_DEGREE = 32;
 const MAX_ORDER = 4;
@@ -101,25 +85,4 @@ export function withoutZero(expr: Expr, zero: Zero, scale: number): { order: num
     expr = quotient;
   }
   return { order, quotient: expr };
-}
-
-/**
- * Under each root, quotient and logarithm, takes out the first of these zeros that is there: t^2 - s^2 becomes
- * (t - s)·(t + s), which does not cancel.
- */
-export function withExactZeros(integrand: Expr, zeros: readonly Zero[]): Expr {
-  return rewriter((expr) => {
-    const [base, exponent] = expr.args;
-    const isPolynomial = exponent?.kind === 'number' && Number.isInteger(exponent.value) && exponent.value > 0;
-    if (expr.kind === 'power' ? isPolynomial : !(expr.kind === 'call' && expr.name === 'log')) return undefined;
-    const zero = zeros.find((candidate) => vanishesAt(base, candidate));
-    if (!zero) return undefined;
-    const hasNoSeries = (inner: Expr): boolean => {
-      const switching = roughAtZerosOf(inner);
-      return inner.kind === 'external' || (switching !== undefined && vanishesAt(switching, zero));
-    };
-    if (nodesOf([base]).some(hasNoSeries)) return undefined;
-    const { order, quotient } = withoutZero(base, zero, 1);
-    return rebuild(expr, expr.args.with(0, multiply(power(subtract(zero.point, zero.variable), order), quotient)));
-  })(integrand);
 }

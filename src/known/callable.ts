@@ -3,6 +3,7 @@
 import { InputError } from '../errors.js';
 import type { ExternalFunction } from '../expression/expr.js';
 import { describe } from '../language/quantity.js';
+import { ChebyshevCache, octaves } from '../numerics/chebyshev-cache.js';
 
 type Numeric = (...args: number[]) => number;
 
@@ -12,13 +13,13 @@ const MAX_STEPS = 36;
 const MAX_COLUMNS = 8;
 
 /** Ridders' method, on central differences or on those to one side. NaN if none of them is defined. */
-function extrapolatedSlope(f: (x: number) => number, x: number, side: -1 | 0 | 1): number {
+function extrapolatedSlope(f: (x: number) => number, x: number, side: -1 | 0 | 1, first: number): number {
   const gain = side === 0 ? STEP_RATIO ** 2 : STEP_RATIO;
   let [best, leastError] = [NaN, Infinity];
   let above: number[] = [];
   let lastBend = Infinity;
   const centre = f(x);
-  for (let k = 0, step = 0.1 * Math.max(1, Math.abs(x)); k < MAX_STEPS; k++, step /= STEP_RATIO) {
+  for (let k = 0, step = first; k < MAX_STEPS; k++, step /= STEP_RATIO) {
     const [left, right] = [side > 0 ? x : x - step, side < 0 ? x : x + step];
     const [low, high] = [f(left), f(right)];
     const noise = (Number.EPSILON * (Math.abs(low) + Math.abs(high))) / step;
@@ -51,8 +52,10 @@ function slopeOf(f: Numeric, argument: number): Numeric {
       }
     };
     // Functions are often cut off at 0, where a central difference would average the two sides.
+    // One that is undefined across 0 may be singular there, and its scale is then the distance from it.
+    const first = 0.1 * (x !== 0 && Number.isNaN(along(-x)) ? Math.abs(x) : Math.max(1, Math.abs(x)));
     for (const side of x === 0 ? ([1, -1] as const) : ([0, 1, -1] as const)) {
-      const slope = extrapolatedSlope(along, x, side);
+      const slope = extrapolatedSlope(along, x, side, first);
       if (!Number.isNaN(slope)) return slope;
     }
     return NaN;
@@ -92,4 +95,25 @@ export function callableFunction(name: string, fn: unknown): ExternalFunction {
   });
   made.set(fn, checked);
   return checked;
+}
+
+/** A caller's function is taken to be this many times less accurate than a built-in one. */
+const ROUNDINGS = 100;
+
+/**
+ * A function of one argument that is singular at 0, interpolated octave by octave where it is called often.
+ * Such functions are costly series more often than not, and graded panels ask for many values.
+ */
+export function remembered(fn: ExternalFunction): ExternalFunction {
+  const cache = new ChebyshevCache((x) => {
+    const value = fn.evaluate(x);
+    return { value, magnitude: ROUNDINGS * Math.abs(value) };
+  }, octaves);
+  let slope: ExternalFunction | undefined;
+  return {
+    name: fn.name,
+    remembers: true,
+    evaluate: (x) => cache.at(x),
+    derivative: () => (slope ??= remembered(fn.derivative(0))),
+  };
 }

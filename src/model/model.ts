@@ -21,19 +21,23 @@ export const integralValue = (integral: number): Expr => symbol(`%I${integral}`,
 /** Where an integral takes its sources along one axis, for a target at x. Nothing is taken before 0. */
 export type Range =
   /** The single point x - lag. With a lag, the value is 0 while x ≤ lag: the history's part is in the residual. */
-  | { readonly kind: 'point'; readonly lag: number }
+  { readonly kind: 'point'; readonly lag: number } | IntervalRange;
+
+/**
+ * From max(0, x - memory) to max(0, x - lag); `memory` is Infinity for a fixed lower limit.
+ * The kernel is (x - z)^power times a smooth function; `power` is 0 unless it is singular, and then lag is 0.
+ */
+export interface IntervalRange {
+  readonly kind: 'interval';
+  readonly lag: number;
+  readonly memory: number;
+  readonly power: number;
   /**
-   * From max(0, x - memory) to max(0, x - lag); `memory` is Infinity for a fixed lower limit.
-   * The kernel is (x - z)^power times a smooth function; `power` is 0 unless it is singular, and then lag is 0.
-   * A `logarithmic` one has log(x - z) in place of the power, which is then just a slightly negative bound on it.
+   * Instead, the kernel's factors in x and z (see `splitRough`) may be anything integrable at both limits.
+   * `power` is then only a measure of their growth, and never 0.
    */
-  | {
-      readonly kind: 'interval';
-      readonly lag: number;
-      readonly memory: number;
-      readonly power: number;
-      readonly logarithmic?: boolean;
-    };
+  readonly rough?: boolean;
+}
 
 export interface Integral {
   /** In TARGET, SOURCE, sourceValue and parameters. Along a point range with no lag it uses TARGET alone. */
@@ -95,7 +99,7 @@ export const isHere = (range: Range): boolean => range.kind === 'point' && range
 
 export const powerOf = (range: Range): number => (range.kind === 'interval' ? range.power : 0);
 
-export const isLogarithmic = (range: Range): boolean => range.kind === 'interval' && range.logarithmic === true;
+export const isRough = (range: Range): boolean => range.kind === 'interval' && range.rough === true;
 
 export const lengthOf = ({ start, end }: Variable): number => end - start;
 

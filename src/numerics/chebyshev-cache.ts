@@ -1,6 +1,7 @@
 // Makes a costly function of one variable cheap where it is called often, by checked Chebyshev interpolation.
 
 import { chebyshevCoefficients, chebyshevNodes, chebyshevSum } from './chebyshev.js';
+import { countBelow } from './sorted.js';
 
 const POINTS = 32;
 /** The coefficients from here on must be negligible. */
@@ -28,21 +29,57 @@ const emptyPanel = (from: number, to: number, depth: number): Panel => ({ from, 
 const interpolate = ({ from, to }: Panel, coefficients: Float64Array, x: number): number =>
   chebyshevSum(coefficients, coefficients.length, 0, (x - from - (to - x)) / (to - from));
 
+/** The stretch (from, to] that holds x, over which a function may well be smooth. Nothing where it is not to be fitted. */
+export type Stretches = (x: number) => readonly [number, number] | undefined;
+
+/** For increasing joints. */
+export const betweenJoints =
+  (joints: ArrayLike<number>): Stretches =>
+  (x) => {
+    const above = countBelow(joints, x);
+    return above > 0 && above < joints.length ? [joints[above - 1], joints[above]] : undefined;
+  };
+
+/** Between powers of 2, on which a singularity at 0 is far enough. */
+export const octaves: Stretches = (x) => {
+  const top = 2 ** Math.ceil(Math.log2(Math.abs(x)));
+  if (!(top > 0 && top < Infinity)) return undefined;
+  return x > 0 ? [top / 2, top] : [-top, -top / 2];
+};
+
+/** Cuts each stretch, when it is first met, where `cutsIn` says. One for which that gives nothing is not fitted. */
+export function refined(
+  stretches: Stretches,
+  cutsIn: (stretch: readonly [number, number]) => readonly number[] | undefined,
+): Stretches {
+  const known = new Map<number, Stretches>();
+  return (x) => {
+    const stretch = stretches(x);
+    if (!stretch) return undefined;
+    const [from, to] = stretch;
+    if (!known.has(from)) {
+      const inside = cutsIn(stretch)?.filter((cut) => cut > from && cut < to);
+      known.set(from, betweenJoints(inside ? Float64Array.from([from, to, ...inside]).toSorted() : []));
+    }
+    return known.get(from)!(x);
+  };
+}
+
 /** A panel is fitted only after as many calls as the fit costs, so the cache never more than doubles the work. */
 export class ChebyshevCache {
-  private readonly roots: Panel[];
+  /** By their lower ends. */
+  private readonly roots = new Map<number, Panel>();
 
-  /** `joints` are the increasing ends of the first panels; a joint belongs to the panel on its left. */
   constructor(
     private readonly f: Costly,
-    joints: readonly number[],
-  ) {
-    this.roots = joints.slice(1).map((to, i) => emptyPanel(joints[i], to, 0));
-  }
+    private readonly stretches: Stretches,
+  ) {}
 
   at(x: number): number {
-    let panel = this.roots.find(({ from, to }) => x > from && x <= to);
-    if (!panel) return this.f(x).value;
+    const stretch = this.stretches(x);
+    if (!stretch) return this.f(x).value;
+    let panel = this.roots.get(stretch[0]);
+    if (!panel) this.roots.set(stretch[0], (panel = emptyPanel(...stretch, 0)));
     while (panel.halves) panel = panel.halves[x <= panel.halves[0].to ? 0 : 1];
     if (panel.coefficients) return interpolate(panel, panel.coefficients, x);
     const value = panel.calls.get(x) ?? this.f(x).value;
@@ -50,10 +87,19 @@ export class ChebyshevCache {
     return value;
   }
 
+  /** A node may lie where nobody needs the function, so a failure there only rules out the fit. */
+  private sample(x: number): ReturnType<Costly> {
+    try {
+      return this.f(x);
+    } catch {
+      return { value: NaN, magnitude: NaN };
+    }
+  }
+
   private fit(panel: Panel): void {
     const { from, to, depth, calls } = panel;
     const middle = (from + to) / 2;
-    const samples = Array.from(chebyshevNodes(POINTS, from, to), (x) => this.f(x));
+    const samples = Array.from(chebyshevNodes(POINTS, from, to), (x) => this.sample(x));
     const coefficients = chebyshevCoefficients(
       Float64Array.from(samples, ({ value }) => value),
       POINTS,

@@ -3,7 +3,7 @@ import { analyse } from '../../src/model/passes/analyse.js';
 import { TARGET, targetValue } from '../../src/model/model.js';
 import { derivative } from '../../src/expression/derivative.js';
 import { Evaluator } from '../../src/expression/evaluate.js';
-import { ChebyshevCache } from '../../src/numerics/chebyshev-cache.js';
+import { ChebyshevCache, betweenJoints } from '../../src/numerics/chebyshev-cache.js';
 import { thrownBy } from './oracle.js';
 
 const { PI, atan, cos, exp, log, sin, sqrt } = Math;
@@ -74,7 +74,7 @@ describe('integrals without the unknown', () => {
   test('the cache calls a function with a kink at few of many points', () => {
     let calls = 0;
     const exact = (x) => sin(5 * x) + Math.abs(x - 1.1);
-    const cache = new ChebyshevCache((x) => (calls++, { value: exact(x), magnitude: 2 }), [0, 4]);
+    const cache = new ChebyshevCache((x) => (calls++, { value: exact(x), magnitude: 2 }), betweenJoints([0, 4]));
     let worst = 0;
     for (let i = 0; i <= 1e5; i++) worst = Math.max(worst, Math.abs(cache.at(i / 25e3) - exact(i / 25e3)));
     expect(worst).toBeLessThan(5e-14);

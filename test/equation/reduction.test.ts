@@ -179,9 +179,13 @@ describe('singular kernels', () => {
     expect(model.warnings).toEqual([]);
   });
 
-  test('a power that is no factor gets a warning', () => {
-    const model = analyse({ equation: 'y(t) = 1 + int(exp(-sqrt(t - s))*y(s), s, 0, t)', domain: LINE });
-    expect(model.warnings.join()).toMatch(/reduced order/);
+  test('a power inside a function makes the range rough, and one that meets the unknown there gets a warning', () => {
+    const modelOf = (integrand) => analyse({ equation: `y(t) = 1 + int(${integrand}, s, 0, t)`, domain: LINE });
+    expect(modelOf('exp(-sqrt(t - s))*y(s)')).toMatchObject({
+      integrals: [{ ranges: [{ rough: true }] }],
+      warnings: [],
+    });
+    expect(modelOf('sin(sqrt(t - s)*y(s))').warnings.join()).toMatch(/reduced order/);
   });
 });
 

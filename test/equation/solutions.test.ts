@@ -58,9 +58,8 @@ describe('a logarithmic kernel', () => {
     ['(log(t - s) + 1/sqrt(t - s))', `${integral} + 4/3*t^1.5`],
   ])('%s', (kernel, known) => expectSolution(onLine(`y(t) + int(${kernel}*y(s), s, 0, t) = t + ${known}`), (t) => t));
 
-  test('is refused in an equation of the first kind', async () => {
-    expect((await failureOf(solve(onLine('t^2 = int(log(t - s)*y(s), s, 0, t)')))).message).toMatch(/second kind/);
-  });
+  test('in an equation of the first kind', () =>
+    expectSolution(onLine(`${integral} = int(log(t - s)*y(s), s, 0, t)`), (t) => t));
 });
 
 test.each(['1/sqrt(1 - exp(s - t))', 'log(t^2 - s^2)', 'log(sin(t - s))', 'max(0, 1 - t + s)'])(
@@ -90,10 +89,11 @@ test.each([
   ['int(log(y(s))/sqrt(t - s), s, 0, t) = 4/3*t^1.5', exp],
 ])("Abel's equation, nonlinear: %s", (equation, exact) => expectSolution(onLine(equation), exact));
 
-test('a pole inside a JavaScript function is refused, with the remedy', async () => {
-  const problem = onLine('y(t) = 1 - int(k(t - s)*y(s), s, 0, t)', 1, { functions: { k: (x) => x ** -0.9 } });
-  expect((await failureOf(solve(problem))).message).toMatch(/k is infinite.*write the singular factor/);
-});
+test('a pole inside a JavaScript function', () =>
+  expectSolution(
+    onLine('y(t) + int(k(t - s)*y(s), s, 0, t) = t + t^1.1/0.11', 1, { functions: { k: (x) => x ** -0.9 } }),
+    (t) => t,
+  ));
 
 test('an equation may end its sentence', () => expectSolution(onLine('y(t) = 1 + ∫(y(s), s, 0, t). '), exp));
 

@@ -2,9 +2,11 @@
 
 import { SINGLE_ROW } from '../../discretise/layout.js';
 import { quadraturesFor } from '../../discretise/ranges.js';
+import { roughQuadratures } from '../../discretise/rough.js';
 import type { AxisPlan } from '../../discretise/rule.js';
 import { multiply, product, substitute, sum, symbol } from '../../expression/build.js';
 import { type Expr, Role, factorsOf } from '../../expression/expr.js';
+import { splitRough } from '../../model/integrals/rough-factor.js';
 import {
   HERE,
   type Model,
@@ -53,13 +55,17 @@ export function discretise(model: Model, plans: readonly AxisPlan[]): DiscreteMo
       ? [axisGeometry(SINGLE_ROW, 1), axisGeometry(plans[0], 0)]
       : [axisGeometry(plans[0], 0), axisGeometry(plans[1], 1)];
   const known = new Map<string, QuadratureGeometry[]>();
-  const quadraturesOf = (axis: AxisGeometry, range: Range): QuadratureGeometry[] => {
-    const key = [axis.index, ...Object.values(range)].join();
-    if (!known.has(key))
+  const quadraturesOf = (axis: AxisGeometry, range: Range, kernel: Expr): QuadratureGeometry[] => {
+    const { plan, index } = axis;
+    const factor = range.kind === 'interval' && range.rough && splitRough(kernel, index).rough;
+    const key = [index, ...Object.values(range), factor && factor.key].join();
+    if (!known.has(key)) {
+      const all = factor ? roughQuadratures(plan, range, factor, index) : quadraturesFor(plan, range);
       known.set(
         key,
-        quadraturesFor(axis.plan, range).map((each) => quadratureGeometry(axis, each)),
+        all.map((each) => quadratureGeometry(axis, each)),
       );
+    }
     return known.get(key)!;
   };
 
@@ -72,10 +78,14 @@ export function discretise(model: Model, plans: readonly AxisPlan[]): DiscreteMo
     const { target: outer, source, mixed } = splitFactors(typed);
     const { target: moved, ...inner } = splitFactors(substitute(multiply(source, mixed), along));
     const kernel = multiply(inner.source, inner.mixed);
-    const [rows, columns] = mapPair(axes, (axis) => quadraturesOf(axis, ranges[axis.index] ?? HERE));
+    const [rows, columns] = mapPair(axes, (axis) => quadraturesOf(axis, ranges[axis.index] ?? HERE, kernel));
     const own = rows.flatMap((row) => columns.map((column) => [row, column] as const));
     const symbols = own.map((quadratures) => {
-      const part = { symbol: symbol(`%P${parts.length}`, Role.integral), quadratures, kernel };
+      const rest = quadratures.reduce(
+        (left, { holdsFactor, axis }) => (holdsFactor ? splitRough(left, axis.index).rest : left),
+        kernel,
+      );
+      const part = { symbol: symbol(`%P${parts.length}`, Role.integral), quadratures, kernel: rest };
       parts.push(part);
       return part.symbol;
     });

@@ -1,10 +1,10 @@
 // The Model while the passes work on it, with what one pass must tell a later one.
 
-import { call, power, product } from '../../expression/build.js';
+import { power, product } from '../../expression/build.js';
 import type { Parameters } from '../../expression/evaluate.js';
 import type { Apply, Expr } from '../../expression/expr.js';
 import type { Variable } from '../../language/statement.js';
-import { GAP, type Integral, type Model, type Range, isLogarithmic, powerOf } from '../model.js';
+import { GAP, type Integral, type Model, type Range, isRough, powerOf } from '../model.js';
 import type { Decisions } from './decisions.js';
 
 /** An integral whose kernel is `smooth` times the singular factors that its ranges declare. */
@@ -87,8 +87,6 @@ export function initialModel(outline: Outline): DraftModel {
 
 /** The integral with its singular factors multiplied in. */
 export function withKernel({ smooth, ranges }: DraftIntegral): Integral & DraftIntegral {
-  const factors = ranges.map((range, axis) =>
-    isLogarithmic(range) ? call('log', GAP[axis]) : power(GAP[axis], powerOf(range)),
-  );
+  const factors = ranges.map((range, axis) => (isRough(range) ? 1 : power(GAP[axis], powerOf(range))));
   return { smooth, ranges, kernel: product([smooth, ...factors]) };
 }

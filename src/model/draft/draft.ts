@@ -4,7 +4,7 @@ import { ZERO, multiply, substitute, sum } from '../../expression/build.js';
 import { type Expr, factorsOf, isConstant, isNumber, nodesOf, termsOf } from '../../expression/expr.js';
 import { checkGrowth } from '../../expression/growth.js';
 import type { Variable } from '../../language/statement.js';
-import { type Range, SOURCE, TARGET, integralValue, isHere, sourceValue, targetValue } from '../model.js';
+import { type Range, integralValue, isHere, isRough, sourceValue, targetValue } from '../model.js';
 import type { Decisions } from './decisions.js';
 import {
   type Check,
@@ -99,7 +99,8 @@ export class Draft {
     for (const term of termsOf(residual)) {
       const varying = factorsOf(term).filter((factor) => !isConstant(factor));
       const found = varying.length === 1 ? this.integrals.get(varying[0].key) : undefined;
-      if (!found) {
+      // A rough factor must stay a factor of its kernel.
+      if (!found || found.ranges.some(isRough)) {
         rest.push(term);
         continue;
       }
@@ -112,15 +113,6 @@ export class Draft {
       rest.push(group.length === 1 ? group[0].term : this.integral(sum(kernels), group[0].integral.ranges));
     }
     return sum(rest);
-  }
-
-  /** Whether a kernel's smooth part has no pole where target and source are both at the start, as 1/sqrt(t + s) has. */
-  isBoundedAtStart(smooth: Expr, axis: number): boolean {
-    const there = substitute(smooth, [
-      [TARGET[axis], 0],
-      [SOURCE[axis], 0],
-    ]);
-    return nodesOf([there]).every((expr) => expr.kind !== 'number' || Number.isFinite(expr.value));
   }
 
   /** These residuals with just the integrals that they use, numbered from 0. */

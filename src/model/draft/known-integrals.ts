@@ -1,23 +1,56 @@
 // Replaces the integrals that hold no unknown by known functions.
 
 import { call, number, rebuild, rewriter, substitute } from '../../expression/build.js';
-import { type Expr, Role, dependsOnlyOn, nodesOf } from '../../expression/expr.js';
+import { Evaluator, type Parameters } from '../../expression/evaluate.js';
+import { type Expr, Role, dependsOnlyOn, isConstant, nodesOf } from '../../expression/expr.js';
+import { type Interval, bounds } from '../../expression/interval.js';
 import { knownValue, nestingOf } from '../../known/integral.js';
 import type { Variable } from '../../language/statement.js';
 import { textOf } from '../../language/syntax.js';
 import { SOURCE, TARGET, TARGET_ROLES, lengthOf } from '../model.js';
+import { spread } from '../probe.js';
 import { Decisions } from './decisions.js';
 import { initialModel } from './draft-model.js';
 import { Draft } from './draft.js';
 import { refuse } from './limits.js';
 
-/** Each level multiplies the cost of an evaluation by a few hundred. */
+/** Each level multiplies the cost of an evaluation by twenty, or by a few hundred if it is singular. */
 const MAX_NESTING = 3;
 
 /** For the history's part of an integral: it kinks at the offsets `joints`, and is empty beyond `reach`. */
 interface Extent {
   readonly joints: readonly number[];
   readonly reach: number;
+}
+
+/** An integrand is probed in this many stretches, at as many points in each. */
+const STRETCHES = 8;
+/** A difference of antiderivatives loses as many digits as the integrand's size varies by, so that is limited. */
+const MOST_SPREAD = 1e3;
+
+/** For limits that move with different coordinates, around an integrand that moves with neither: their whole range. */
+function commonRange(draft: Draft, integrand: Expr, variable: Expr, limits: readonly Expr[]): Interval | undefined {
+  const isFixed = nodesOf([integrand]).every(
+    (node) => node.kind !== 'symbol' || node.key === variable.key || isConstant(node),
+  );
+  const moves = (limit: Expr): boolean => !(limit.roles & Role.parameter) && !isConstant(limit);
+  if (!isFixed || !limits.every(moves) || limits[0].roles === limits[1].roles) return undefined;
+  const box = new Map(
+    draft.axes.flatMap((each, axis) =>
+      [TARGET[axis], SOURCE[axis]].map(({ key }) => [key, [0, lengthOf(each)] as const] as const),
+    ),
+  );
+  const ends = limits.flatMap((limit) => bounds(limit, box));
+  const [from, to] = [Math.min(...ends), Math.max(...ends)];
+  const isLevel = (parameters: Parameters): boolean => {
+    const points = spread(from, to, STRETCHES ** 2);
+    const [sizes] = new Evaluator([call('abs', integrand)], [variable], parameters).over(points.length, [points]);
+    const peaks = Array.from({ length: STRETCHES }, (_, k) =>
+      Math.max(...sizes.subarray(k * STRETCHES, (k + 1) * STRETCHES + 1)),
+    );
+    return Math.max(...peaks) < MOST_SPREAD * Math.min(...peaks);
+  };
+  return Number.isFinite(to - from) && draft.decisions.decide(isLevel) ? [from, to] : undefined;
 }
 
 /** Replaces every integral in an expression that holds no unknown. */
@@ -39,7 +72,9 @@ export function resolveKnown(draft: Draft, expr: Expr, extent: Extent = { joints
       if (dependsOnlyOn(atLimit, TARGET_ROLES)) draft.hidden.push(atLimit);
     }
     const name = inner.span ? textOf(inner.span).slice(0, 80) : 'int(…)';
-    const value = knownValue({ name, integrand, variable, from, to, pieces });
+    const value = knownValue({ name, integrand, variable, from, to, pieces }, (varying) =>
+      commonRange(draft, varying, variable, [from, to]),
+    );
     if (nodesOf([value]).some((part) => nestingOf(part) > MAX_NESTING))
       refuse('limit', `Integrals without the unknown can be nested to a limit of ${MAX_NESTING} levels.`, inner);
     return value;

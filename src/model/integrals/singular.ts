@@ -1,21 +1,21 @@
-// Finds the powers of (target - source) in a kernel, however they are typed.
+// Finds the powers of (target - source) in a kernel, however they are typed. They are the fast path, with
+// weights in closed form; what they miss takes the numerical route of rough.ts.
 
-import { ONE, add, call, multiply, power, rebuild, rewriter } from '../../expression/build.js';
-import { type Expr, isConstant, isNumber, nodesOf } from '../../expression/expr.js';
+import { ONE, add, call, multiply, power, rebuild, rewriter, substitute } from '../../expression/build.js';
+import { type Expr, isConstant, nodesOf } from '../../expression/expr.js';
 import { checkGrowth } from '../../expression/growth.js';
 import { typedSwitchOf } from '../../expression/switches.js';
 import { type Zero, exactQuotient, vanishesAt, withoutZero } from '../../expression/zeros.js';
 import type { DraftIntegral } from '../draft/draft-model.js';
 import type { Draft } from '../draft/draft.js';
 import { refuse } from '../draft/limits.js';
-import { GAP, type Range, SOURCE, TARGET, lengthOf, powerOf } from '../model.js';
-import { splitLogarithm } from './logarithm.js';
+import { GAP, type IntervalRange, type Range, SOURCE, TARGET, isRough, lengthOf, powerOf } from '../model.js';
+import { splitRough } from './rough-factor.js';
+import { roughPart, roughTerms, withSeparateRoots } from './rough.js';
+import { isLostAtStart, roughNodes } from './roughness.js';
 
 const MAX_POWERS = 64;
 const MAX_EXPANDED_POWER = 8;
-/** Meshes are graded for a logarithm as for this power. */
-const LOG_LIKE_POWER = -1 / 16;
-
 /** Σ gap^power · rest, by power. */
 type Expansion = Map<number, Expr>;
 
@@ -56,8 +56,10 @@ function withoutDiagonalKinks(kernel: Expr, axis: number): Expr {
 }
 
 class Expander {
-  /** Whether some power could not be taken out as a factor, as in exp(-sqrt(t - s)). */
+  /** Whether some power could not be taken out as a factor, as in exp(-sqrt(t - s)), or a logarithm was met. */
   rough = false;
+  /** Why the powers cannot be integrated as they stand. */
+  fault?: string;
   private readonly done = new Map<string, Expansion | undefined>();
   private readonly zero: Zero;
   private readonly gap: Expr;
@@ -66,57 +68,26 @@ class Expander {
   constructor(
     private readonly draft: Draft,
     axis: number,
-    private readonly integral: Expr,
   ) {
     this.zero = diagonal(axis);
     this.gap = GAP[axis];
     this.scale = Math.min(1, lengthOf(draft.axes[axis]));
   }
 
-  /** The kernel's smooth parts, each with the singular factor that it carries. */
-  parts(kernel: Expr): [{ power: number; logarithmic?: boolean }, Expr][] {
-    const [plain, ofLog] = splitLogarithm(kernel, this.zero, this.scale) ?? this.refuseLogarithm();
-    const parts = this.powers(plain).map(([exponent, smooth]): [{ power: number }, Expr] => [
-      { power: exponent },
-      smooth,
-    ]);
-    if (isNumber(ofLog, 0)) return parts;
-    const [[exponent, smooth], ...others] = this.powers(ofLog);
-    if (exponent !== 0 || others.length > 0) this.refuseLogarithm();
-    return [...parts, [{ power: LOG_LIKE_POWER, logarithmic: true }, smooth]];
-  }
-
-  private refuseLogarithm(): never {
-    return refuse(
-      'unsupported-equation',
-      'A logarithmic singularity, like log(t - s), is supported only as a factor of something smooth: not squared, ' +
-        'inside another function or beside a singular power.',
-      this.integral,
-    );
-  }
-
-  /** The kernel by its powers, each of them 0 or fractional and above -1. */
-  private powers(kernel: Expr): [number, Expr][] {
+  /** The kernel by its powers, each of them 0 or fractional, and above -1 unless there is a `fault`. */
+  powers(kernel: Expr): [number, Expr][] {
     return [...(this.expand(kernel) ?? [[0, kernel] as const])].map(([exponent, rest]) => {
       if (exponent <= -1) {
         // A zero of the rest may cancel the pole, as in sin(t - s)/(t - s).
         const { order, quotient } = this.rough
           ? { order: 0, quotient: rest }
           : withoutZero(rest, this.zero, this.scale);
-        if (exponent + order <= -1) this.refusePole(exponent + order);
+        if (exponent + order <= -1)
+          this.fault = `The kernel has a factor like (t - s)^${+(exponent + order).toPrecision(12)}`;
         [exponent, rest] = [exponent + order, quotient];
       }
       return Number.isInteger(exponent) ? [0, multiply(rest, power(this.gap, exponent))] : [exponent, rest];
     });
-  }
-
-  private refusePole(exponent: number): never {
-    return refuse(
-      this.rough ? 'unsupported-equation' : 'not-integrable',
-      `The kernel has a factor like (t - s)^${+exponent.toPrecision(12)}, a singularity that is not integrable. ` +
-        'The exponent must be above -1.',
-      this.integral,
-    );
   }
 
   /** Undefined for an expression that is smooth on the diagonal. */
@@ -131,6 +102,7 @@ class Expander {
     if (expr.kind === 'call' && expr.name === 'select' && !isConstant(expr.args[0])) return undefined;
     const parts = expr.args.map((arg) => this.expand(arg));
     if (expr.kind === 'power' && !parts[1]) return this.expandPower(expr, parts[0]);
+    if (expr.kind === 'call' && expr.name === 'log' && vanishesAt(expr.args[0], this.zero)) return this.leave();
     if (parts.every((part) => !part)) return undefined;
     const expansions = parts.map((part, i): Expansion => part ?? new Map([[0, expr.args[i]]]));
     if (expr.kind === 'product') return expansions.reduce((a, b) => times(a, b, this.gap), new Map([[0, ONE]]));
@@ -149,12 +121,10 @@ class Expander {
     const [base, typed] = expr.args;
     const isPolynomial = typed.kind === 'number' && Number.isInteger(typed.value) && typed.value > 0;
     if (!inner && (isPolynomial || !vanishesAt(base, this.zero))) return undefined;
-    if (!isConstant(typed))
-      refuse(
-        'unsupported-equation',
-        'The exponent of a singular factor like (t - s)^p must be constant.',
-        this.integral,
-      );
+    if (!isConstant(typed)) {
+      this.fault = 'The kernel has a power of t - s whose exponent varies';
+      return this.leave();
+    }
     const exponent = this.draft.decisions.settle(typed);
     if (!inner) {
       const { order, quotient } = withoutZero(base, this.zero, this.scale);
@@ -192,30 +162,80 @@ function checkCorner(draft: Draft, smooth: Expr, integral: Expr): void {
   }
 }
 
-/** An integral as a sum of integrals, each with one power on each axis. */
-export function splitSingular(draft: Draft, kernel: Expr, ranges: readonly Range[], integral: Expr): DraftIntegral[] {
+/** The parts of a kernel along one axis, each with the range that tells how it is singular. */
+type Parts = [IntervalRange, Expr][];
+
+/** The kernel by its powers. They are `complete` if nothing rough is left in what they multiply. */
+function byPowers(
+  draft: Draft,
+  kernel: Expr,
+  axis: number,
+  range: IntervalRange,
+): { parts: Parts; complete: boolean; fault?: string } {
+  const expander = new Expander(draft, axis);
+  const powers = range.lag === 0 ? expander.powers(kernel) : [[0, kernel] as const];
+  const { rough, fault } = expander;
+  const complete =
+    !rough && !fault && powers.every(([, smooth]) => roughNodes(draft, smooth, axis, range).length === 0);
+  return { parts: powers.map(([exponent, smooth]) => [{ ...range, power: exponent }, smooth]), complete, fault };
+}
+
+function splitAlong(draft: Draft, kernel: Expr, axis: number, range: IntervalRange, typed: Expr): Parts {
+  const whole = byPowers(draft, kernel, axis, range);
+  if (whole.complete) return whole.parts;
+  const separated = range.lag === 0 ? withSeparateRoots(draft, kernel, axis) : kernel;
+  return roughTerms(separated, axis, roughNodes(draft, separated, axis, range)).flatMap((term) => {
+    const own = byPowers(draft, term, axis, range);
+    if (own.complete) return own.parts;
+    if (byPowers(draft, splitRough(term, axis).rest, axis, range).complete)
+      return [roughPart(draft, term, axis, range, typed)];
+    const cause = `within a function of the unknown${draft.axes.length > 1 ? ' or of the other axis' : ''}`;
+    if (own.fault)
+      refuse('unsupported-equation', `${own.fault}, and is singular ${cause}. Write it as a sum of products.`, typed);
+    draft.warnings.add(
+      `The kernel is not smooth in ${draft.axes[axis].name} at a limit, ${cause}, so the solution converges at a reduced order. ` +
+        'A sum of products keeps the full order.',
+    );
+    return own.parts;
+  });
+}
+
+/** Whether an integral tends to 0 at the start of an axis, which that of 1/sqrt(t^2 - s^2) does not. */
+export function vanishesAtStart(draft: Draft, { smooth, ranges }: DraftIntegral, axis: number): boolean {
+  const range = ranges[axis];
+  if (range.lag > 0) return true;
+  const { rough, rest } = isRough(range) ? splitRough(smooth, axis) : { rough: undefined, rest: smooth };
+  const there = substitute(rest, [
+    [TARGET[axis], 0],
+    [SOURCE[axis], 0],
+  ]);
+  const isBounded = nodesOf([there]).every((expr) => expr.kind !== 'number' || Number.isFinite(expr.value));
+  return isBounded && (!rough || isLostAtStart(rough, axis, lengthOf(draft.axes[axis])));
+}
+
+/** An integral as a sum of integrals, each with one power or one rough factor on each axis. `typed` is for messages. */
+export function splitSingular(draft: Draft, kernel: Expr, ranges: readonly Range[], typed: Expr): DraftIntegral[] {
   let parts: DraftIntegral[] = [{ smooth: kernel, ranges }];
   for (const [axis, range] of ranges.entries()) {
-    if (range.kind !== 'interval' || range.lag > 0 || !(kernel.roles & SOURCE[axis].roles)) continue;
-    const expander = new Expander(draft, axis, integral);
+    if (range.kind !== 'interval' || range.power !== 0 || !(kernel.roles & SOURCE[axis].roles)) continue;
     parts = parts.flatMap((part) =>
-      expander
-        .parts(withoutDiagonalKinks(part.smooth, axis))
-        .map(([factor, smooth]) => ({ smooth, ranges: part.ranges.with(axis, { ...range, ...factor }) })),
+      splitAlong(
+        draft,
+        range.lag === 0 ? withoutDiagonalKinks(part.smooth, axis) : part.smooth,
+        axis,
+        range,
+        typed,
+      ).map(([own, smooth]) => ({ smooth, ranges: part.ranges.with(axis, own) })),
     );
-    if (expander.rough)
-      draft.warnings.add(
-        `The kernel is not a sum of powers times smooth functions where its variable reaches ${draft.axes[axis].name}, ` +
-          'so the solution converges at a reduced order.',
-      );
   }
-  for (const [axis, range] of ranges.entries())
-    // With a kernel such as 1/sqrt(t^2 - s^2), the integral does not tend to 0 at the start, and only its limit counts.
+  // Then only the limit of the equation at the start counts.
+  for (const axis of ranges.keys())
     if (
-      range.kind === 'interval' &&
-      parts.some((part) => powerOf(part.ranges[axis]) < 0 && !draft.isBoundedAtStart(part.smooth, axis))
+      parts.some(
+        (part) => (powerOf(part.ranges[axis]) < 0 || isRough(part.ranges[axis])) && !vanishesAtStart(draft, part, axis),
+      )
     )
       draft.openStart[axis] = true;
-  if (ranges.length === 2) for (const { smooth } of parts) checkCorner(draft, smooth, integral);
+  if (ranges.length === 2) for (const { smooth } of parts) checkCorner(draft, smooth, typed);
   return parts;
 }

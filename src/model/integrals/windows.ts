@@ -1,18 +1,24 @@
-// A kernel that kinks or jumps at fixed distances t - s defeats every quadrature that does not know them.
-// Its integral is split there into windows, each with a smooth kernel.
+// A kernel that kinks, jumps or is singular at fixed distances t - s defeats every quadrature that does not know them.
+// Its integral is split there into windows, each with a kernel that is smooth inside it.
 
 import { add, multiply, rewriter, substitute, subtract } from '../../expression/build.js';
 import { derivative } from '../../expression/derivative.js';
-import { type Expr, isConstant, nodesOf } from '../../expression/expr.js';
+import { Evaluator, type Parameters } from '../../expression/evaluate.js';
+import { type Expr, callsHost, isConstant, nodesOf } from '../../expression/expr.js';
+import { checkGrowth } from '../../expression/growth.js';
 import { KINKED_ORDER, kinksOf } from '../../expression/kinks.js';
-import { isJump, typedSwitchOf } from '../../expression/switches.js';
+import { isJump, rootsUnder, typedSwitchOf } from '../../expression/switches.js';
+import { findZeros } from '../../features/zeros.js';
 import type { DraftIntegral } from '../draft/draft-model.js';
 import type { Draft } from '../draft/draft.js';
 import { type Range, SOURCE, TARGET, lengthOf, slackOf } from '../model.js';
+import { isPairedAlong } from './rough-factor.js';
 
 /** Each window costs as much as an integral of its own. Left whole, a kink costs far less accuracy than a jump. */
 const MOST_KINKS = 16;
 const MOST_JUMPS = 64;
+/** A singular distance up to this many lengths of the domain ends the last window: the last targets come close to it. */
+const BEYOND = 1.05;
 
 const atGap = (expr: Expr, gap: number): Expr => substitute(expr, [[SOURCE[0], subtract(TARGET[0], gap)]]);
 
@@ -44,43 +50,83 @@ function pieceAround(draft: Draft, kernel: Expr, gap: number): Expr | undefined 
   return covered ? piece : undefined;
 }
 
-/** The increasing distances between `near` and `far` at which the kernel is not smooth. */
-function cutsOf(draft: Draft, kernel: Expr, near: number, far: number): number[] {
+/** The distances between `near` and `far` at which the kernel is singular. */
+function singularLags(draft: Draft, kernel: Expr, near: number, far: number): number[] {
   const { settle } = draft.decisions;
-  const slack = slackOf(draft.axes[0]);
+  return nodesOf([kernel])
+    .flatMap(rootsUnder)
+    .filter((root) => isPairedAlong(root, 0) && !callsHost(root))
+    .flatMap((root) => {
+      // In this form the target's symbol stands for the distance.
+      const byLag = substitute(root, [[SOURCE[0], 0]]);
+      const valueAt = (lag: number, target: number, parameters: Parameters): number =>
+        new Evaluator([root], [TARGET[0], SOURCE[0]], parameters).at(target, target - lag);
+      const zerosFor = (parameters: Parameters): number[] =>
+        findZeros(byLag, TARGET[0], [near, far], parameters).places.filter(
+          (lag) =>
+            lag > near + slackOf(draft.axes[0]) &&
+            Math.abs(valueAt(lag, 1.618 * lag, parameters)) <=
+              1e-9 * Math.abs(valueAt(0.9 * lag, 1.618 * lag, parameters)),
+        );
+      if (draft.decisions.decide((parameters) => zerosFor(parameters).length) === 0) return [];
+      const used = nodesOf([root]).flatMap((node) =>
+        node.kind === 'symbol' && isConstant(node) ? [[node.name, settle(node)] as const] : [],
+      );
+      return zerosFor(new Map(used));
+    });
+}
+
+/** The distances at which the kernel kinks or jumps. */
+function kinkLags(draft: Draft, kernel: Expr): number[] {
+  const { settle } = draft.decisions;
   return kinksOf([kernel], SOURCE[0], KINKED_ORDER)
     .filter(({ argument }) => isLinearInGap(argument))
     .flatMap(({ argument, slope, levels }) => {
       const [onDiagonal, rate] = [settle(atGap(argument, 0)), settle(slope)];
       return Array.from(levels, (level) => (onDiagonal - level) / rate);
-    })
-    .filter((cut) => cut > near + slack && cut < far - slack)
+    });
+}
+
+/** Those of `lags` that lie inside (near, far), in order and without repeats. */
+function within(lags: readonly number[], near: number, far: number, slack: number): number[] {
+  return lags
+    .filter((lag) => lag > near + slack && lag < far - slack)
     .toSorted((a, b) => a - b)
-    .filter((cut, i, all) => i === 0 || cut > all[i - 1] + slack);
+    .filter((lag, i, all) => i === 0 || lag > all[i - 1] + slack);
+}
+
+/** The kinks at which to split, unless there are too many. */
+function affordableKinks(draft: Draft, kernel: Expr, kinks: number[]): number[] {
+  // On a mesh of the user's own, which may be very fine, the FFT sum of a whole sampled kernel is worth more.
+  if (draft.fixedMesh && nodesOf([kernel]).some(isSampledInGap)) return [];
+  const jumps = nodesOf([kernel]).some((expr) => isJump(expr) && expr.args.some(isLinearInGap));
+  if (jumps && kinks.length > MOST_JUMPS)
+    draft.warnings.add(
+      `The kernel jumps at ${kinks.length} points. With more than ${MOST_JUMPS}, the solution converges at order 1 only: ` +
+        'use linear or cubic interpolation, or give steps.',
+    );
+  return kinks.length > (jumps ? MOST_JUMPS : MOST_KINKS) ? [] : kinks;
 }
 
 export function splitAtKinks(draft: Draft, kernel: Expr, ranges: readonly Range[]): DraftIntegral[] {
   const whole = [{ smooth: kernel, ranges }];
   const [range] = ranges;
   if (ranges.length > 1 || range.kind !== 'interval') return whole;
-  // On a mesh of the user's own, which may be very fine, the FFT sum of a whole sampled kernel is worth more.
-  if (draft.fixedMesh && nodesOf([kernel]).some(isSampledInGap)) return whole;
-  const far = Math.min(range.memory, lengthOf(draft.axes[0]));
-  const cuts = cutsOf(draft, kernel, range.lag, far);
-  if (cuts.length === 0) return whole;
-  const jumps = nodesOf([kernel]).some((expr) => isJump(expr) && expr.args.some(isLinearInGap));
-  if (jumps && cuts.length > MOST_JUMPS)
-    draft.warnings.add(
-      `The kernel jumps at ${cuts.length} points. With more than ${MOST_JUMPS}, the solution converges at order 1 only: ` +
-        'use linear or cubic interpolation, or give steps.',
-    );
-  if (cuts.length > (jumps ? MOST_JUMPS : MOST_KINKS)) return whole;
+  const [length, slack] = [lengthOf(draft.axes[0]), slackOf(draft.axes[0])];
+  const far = Math.min(range.memory, length);
+  const singular = singularLags(draft, kernel, range.lag, Math.min(range.memory, BEYOND * length));
+  const allKinks = within(kinkLags(draft, kernel), range.lag, far, slack);
+  const kinks = affordableKinks(draft, kernel, allKinks);
+  const cuts = within([...kinks, ...singular], range.lag, far, slack);
+  checkGrowth(cuts.length - kinks.length, MOST_JUMPS, 'singular points in one kernel');
+  const memory = Math.min(range.memory, ...singular.filter((lag) => lag >= length - slack));
+  if (cuts.length === 0 && memory === range.memory) return whole;
   const windows: DraftIntegral[] = [];
   for (const [i, lag] of [range.lag, ...cuts].entries()) {
-    const smooth = pieceAround(draft, kernel, (lag + (cuts[i] ?? far)) / 2);
+    const smooth = kinks.length < allKinks.length ? kernel : pieceAround(draft, kernel, (lag + (cuts[i] ?? far)) / 2);
     // The check of the data's coverage explains this.
     if (!smooth) return whole;
-    windows.push({ smooth, ranges: [{ ...range, lag, memory: cuts[i] ?? range.memory }] });
+    windows.push({ smooth, ranges: [{ ...range, lag, memory: cuts[i] ?? memory }] });
   }
   return windows;
 }

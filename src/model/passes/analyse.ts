@@ -45,7 +45,7 @@ export function namedFunctions(statement: Statement, data = dataOf(statement)): 
 
 const hasKnownIntegrals = ({ undifferentiated, hidden, exact = [] }: DraftModel): boolean =>
   nodesOf([...undifferentiated, ...hidden, ...exact]).some(
-    (expr) => expr.kind === 'external' && expr.external.isIntegral,
+    (expr) => expr.kind === 'external' && (expr.external.isIntegral || expr.external.remembers),
   );
 
 class Analysis {

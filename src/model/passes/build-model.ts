@@ -13,7 +13,6 @@ import { checkCoverage } from './coverage.js';
 import { eliminateDerivatives, integrateDerivatives } from './derivatives.js';
 import { differentiateFirstKind } from './first-kind.js';
 import { fixGivenValues, resolveGiven } from './given-values.js';
-import { checkHiddenPoles } from './hidden-poles.js';
 import { openRemovableStarts } from './open-start.js';
 import { noteUndifferentiated, reduceIntegrals } from './reduce-integrals.js';
 import { checkStartValues } from './start-values.js';
@@ -31,7 +30,6 @@ const PASSES: readonly Pass[] = [
   eliminateDerivatives, // A derivative that an equation gives outright is no unknown.
   noteUndifferentiated, // The kinks of these equations are those of the solution.
   checkCoverage, // Data reaches wherever it is needed.
-  checkHiddenPoles, // No JavaScript function is infinite on the diagonal.
   differentiateFirstKind, // From here on: the second kind, or Abel's first.
   checkStartValues, // Start values agree with the equations.
   placeBreaks, // Where every mesh must have a point.

@@ -12,7 +12,7 @@ import { Draft, editing } from '../draft/draft.js';
 import { conditionOn } from '../draft/edges.js';
 import { isPlain, lagBehind, readLimits } from '../draft/limits.js';
 import { splitSingular } from '../integrals/singular.js';
-import { FROM_START, HERE, SOURCE, TARGET, coordinateAt, isLogarithmic, offsetAt, powerOf } from '../model.js';
+import { FROM_START, HERE, SOURCE, TARGET, coordinateAt, isRough, offsetAt, powerOf } from '../model.js';
 
 interface Caputo {
   readonly term: Expr;
@@ -43,7 +43,7 @@ function readCaputo(draft: Draft, term: Expr): Caputo | undefined {
   const ranges = draft.axes.map((_, i) => (i === axis ? FROM_START : HERE));
   const [part, ...more] = splitSingular(draft, atSource, ranges, integral);
   const order = -powerOf(part.ranges[axis]);
-  if (more.length > 0 || order <= 0 || isLogarithmic(part.ranges[axis]) || !isConstant(part.smooth)) return undefined;
+  if (more.length > 0 || order <= 0 || isRough(part.ranges[axis]) || !isConstant(part.smooth)) return undefined;
   const coefficient = multiply(limits.sign, part.smooth, ...factorsOf(term).filter(isConstant));
   return { term, integral, slope, axis, coefficient, order };
 }

@@ -1,13 +1,16 @@
 // An equation of the first kind has no unknown outside its integrals. Differentiation brings one out.
 
 import { InputError } from '../../errors.js';
-import { ZERO, add, multiply, power, substitute, subtract, sum } from '../../expression/build.js';
+import { ONE, ZERO, add, multiply, power, substitute, subtract, sum } from '../../expression/build.js';
 import { derivative } from '../../expression/derivative.js';
 import { type Expr, Role, contains, dependsOnlyOn, isConstant, nodesOf } from '../../expression/expr.js';
 import { isJump, jumpArguments, switchOf, typedSwitchOf } from '../../expression/switches.js';
 import type { DraftIntegral, Pass } from '../draft/draft-model.js';
 import { type Draft, editing } from '../draft/draft.js';
-import { GAP, HERE, SOURCE, TARGET, isLogarithmic, lengthOf, powerOf, slackOf, targetValue } from '../model.js';
+import { splitRough } from '../integrals/rough-factor.js';
+import { FLAT_POWER } from '../integrals/roughness.js';
+import { splitSingular, vanishesAtStart } from '../integrals/singular.js';
+import { GAP, HERE, SOURCE, TARGET, isRough, lengthOf, powerOf, slackOf, targetValue } from '../model.js';
 import { latticeOver, probe } from '../probe.js';
 import { kinkOffsets } from './breaks.js';
 import { checkContinuous, checkDetermined, checkLeadingFactor, checkVanishes } from './consistency.js';
@@ -51,8 +54,21 @@ function withoutIdleUnknowns(draft: Draft, residual: Expr, isSuspect: (slope: Ex
 /** By Leibniz's rule. */
 function slopeOfIntegral(draft: Draft, { smooth, ranges }: DraftIntegral, axis: number): Expr {
   const range = ranges[axis];
-  const slope = derivative(smooth, TARGET[axis]);
+  // A rough factor along the other axis must stay a factor.
+  const { rough, rest } =
+    ranges.length === 2 && isRough(ranges[1 - axis]) ? splitRough(smooth, 1 - axis) : { rough: ONE, rest: smooth };
+  const slope = multiply(rough, derivative(rest, TARGET[axis]));
   if (range.kind === 'point') return draft.integral(slope, ranges);
+  if (range.rough) {
+    // Its power is positive, so nothing comes from the limits.
+    const parts = splitSingular(
+      draft,
+      slope,
+      ranges.with(axis, { kind: 'interval', lag: range.lag, memory: range.memory, power: 0 }),
+      slope,
+    );
+    return sum(parts.map((part) => draft.integral(part.smooth, part.ranges)));
+  }
   const kernel = multiply(smooth, power(GAP[axis], range.power));
   const atLimit = (lag: number): Expr => {
     if (lag === Infinity) return ZERO;
@@ -94,8 +110,8 @@ function openSingularAxes(draft: Draft, residual: Expr, orders: readonly number[
   for (const axis of open) {
     draft.openStart[axis] = true;
     // With a kernel such as 1/sqrt(t^2 - s^2), the integral does not tend to 0 at the start.
-    const isBounded = ({ smooth }: DraftIntegral): boolean => draft.isBoundedAtStart(smooth, axis);
-    if (integrals.every(isBounded)) checkVanishes(draft, residual, axis, orders);
+    if (integrals.every((integral) => vanishesAtStart(draft, integral, axis)))
+      checkVanishes(draft, residual, axis, orders);
   }
 }
 
@@ -111,8 +127,14 @@ function toSecondKind(draft: Draft, typed: Expr): { residual: Expr; orders: numb
     const integrals = draft.integralsIn([residual]);
     if (!integrals.some(holdsUnknown))
       fail('The equation does not determine the unknown: it cancels out, or is only delayed.');
-    if (integrals.some(({ ranges }) => ranges.some(isLogarithmic)))
-      fail('A kernel with log(t - s) is supported only in an equation of the second kind.');
+    if (
+      integrals
+        .filter(holdsUnknown)
+        .every(({ ranges }) => ranges.some((range) => isRough(range) && powerOf(range) >= FLAT_POWER))
+    )
+      fail(
+        'The kernel vanishes on the diagonal with all its derivatives, so this equation of the first kind is too ill-posed to solve.',
+      );
     const axis = draft.axes.findIndex((_, candidate) => canDifferentiate(integrals, candidate));
     if (axis < 0) {
       openSingularAxes(draft, residual, orders);
