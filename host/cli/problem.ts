@@ -45,10 +45,14 @@ export function addProblemOptions(command: Command): Command {
     .option('--history <EXPR>', 'the solution before the start', collect)
     .option('--initial <VALUE>', 'the start value of an integro-differential equation', collect)
     .option('--exact <EXPR>', 'a known solution, to report the error', collect)
-    .option('--data <NAME=FILE>', 'a sampled function, from CSV or .npy', collect)
+    .option('--data <NAME=FILE>', 'a sampled function, from CSV, .npy or .npz', collect)
     .option('--interpolation <[NAME=]KIND>', 'of the data: constant, linear (default) or cubic', collect)
     .option('--decimal <[NAME=]MARK>', 'point or comma, where a CSV file leaves it in doubt', collect)
-    .option('--columns <[NAME=]X,VALUE>', 'the columns to read from a wider CSV file, by heading or number', collect);
+    .option(
+      '--columns <[NAME=]X,VALUE>',
+      'the columns or arrays to read from a wider file, by name or number',
+      collect,
+    );
 }
 
 const invalid = (message: string): InputError => new InputError('invalid-option', message);

@@ -3,7 +3,7 @@
 import { InputError } from '../../src/errors.js';
 
 const SIGNATURES: readonly (readonly [readonly number[], string])[] = [
-  [[0x50, 0x4b, 3, 4], 'a workbook or zip archive (.xlsx, .ods, .npz)'],
+  [[0x50, 0x4b, 3, 4], 'a workbook or zip archive (.xlsx, .ods)'],
   [[0xd0, 0xcf, 0x11, 0xe0], 'an Excel workbook (.xls)'],
   [[0x1f, 0x8b], 'a gzip archive'],
 ];
@@ -44,3 +44,6 @@ export function decodeText(bytes: Uint8Array, name: string): string {
 
 export const LEGACY_ENCODING =
   'has a character from a legacy code page, which cannot be identified; save the file as UTF-8';
+
+/** Text cannot be much longer than this in JavaScript. */
+export const LARGEST_BYTES = 500e6;

@@ -4,6 +4,7 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { InputError } from '../../src/errors.js';
 import { suggest } from '../../src/suggest.js';
+import { LARGEST_BYTES } from './decode.js';
 
 const REASONS = new Map([
   ['ENOENT', 'there is no such file'],
@@ -17,9 +18,6 @@ const REASONS = new Map([
   ['ENAMETOOLONG', 'the name is too long'],
   ['EBUSY', 'another program has it open'],
 ]);
-/** Text cannot be much longer than this in JavaScript. */
-const LARGEST_BYTES = 500e6;
-
 export function reasonFor(error: unknown): string {
   const { code = '', message } = error as NodeJS.ErrnoException;
   return REASONS.get(code) ?? message;

@@ -6,6 +6,7 @@ export interface NumberArray {
   readonly shape: readonly number[];
   /** Row-major. */
   readonly values: Float64Array;
+  readonly imaginary?: Float64Array;
 }
 
 const MAGIC = '\x93NUMPY';
@@ -64,38 +65,94 @@ const READERS: Record<string, (view: DataView, at: number, little: boolean) => n
   b1: (view, at) => view.getUint8(at),
 };
 
-/** Reads an array of real numbers with one or two dimensions. `name` is the file's, for errors. */
-export function readNpy(bytes: Uint8Array, name: string): NumberArray {
+/** One array of a file that holds several by name, or the whole of a plain one. It is read only if it is wanted. */
+export interface NamedArray {
+  readonly name: string;
+  readonly shape: readonly number[];
+  readonly isNumeric: boolean;
+  read(): NumberArray;
+}
+
+interface Field {
+  readonly name: string;
+  readonly little: boolean;
+  /** Such as `f8`. */
+  readonly type: string;
+  readonly bytes: number;
+}
+
+/** The fields of a structured array, or the one unnamed field of a plain one; nothing if they are nested. */
+function fieldsOf(header: string): Field[] {
+  const [, plain, list = ''] =
+    /['"]descr['"]\s*:\s*(?:['"]([^'"]*)['"]|\[((?:[^[\]]|\[\w+\])*)\]\s*[,}])/.exec(header) ?? [];
+  const listed = [...list.matchAll(/\(\s*(['"])(.*?)\1\s*,\s*['"]([^'"]*)['"]\s*\)/g)];
+  if (list.replace(/(['"]).*?\1/g, '').split('(').length - 1 !== listed.length) return [];
+  return (plain === undefined ? listed.map((match) => match.slice(2)) : [['', plain]]).map(([name, descr]) => {
+    const [, order, kind = '', size = '0'] = /^([<>|=]?)([A-Za-z])(\d+)/.exec(descr) ?? [];
+    return { name, little: order !== '>', type: kind + size, bytes: Number(size) * (kind === 'U' ? 4 : 1) };
+  });
+}
+
+/** The arrays in a .npy file: one, or one for each field of a structured array. `name` is the file's, for errors. */
+export function npyArrays(bytes: Uint8Array, name: string): NamedArray[] {
   const fault = (reason: string): InputError => new InputError('invalid-data', `${name} ${reason}.`);
   if (!isNpy(bytes) || bytes.length < 12) throw fault('is not a .npy file; write one with numpy.save');
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const [lead, length] = bytes[6] === 1 ? [10, view.getUint16(8, true)] : [12, view.getUint32(8, true)];
-  const header = latin1(bytes.subarray(lead, lead + Math.min(length, 1 << 16)));
+  const raw = bytes.subarray(lead, lead + Math.min(length, 1 << 16));
+  const header = bytes[6] >= 3 ? new TextDecoder().decode(raw) : latin1(raw);
   const tuple = /['"]shape['"]\s*:\s*\(([\d\s,L]*)\)/.exec(header)?.[1];
   const order = /['"]fortran_order['"]\s*:\s*(True|False)/.exec(header)?.[1];
   if (tuple === undefined || !order) throw fault('has a damaged header');
-  const [, byteOrder, type = ''] = /['"]descr['"]\s*:\s*['"]([<>|=]?)([a-z]\d+)['"]/.exec(header) ?? [];
-  const read = READERS[type];
-  if (!read) throw fault('does not hold plain real numbers; save the array as float64');
   const shape = (tuple.match(/\d+/g) ?? []).map(Number);
-  if (shape.length < 1 || shape.length > 2) throw fault(`has ${shape.length} dimensions, but data has one or two`);
+  const fields = fieldsOf(header);
+  const stride = fields.reduce((total, field) => total + field.bytes, 0);
+  const notNumbers = (): never => {
+    throw fault('does not hold plain numbers; save the array as float64');
+  };
+  // Python objects are pickled, so nothing has a fixed place.
+  if (fields.length === 0 || fields.some((field) => field.bytes === 0))
+    return [{ name: '', shape, isNumeric: false, read: notNumbers }];
 
-  const [rows, columns = 1] = shape;
-  const [start, size] = [lead + length, Number(type.slice(1))];
-  const [wanted, found] = [rows * columns * size, Math.max(0, bytes.length - start)];
-  if (wanted === 0) throw fault('holds no values');
-  if (found !== wanted) {
-    throw fault(
-      `${found < wanted ? 'is cut short' : 'holds more than one array'}: ${found} bytes of values, not ${wanted}`,
-    );
+  function readField(field: Field, start: number): NumberArray {
+    if (shape.length < 1 || shape.length > 2) throw fault(`has ${shape.length} dimensions, but data has one or two`);
+    const [rows, columns = 1] = shape;
+    const [wanted, found] = [rows * columns * stride, Math.max(0, bytes.length - lead - length)];
+    if (wanted === 0) throw fault('holds no values');
+    if (found !== wanted)
+      throw fault(
+        `${found < wanted ? 'is cut short' : 'holds more than one array'}: ${found} bytes of values, not ${wanted}`,
+      );
+    const read = readerOf(field) ?? notNumbers();
+    const partAt = (offset: number): Float64Array =>
+      new Float64Array(rows * columns).map((_, i) => {
+        const [row, column] = [Math.floor(i / columns), i % columns];
+        const value = read(view, offset + stride * (order === 'True' ? column * rows + row : i), field.little);
+        if (Number.isFinite(value)) return value;
+        const entry = `[${shape.length === 1 ? row : `${row}, ${column}`}]${field.name && ` of ${field.name}`}`;
+        throw fault(`has a gap: entry ${entry} is not a finite number`);
+      });
+    return {
+      shape,
+      values: partAt(start),
+      ...(field.type[0] === 'c' && { imaginary: partAt(start + field.bytes / 2) }),
+    };
   }
-  const values = new Float64Array(rows * columns);
-  for (let i = 0; i < values.length; i++) {
-    const [row, column] = [Math.floor(i / columns), i % columns];
-    values[i] = read(view, start + size * (order === 'True' ? column * rows + row : i), byteOrder !== '>');
-    if (!Number.isFinite(values[i])) {
-      throw fault(`has a gap: entry [${shape.length === 1 ? row : `${row}, ${column}`}] is not a finite number`);
-    }
-  }
-  return { shape, values };
+
+  let offset = lead + length;
+  return fields.map((field) => {
+    const start = (offset += field.bytes) - field.bytes;
+    return { name: field.name, shape, isNumeric: readerOf(field) !== undefined, read: () => readField(field, start) };
+  });
+}
+
+/** A complex number is read as two reals. */
+const readerOf = ({ type, bytes }: Field): (typeof READERS)[string] | undefined =>
+  READERS[type[0] === 'c' ? `f${bytes / 2}` : type];
+
+/** Reads a plain array with one or two dimensions. */
+export function readNpy(bytes: Uint8Array, name: string): NumberArray {
+  const arrays = npyArrays(bytes, name);
+  if (arrays.length === 1) return arrays[0].read();
+  throw new InputError('invalid-data', `${name} holds a structured array, so give it as "file".`);
 }

@@ -99,7 +99,7 @@ describe('a function of two arguments', () => {
     ['0,0,1\n0,1,2\n1,0,3\n0,1,4', /line 4: the point \(0, 1\) is already on line 2/],
     [',0,2,1\n0,1,2,3\n1,4,5,6', /line 1: the abscissa 1 comes after 2/],
     [',0,1,2\n0,1,,3\n1,4,5,6', /line 2: there is a gap in column 3/],
-    ['1,2,3,4\n5,6,7,8', /4 columns/],
+    ['a,b,c,d\n1,2,3,4\n5,6,7,8', /4 columns/],
   ])('refuses %j', (content, message) => {
     expect(() => read(content)).toThrow(message);
   });

@@ -38,8 +38,8 @@ test.each([
 test.each([
   [npy('<f4', '(2,)', '0000c03f'), /cut short/],
   [npy('<f4', '(2,)', '0000c03f0000c07f'), /gap: entry \[1\]/],
-  [npy('<c16', '(1,)', '00'.repeat(16)), /plain real numbers/],
-  [npy('|O', '(1,)', '00'), /plain real numbers/],
+  [npy('<U4', '(1,)', '00'.repeat(16)), /plain numbers/],
+  [npy('|O', '(1,)', '00'), /plain numbers/],
   [npy('|u1', '(1, 1, 1)', '00'), /3 dimensions/],
   [npy('|u1', '(4,)', '00010203'), /without their abscissas/],
   [npy('|u1', '(3, 2)', '000502060107'), /row index 2: the abscissa 1 comes after 2/],

@@ -1,15 +1,18 @@
 // The numbers of a sheet of delimited text.
 
+import { InputError } from '../../../src/errors.js';
 import { LEGACY_ENCODING } from '../decode.js';
-import { DECIMAL_MARKS, type DecimalMark, isMissing, isNumeral, readNumeral } from './numerals.js';
-import { CHOOSE_COLUMNS, faultAt, readSheet, type Row, type Sheet } from './sheet.js';
-import type { Table } from './table.js';
+import { DECIMAL_MARKS, type DecimalMark, complexParts, isMissing, isNumeral, readNumeral } from './numerals.js';
+import { CHOOSE_COLUMNS, type Row, type Sheet, faultAt, readSheet, withoutNumberedHeading } from './sheet.js';
+import { type Table, rearranged, samplesOf } from './table.js';
 
 export interface CsvOptions {
   /** Needed only where the numbers leave it in doubt. */
   readonly decimal?: DecimalMark;
   /** The arguments' columns and then the value's, by heading or by number from 1. By default, all. */
   readonly columns?: readonly (string | number)[];
+  /** How many arguments the function takes. Needed only for a table headed `,0,1`, which is also a matrix. */
+  readonly arguments?: number;
 }
 
 /** The one mark that reads every cell; if both do and they disagree, the file is ambiguous. */
@@ -45,7 +48,7 @@ function findDecimalMark({ name, delimiter, rows, columns }: Sheet): DecimalMark
 
 function numberAt({ name, columns }: Sheet, row: Row, column: number, mark: DecimalMark): number {
   const cell = row.cells[column] ?? '';
-  const value = readNumeral(cell, mark);
+  const value = readNumeral(complexParts(cell)?.[0] ?? cell, mark);
   if (Number.isFinite(value)) return value;
   const where = `column ${column + 1}`;
   if (isMissing(cell))
@@ -59,17 +62,55 @@ function numberAt({ name, columns }: Sheet, row: Row, column: number, mark: Deci
   );
 }
 
-export function readCsv(text: string, name: string, options: CsvOptions): Table {
-  const sheet = readSheet(text, name, options.columns?.map(String));
-  const { rows, columns } = sheet;
+function tableOf(sheet: Sheet, options: CsvOptions): Table {
+  const { name, rows, columns } = sheet;
   const mark = options.decimal ?? findDecimalMark(sheet);
   const hasCorner = !options.columns && columns.length > 2 && !isNumeral(rows[0].cells[columns[0]]);
   const values = new Float64Array(rows.length * columns.length);
+  let imaginary: Float64Array | undefined;
   rows.forEach((row, i) =>
     columns.forEach((column, j) => {
-      values[i * columns.length + j] = hasCorner && i + j === 0 ? NaN : numberAt(sheet, row, column, mark);
+      const at = i * columns.length + j;
+      values[at] = hasCorner && at === 0 ? NaN : numberAt(sheet, row, column, mark);
+      const parts = complexParts(row.cells[column] ?? '');
+      if (parts) (imaginary ??= new Float64Array(values.length))[at] = Number(parts[1]);
     }),
   );
   const lines = rows.map(({ line }) => line);
-  return { name, rows: rows.length, columns: columns.length, values, place: (row) => `line ${lines[row]}` };
+  return { name, rows: rows.length, columns: columns.length, values, imaginary, place: (row) => `line ${lines[row]}` };
+}
+
+/** The table of two or three long rows, each perhaps after a label, turned so that a sample is a row. */
+function turnedTable(sheet: Sheet, options: CsvOptions): Table | undefined {
+  const { rows } = sheet;
+  const hasLabels = rows.every(({ cells }) => !isNumeral(cells[sheet.columns[0]] ?? ''));
+  const columns = sheet.columns.slice(Number(hasLabels));
+  const isLong = rows.length > 1 && rows.length <= 3 && columns.length > rows.length;
+  if (!isLong || options.columns || sheet.isHeaded || !isNumeral(rows[0].cells[columns[0]] ?? '')) return undefined;
+  const table = tableOf({ ...sheet, columns }, options);
+  const turned = rearranged(table, table.columns, table.rows, (i, j) => j * table.columns + i);
+  return { ...turned, place: (index) => `column ${columns[index] + 1}` };
+}
+
+/** The number of arguments of the function in a table; 0 if it holds none. */
+function argumentsIn(read: () => Table): number {
+  try {
+    return samplesOf(read()).axes.length;
+  } catch (error) {
+    if (error instanceof InputError) return 0;
+    throw error;
+  }
+}
+
+export function readCsv(text: string, name: string, options: CsvOptions): Table {
+  const sheet = readSheet(text, name, options.columns?.map(String));
+  const read = (from: Sheet): Table => turnedTable(from, options) ?? tableOf(from, options);
+  const frame = withoutNumberedHeading(sheet, options.columns !== undefined);
+  if (!frame) return read(sheet);
+  // The numbers with which pandas heads unnamed columns could be data. Where both readings hold, the equation decides.
+  const [plain, headed] = [sheet, frame].map((from) => argumentsIn(() => read(from)));
+  const isMatrix = !isNumeral(sheet.rows[0].cells[sheet.columns[0]] ?? '');
+  if (plain > 0 && headed > 0 && plain !== headed) return read(options.arguments === headed ? frame : sheet);
+  if (headed > 0) return read(plain === 0 || isMatrix ? frame : sheet);
+  return read(isMatrix && (sheet.columns.length === 2 || options.arguments === 1) ? frame : sheet);
 }

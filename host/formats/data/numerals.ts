@@ -26,7 +26,17 @@ export function readNumeral(cell: string, mark: DecimalMark): number {
   return Number(`${sign}${whole.replace(/\D/g, '')}.${fraction}e${Number(exponent) - (percent ? 2 : 0)}`);
 }
 
+/** The real and the imaginary part of `1+2i`, `(1+2j)` or `2j`, as text; nothing for any other cell. */
+export function complexParts(cell: string): [string, string] | undefined {
+  if (!/\d[ij]\)?$/.test(cell)) return undefined;
+  const [, re = '0', im] =
+    /^\(?(?:([+-]?[\d.]+(?:e[+-]?\d+)?)(?=[+-]))?([+-]?[\d.]+(?:e[+-]?\d+)?)[ij]\)?$/i.exec(
+      cell.replace(/\s/g, '').replace('+-', '-'),
+    ) ?? [];
+  return im === undefined ? undefined : [re, im];
+}
+
 export const isNumeral = (cell: string): boolean =>
-  DECIMAL_MARKS.some((mark) => !Number.isNaN(readNumeral(cell, mark)));
+  DECIMAL_MARKS.some((mark) => !Number.isNaN(readNumeral(cell, mark))) || complexParts(cell) !== undefined;
 
 export const isMissing = (cell: string): boolean => MISSING.test(cell);

@@ -18,6 +18,8 @@ export interface Sheet {
   readonly rows: readonly Row[];
   /** The indices of the columns that hold the data. */
   readonly columns: readonly number[];
+  /** Whether the columns have headings. */
+  readonly isHeaded: boolean;
 }
 
 /** By preference; a space stands for any run of white space. */
@@ -125,7 +127,7 @@ export function readSheet(text: string, name: string, choices?: readonly string[
     const start = bodyStart(
       all.map(({ line, cells }) => ({ line, cells: columns.map((column) => cells[column] ?? '') })),
     );
-    return { name, delimiter, rows: all.slice(start), columns };
+    return { name, delimiter, rows: all.slice(start), columns, isHeaded: start > 0 };
   }
   const start = bodyStart(all);
   const rows = all.slice(start);
@@ -135,5 +137,23 @@ export function readSheet(text: string, name: string, choices?: readonly string[
     delimiter,
     rows,
     columns: filled.slice(filled.length > 2 && hasRowNumbers(all[start - 1], rows) ? 1 : 0),
+    isHeaded: start > 0 && filled.every((column) => all[start - 1].cells[column]),
   };
+}
+
+/**
+ * The sheet below its first row, if that could be the heading that pandas gives unnamed columns: any labels of the index,
+ * then 0, 1, 2 and so on. A heading of two bare numbers over a bare 0 is likelier a repeated abscissa.
+ */
+export function withoutNumberedHeading(sheet: Sheet, isChosen: boolean): Sheet | undefined {
+  const [heading, ...rows] = sheet.rows;
+  const { cells } = heading;
+  const labels = cells.findIndex(isNumeral);
+  const isNumbered =
+    labels >= 0 &&
+    cells.slice(labels, cells.findLastIndex((cell) => cell !== '') + 1).every((cell, i) => cell === `${i}`);
+  if (!isNumbered || sheet.isHeaded || rows.length === 0) return undefined;
+  if (labels === 0 && (!cells[1] || (cells.length === 2 && rows[0].cells[0] === '0'))) return undefined;
+  const hasIndex = !isChosen && sheet.columns.length > 2 && sheet.columns[0] === 0 && hasRowNumbers(heading, rows);
+  return { ...sheet, rows, columns: sheet.columns.slice(Number(hasIndex)), isHeaded: false };
 }

@@ -10,20 +10,43 @@ export interface Table {
   readonly columns: number;
   /** Row-major and finite, except for NaN as the empty corner of a matrix with its abscissas around it. */
   readonly values: Float64Array;
+  /** Laid out like `values`, if any number is complex. */
+  readonly imaginary?: Float64Array;
   /** Where the user finds a row, such as `line 7`. */
   place(row: number): string;
 }
 
 const LAYOUTS =
-  'Data has two columns (x, value), three (x, y, value) that cover a whole grid, ' +
+  'Data has two columns or rows (x, value), three (x, y, value) that cover a whole grid, ' +
   'or is a matrix with x down the side, y along the top and no number in the corner. ' +
-  'From a wider CSV file, choose some with --columns, or "columns" in the problem file';
+  'From a wider file, choose some with --columns, or "columns" in the problem file';
 
 const fault = (table: Table, row: number, reason: string): InputError =>
   new InputError('invalid-data', `${table.name}, ${table.place(row)}: ${reason}.`);
 
 function column({ rows, columns, values }: Table, index: number, firstRow = 0): Float64Array {
   return Float64Array.from({ length: rows - firstRow }, (_, row) => values[(firstRow + row) * columns + index]);
+}
+
+/** The table whose cell (i, j) is the one at `indexOf(i, j)` in this one. */
+export function rearranged(
+  table: Table,
+  rows: number,
+  columns: number,
+  indexOf: (i: number, j: number) => number,
+): Table {
+  const moved = (part: Float64Array): Float64Array =>
+    new Float64Array(rows * columns).map((_, at) => part[indexOf(Math.floor(at / columns), at % columns)]);
+  return { ...table, rows, columns, values: moved(table.values), imaginary: table.imaginary && moved(table.imaginary) };
+}
+
+/** The samples whose values `pick` takes from the real parts of the table, and from any imaginary ones. */
+function withValues(
+  { values, imaginary }: Table,
+  axes: Float64Array[],
+  pick: (part: Float64Array) => SampledData['values'],
+): SampledData {
+  return { axes, values: pick(values), ...(imaginary && { imaginary: pick(imaginary) }) };
 }
 
 function increasing(table: Table, axis: Float64Array, rowOf: (index: number) => number): Float64Array {
@@ -41,8 +64,9 @@ function matrix(table: Table): SampledData {
   const { rows, columns, values } = table;
   const y = increasing(table, values.slice(1, columns), () => 0);
   const x = increasing(table, column(table, 0, 1), (index) => index + 1);
-  const body = Array.from({ length: rows - 1 }, (_, i) => values.subarray((i + 1) * columns + 1, (i + 2) * columns));
-  return { axes: [x, y], values: body };
+  return withValues(table, [x, y], (part) =>
+    Array.from({ length: rows - 1 }, (_, i) => part.subarray((i + 1) * columns + 1, (i + 2) * columns)),
+  );
 }
 
 /** One row for each point of a grid, in any order. */
@@ -66,12 +90,20 @@ function gridPoints(table: Table): SampledData {
     const point = `(${x[Math.floor(gap / y.length)]}, ${y[gap % y.length]})`;
     throw fault(table, neighbour, `the grid has a gap near here: there is no value at ${point}`);
   }
-  return { axes: [x, y], values: Float64Array.from(rowAt, (row) => table.values[3 * row + 2]) };
+  return withValues(table, [x, y], (part) => Float64Array.from(rowAt, (row) => part[3 * row + 2]));
 }
 
 export function samplesOf(table: Table): SampledData {
-  if (Number.isNaN(table.values[0])) return matrix(table);
+  const { columns, imaginary } = table;
+  const isMatrix = Number.isNaN(table.values[0]);
+  const isAbscissa = (at: number): boolean =>
+    isMatrix ? at < columns || at % columns === 0 : at % columns < columns - 1;
+  const complex = imaginary?.findIndex((part, at) => part !== 0 && isAbscissa(at)) ?? -1;
+  if (complex >= 0) throw fault(table, Math.floor(complex / columns), 'an abscissa is complex');
+  if (isMatrix) return matrix(table);
   if (table.columns === 3) return gridPoints(table);
   if (table.columns !== 2) throw fault(table, 0, `there are ${table.columns} columns. ${LAYOUTS}`);
-  return { axes: [increasing(table, column(table, 0), (row) => row)], values: column(table, 1) };
+  return withValues(table, [increasing(table, column(table, 0), (row) => row)], (values) =>
+    column({ ...table, values }, 1),
+  );
 }

@@ -87,7 +87,7 @@ function arraysSource(where: string, axes: unknown, values: unknown, locate: (pa
     if (array.shape.length > 1 && array.shape.join(' × ') !== wanted) {
       throw fault(`${where}.values`, `has shape ${array.shape.join(' × ')}, but the axes need ${wanted}`);
     }
-    return { axes: abscissas, values: array.values };
+    return { axes: abscissas, values: array.values, ...(array.imaginary && { imaginary: array.imaginary }) };
   };
   return { files: [...lists, values].filter(isPath).map(locate), load };
 }

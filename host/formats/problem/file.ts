@@ -3,6 +3,9 @@
 import { dirname } from 'node:path';
 import type { SolveOptions } from '../../../src/engine/options.js';
 import { InputError } from '../../../src/errors.js';
+import { namesIn } from '../../../src/language/derivatives.js';
+import { lookUp } from '../../../src/language/names.js';
+import { parseText } from '../../../src/language/parser.js';
 import type { Problem } from '../../../src/language/problem.js';
 import { isRecord } from '../../../src/language/statement.js';
 import { withComplexInferred } from '../../../src/language/texts.js';
@@ -93,6 +96,25 @@ export function readProblemFile(path: string): ProblemFile {
   };
 }
 
+/** The number of arguments with which the problem first calls `name`. A fault in the text is left to the solver. */
+function argumentCount(
+  { domain, parameters, ...texts }: ProblemFile['problem'],
+  name: string,
+  functions: string[],
+): number | undefined {
+  const values = [domain, parameters].flatMap((names) => (isRecord(names) ? Object.keys(names) : []));
+  const uses = Object.values(texts)
+    .flatMap((entry): unknown[] => (isRecord(entry) ? Object.values(entry) : [entry].flat()))
+    .flatMap((text) => {
+      try {
+        return typeof text === 'string' ? namesIn(parseText(text, values, { functions })) : [];
+      } catch {
+        return [];
+      }
+    });
+  return uses.find((use) => use.args.length > 0 && lookUp(use.name, [name]))?.args.length;
+}
+
 /** The problem with its data read in, and a sentence for each table that says where its samples are. */
 export function withData(
   base: ProblemFile['problem'],
@@ -100,7 +122,7 @@ export function withData(
 ): { problem: Problem; origins: string[] } {
   const origins: string[] = [];
   const data = [...sources].map(([name, { load, settings = {} }]) => {
-    const { origin, ...samples } = load(settings);
+    const { origin, ...samples } = load({ ...settings, arguments: argumentCount(base, name, [...sources.keys()]) });
     if (origin) origins.push(`The samples of ${name} are in ${origin}.`);
     return [name, { ...samples, interpolation: settings.interpolation }];
   });
