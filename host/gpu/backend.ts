@@ -31,7 +31,7 @@ export async function gpuBackend(source: GpuSource, request: GpuRequest): Promis
       wide: true,
       hostFunctions: false,
       capacity,
-      mostInstances: 1,
+      mostInstances: Infinity,
     },
     traffic,
     warnings,

@@ -3,6 +3,7 @@
 import tgpu, { type TgpuRoot } from 'typegpu';
 import { BackendError } from '../../src/errors.js';
 import type { GpuRequest } from '../../src/ir/backend.js';
+import { type Pace, idleLatency, paceFor } from './pace.js';
 import { remember } from './remember.js';
 import { type AdapterIdentity, type GpuSource, identify } from './source.js';
 
@@ -10,6 +11,7 @@ export class Gpu {
   readonly root: TgpuRoot;
   /** Set once the device is lost. */
   loss?: BackendError;
+  private measured?: Promise<Pace>;
 
   constructor(
     readonly device: GPUDevice,
@@ -19,6 +21,11 @@ export class Gpu {
     (globalThis as { GPUShaderStage?: object }).GPUShaderStage ??= { VERTEX: 1, FRAGMENT: 2, COMPUTE: 4 };
     this.root = tgpu.initFromDevice({ device });
     void device.lost.then(({ message }) => (this.loss ??= lossError(message)));
+  }
+
+  /** Measured once. */
+  pace(): Promise<Pace> {
+    return (this.measured ??= idleLatency(this.device.queue).then(paceFor));
   }
 }
 

@@ -1,4 +1,5 @@
-// The heap of reals on the device, and its traffic with the host.
+// The heap of reals on the device, and its traffic with the host. Instances are interleaved here, and lie one after
+// another there.
 
 import { BackendError } from '../../src/errors.js';
 import type { Precision, Traffic } from '../../src/ir/backend.js';
@@ -13,7 +14,7 @@ const CHUNK_BYTES = 2 ** 24;
 interface Chunk {
   readonly page: GPUBuffer;
   readonly byteOffset: number;
-  /** Its range in the host's array. */
+  /** Its range among the reals of the transfer, in the device's order. */
   readonly from: number;
   readonly to: number;
 }
@@ -28,14 +29,15 @@ export class Heap {
   constructor(
     private readonly resources: Resources,
     realCount: number,
+    private readonly instances: number,
     private readonly paging: Paging,
     private readonly precision: Precision,
     private readonly traffic: Traffic,
   ) {
-    this.alarm = realCount;
+    this.alarm = realCount * instances;
     this.realBytes = FORMATS[precision].bytes;
     this.pages = Array.from({ length: paging.pages }, (_, page) => {
-      const size = Math.min(paging.pageSize, realCount + 1 - page * paging.pageSize) * this.realBytes;
+      const size = Math.min(paging.pageSize, this.alarm + 1 - page * paging.pageSize) * this.realBytes;
       return resources.buffer(`heap page ${page}`, size, Usage.storage | Usage.copyFrom | Usage.copyTo);
     });
   }
@@ -43,6 +45,10 @@ export class Heap {
   private locate(address: number): Pick<Chunk, 'page' | 'byteOffset'> {
     const { pageSize } = this.paging;
     return { page: this.pages[Math.floor(address / pageSize)], byteOffset: (address % pageSize) * this.realBytes };
+  }
+
+  private onHost(place: number, stride: number): number {
+    return (place % this.instances) * stride + Math.floor(place / this.instances);
   }
 
   private *chunks(address: number, count: number): Generator<Chunk> {
@@ -58,9 +64,13 @@ export class Heap {
     }
   }
 
-  write(address: number, values: Float64Array): void {
-    for (const { page, byteOffset, from, to } of this.chunks(address, values.length)) {
-      const words = encode(values.subarray(from, to), this.precision);
+  /** Gives each instance `count` reals, which lie `stride` after those of the one before. */
+  write(address: number, count: number, values: Float64Array, stride: number): void {
+    const { instances } = this;
+    for (const { page, byteOffset, from, to } of this.chunks(address * instances, count * instances)) {
+      const part = instances === 1 ? values.subarray(from, to) : new Float64Array(to - from);
+      if (instances > 1) for (let i = from; i < to; i++) part[i - from] = values[this.onHost(i, stride)];
+      const words = encode(part, this.precision);
       this.resources.write(page, byteOffset, words);
       this.traffic.bytesUp += words.byteLength;
     }
@@ -73,9 +83,10 @@ export class Heap {
   }
 
   /** The alarm comes back with every chunk, so that no spoilt value gets out. */
-  async read(address: number, into: Float64Array): Promise<void> {
+  async read(address: number, count: number, into: Float64Array): Promise<void> {
+    const { instances } = this;
     const alarm = this.locate(this.alarm);
-    for (const { page, byteOffset, from, to } of this.chunks(address, into.length)) {
+    for (const { page, byteOffset, from, to } of this.chunks(address * instances, count * instances)) {
       const size = (to - from) * this.realBytes;
       const staging = this.stagingFor(size + this.realBytes);
       this.resources.watch((device) => {
@@ -92,7 +103,9 @@ export class Heap {
               'Use fewer steps, another adapter or the CPU backend.',
           );
         }
-        decode(new Float32Array(bytes, 0, size / 4), this.precision, into.subarray(from, to));
+        const part = instances === 1 ? into.subarray(from, to) : new Float64Array(to - from);
+        decode(new Float32Array(bytes, 0, size / 4), this.precision, part);
+        if (instances > 1) for (let i = from; i < to; i++) into[this.onHost(i, count)] = part[i - from];
       });
       this.traffic.readBacks++;
       this.traffic.bytesDown += size;

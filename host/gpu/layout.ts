@@ -4,16 +4,11 @@ import tgpu, { d, type TgpuBindGroupLayout, type TgpuLayoutEntry } from 'typegpu
 import { BackendError } from '../../src/errors.js';
 import type { Precision } from '../../src/ir/backend.js';
 import { FORMATS } from './reals.js';
-
-/** Well within compatibility mode's 128, and a whole wavefront on every GPU. */
-export const WORKGROUP_SIZE = 64;
+import { ARGUMENTS } from './shader/language.js';
 
 export const Dispatch = d
   .struct({
-    firstItem: d.i32,
-    firstLane: d.i32,
-    invocations: d.i32,
-    front: d.i32,
+    ...Object.fromEntries(ARGUMENTS.map((name) => [name, d.i32])),
     /** The heap address at which an invocation reports that the driver cut a loop short. */
     alarm: d.i32,
     zero: d.u32,

@@ -13,6 +13,7 @@ import real from '../../shaders/real.wgsl?raw';
 import single from '../../shaders/single.wgsl?raw';
 import special from '../../shaders/special.wgsl?raw';
 import trigonometric from '../../shaders/trigonometric.wgsl?raw';
+import workgroup from '../../shaders/workgroup.wgsl?raw';
 import type { Precision } from '../../src/ir/backend.js';
 import { realLiteral } from './reals.js';
 import { remember } from './remember.js';
@@ -36,7 +37,7 @@ const DECLARATION = /^(?:@\S+\s+)*(?:fn|const|alias|struct|var<\w+>) (\w+).*(?:\
 function parse({ precision, variant }: Arithmetic, paged: boolean): Library {
   const arithmetic = [bits, { guarded, integer }[variant], { single, double }[precision], real];
   const functions = [seriesWgsl(precision), exponential, trigonometric, special, bessel];
-  const text = [...arithmetic, ...functions, paged ? pagedHeap : heap, dispatch]
+  const text = [...arithmetic, ...functions, paged ? pagedHeap : heap, workgroup, dispatch]
     .join('\n')
     .replace(/\/\/.*/g, '')
     .replace(/\s*\n/g, '\n')

@@ -1,21 +1,25 @@
-// Gathers a session's dispatches into short submissions. The next one is encoded while the last one runs.
+// Gathers a session's dispatches into short submissions. Two are in flight while the next is encoded, so that the
+// device has work even if the news of a completion comes late.
 
 import { d } from 'typegpu';
 import type { Traffic } from '../../src/ir/backend.js';
-import { Dispatch, WORKGROUP_SIZE } from './layout.js';
-import { Forecast, type Rate, SUBMISSION_TIME } from './pace.js';
+import { Dispatch } from './layout.js';
+import { Forecast, type Pace, type Rate } from './pace.js';
 import { type Resources, Usage } from './resources.js';
 
 const MAX_DISPATCHES = 1024;
+const IN_FLIGHT = 2;
 
 export interface Launch {
   readonly pipeline: GPUComputePipeline;
   readonly memory: GPUBindGroup;
-  readonly args: d.Infer<typeof Dispatch>;
+  readonly groups: number;
+  /** By field of `Dispatch`; 0 if absent. */
+  readonly args: Readonly<Record<string, number | undefined>>;
 }
 
 /** Each field's place among the struct's 32-bit words. */
-const FIELDS = Object.keys(Dispatch.propTypes) as (keyof Launch['args'])[];
+const FIELDS = Object.keys(Dispatch.propTypes);
 
 interface Submission {
   readonly commands: GPUCommandBuffer;
@@ -30,14 +34,15 @@ export class Queue {
   private readonly argsGroup: GPUBindGroup;
   private launches: Launch[] = [];
   private forecast = new Forecast();
-  /** The predicted time of what was submitted since the last wait. */
+  /** The predicted time of what was flushed since the last wait. */
   private backlog = 0;
-  /** Gives the time at which the device finished everything submitted. */
-  private finished: Promise<number> = Promise.resolve(0);
+  /** For each of the last submissions, the time at which it was known to be finished. */
+  private finished: Promise<number>[] = [];
 
   constructor(
     private readonly resources: Resources,
     layout: GPUBindGroupLayout,
+    private readonly pace: Pace,
     private readonly traffic: Traffic,
   ) {
     const { limits } = resources.gpu.device;
@@ -54,8 +59,8 @@ export class Queue {
   get full(): boolean {
     return (
       this.launches.length === this.slots ||
-      this.forecast.total >= SUBMISSION_TIME ||
-      this.backlog >= 3 * SUBMISSION_TIME
+      this.forecast.total >= this.pace.submission ||
+      this.backlog >= 3 * this.pace.submission
     );
   }
 
@@ -75,11 +80,11 @@ export class Queue {
       const encoder = device.createCommandEncoder({ label: 'volterra routines' });
       const pass = encoder.beginComputePass({ label: 'volterra routines' });
       launches.forEach((launch, slot) => {
-        FIELDS.forEach((field, word) => (args[(slot * stride) / 4 + word] = launch.args[field]));
+        FIELDS.forEach((field, word) => (args[(slot * stride) / 4 + word] = launch.args[field] ?? 0));
         if (launch.pipeline !== launches[slot - 1]?.pipeline) pass.setPipeline(launch.pipeline);
         if (launch.memory !== launches[slot - 1]?.memory) pass.setBindGroup(0, launch.memory);
         pass.setBindGroup(1, this.argsGroup, [slot * stride]);
-        pass.dispatchWorkgroups(Math.ceil(launch.args.invocations / WORKGROUP_SIZE));
+        pass.dispatchWorkgroups(launch.groups);
       });
       pass.end();
       return encoder.finish();
@@ -98,36 +103,39 @@ export class Queue {
       return queue.onSubmittedWorkDone().catch(() => undefined);
     });
     this.traffic.bytesUp += args.byteLength;
-    this.backlog += forecast.total;
-    this.finished = this.finished.then(async (free) => {
-      await done;
+    const previous = this.finished.at(-1);
+    const timed = async (): Promise<number> => {
+      const [free = 0] = await Promise.all([previous, done]);
       const now = performance.now();
-      forecast.learn(now - Math.max(free, submitted));
+      forecast.learn(now - Math.max(free, submitted), this.pace.submission);
       return now;
-    });
+    };
+    this.finished = [...this.finished, timed()].slice(-IN_FLIGHT);
   }
 
-  private async wait(): Promise<void> {
-    await this.finished;
+  /** Until at most this many submissions are left. */
+  private async wait(left: number): Promise<void> {
+    await this.finished.at(-1 - left);
     this.backlog = 0;
     await this.resources.check();
   }
 
   /** Submits what has gathered, without waiting. */
   flush(): void {
+    this.backlog += this.forecast.total;
     this.submit(this.encode());
   }
 
-  /** Submits what has gathered as soon as the device is free. */
+  /** Submits what has gathered as soon as there is room in flight. */
   async advance(): Promise<void> {
     const submission = this.encode();
-    await this.wait();
+    await this.wait(IN_FLIGHT - 1);
     this.submit(submission);
   }
 
   /** Returns when everything has run. */
   async drain(): Promise<void> {
     await this.advance();
-    await this.wait();
+    await this.wait(0);
   }
 }

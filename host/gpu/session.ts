@@ -3,63 +3,37 @@
 
 import type { Checkpoint, Precision, Session, SessionSpec, Sweep, Traffic } from '../../src/ir/backend.js';
 import type { Routine } from '../../src/ir/routine.js';
-import { compile, type CompiledProgram } from './compile.js';
+import { Bindings } from './bindings.js';
+import { type Compiler, compilerFor } from './compile.js';
 import type { Gpu } from './device.js';
 import { Heap } from './heap.js';
-import { beyondLimits, largestBinding, type Paging, planPaging, settingVectors, WORKGROUP_SIZE } from './layout.js';
+import { planPaging } from './layout.js';
 import type { Arithmetic } from './library.js';
-import { type Appetite, HARDWARE, type Rate, SOFTWARE, SUBMISSION_TIME } from './pace.js';
+import { type Appetite, HARDWARE, type Pace, type Rate, SOFTWARE } from './pace.js';
+import { type Plan, Planner, SHAPES } from './plan/planner.js';
 import { Queue } from './queue.js';
-import { FORMATS } from './reals.js';
 import { remember } from './remember.js';
-import { Resources, Usage } from './resources.js';
-
-/** The device idles at each checkpoint, until the read-back has arrived. */
-const CHECKPOINT_INTERVAL = 250;
-const MAX_SCRATCH_BYTES = 2 ** 28;
-
-/** Items of one routine that may all run at once. */
-interface Task {
-  readonly routine: Routine;
-  readonly from: number;
-  readonly to: number;
-  readonly front: number;
-  /** Operations in all the items. */
-  readonly work: number;
-}
-
-function* tasksOf({ stages, rowFrom, rowTo, columnFrom, columnTo, cellWork }: Sweep): Generator<Task> {
-  if (rowFrom >= rowTo || columnFrom >= columnTo) return;
-  for (let front = rowFrom + columnFrom; front <= rowTo + columnTo - 2; front++) {
-    const first = Math.max(rowFrom, front - columnTo + 1);
-    const end = Math.min(rowTo, front - columnFrom + 1);
-    const work = ((end - first) * Math.max(1, cellWork)) / stages.length;
-    for (const { routine, itemStart } of stages) {
-      yield { routine, from: itemStart?.[first] ?? first, to: itemStart?.[end] ?? end, front, work };
-    }
-  }
-}
+import { Resources } from './resources.js';
+import type { Shader } from './shader/language.js';
 
 export class GpuSession implements Session {
+  readonly precision: Precision;
+  private readonly instances: number;
   private readonly heap: Heap;
+  private readonly compiler: Compiler;
   private readonly queue: Queue;
+  private readonly bindings: Bindings;
+  private readonly planner: Planner;
   private readonly appetite: Appetite;
-  private readonly tables: Record<string, GPUBuffer>;
-  private scratch: GPUBuffer;
-  private memory: GPUBindGroup;
-  /** By the first routine of a run or march. */
-  private readonly rates = new Map<Routine | undefined, Rate>();
+  private readonly pipelines = new Map<Shader, GPUComputePipeline>();
+  /** By the first shader of a run or march. */
+  private readonly rates = new Map<Shader, Rate>();
   private lastCheckpoint = performance.now();
 
   static async open(gpu: Gpu, arithmetic: Arithmetic, spec: SessionSpec, traffic: Traffic): Promise<GpuSession> {
-    const { limits } = gpu.device;
-    const paging = planPaging(spec.realCount, limits, arithmetic.precision);
-    const allowed = largestBinding(limits);
-    if (spec.ints.byteLength > allowed) throw beyondLimits('The index tables', spec.ints.byteLength, allowed);
-    const program = await compile(gpu, spec.program, arithmetic, paging);
     const resources = new Resources(gpu);
     try {
-      const session = new GpuSession(resources, program, arithmetic.precision, paging, spec, traffic);
+      const session = new GpuSession(resources, arithmetic, await gpu.pace(), spec, traffic);
       await resources.check();
       return session;
     } catch (error) {
@@ -70,28 +44,28 @@ export class GpuSession implements Session {
 
   private constructor(
     readonly resources: Resources,
-    private readonly program: CompiledProgram,
-    readonly precision: Precision,
-    paging: Paging,
+    arithmetic: Arithmetic,
+    private readonly pace: Pace,
     spec: SessionSpec,
     traffic: Traffic,
   ) {
-    const upload = (label: string, values: Int32Array, size: number, usage: number): GPUBuffer => {
-      const buffer = resources.buffer(label, size, usage | Usage.copyTo);
-      resources.write(buffer, 0, values.slice());
-      traffic.bytesUp += values.byteLength;
-      return buffer;
-    };
-    this.heap = new Heap(resources, spec.realCount, paging, precision, traffic);
-    this.queue = new Queue(resources, program.dispatch, traffic);
-    this.appetite = resources.gpu.identity.software ? SOFTWARE : HARDWARE;
-    this.tables = {
-      settings: upload('settings', spec.settings, 16 * settingVectors(spec.program.settingCount), Usage.uniform),
-      ints: upload('integer heap', spec.ints, Math.max(4, spec.ints.byteLength), Usage.storage),
-      ...Object.fromEntries(this.heap.pages.map((buffer, page) => [`page${page}`, buffer])),
-    };
-    this.scratch = resources.buffer('scratch', FORMATS[precision].bytes, Usage.storage);
-    this.memory = this.bind();
+    const precision = (this.precision = arithmetic.precision);
+    const instances = (this.instances = spec.instances ?? 1);
+    const { software } = resources.gpu.identity;
+    const paging = planPaging(spec.realCount * instances, this.device.limits, precision);
+    this.heap = new Heap(resources, spec.realCount, instances, paging, precision, traffic);
+    const { dispatch, memory } = (this.compiler = compilerFor(
+      resources,
+      arithmetic,
+      paging,
+      spec.program.settingCount,
+    ));
+    this.queue = new Queue(resources, dispatch, pace, traffic);
+    this.bindings = new Bindings(resources, memory, precision, spec, this.heap.pages, traffic, () =>
+      this.queue.flush(),
+    );
+    this.planner = new Planner(spec, precision, SHAPES[software ? 'software' : 'hardware'], this.bindings.mostScratch);
+    this.appetite = software ? SOFTWARE : HARDWARE;
   }
 
   get device(): GPUDevice {
@@ -107,57 +81,46 @@ export class GpuSession implements Session {
     return this.heap.pages;
   }
 
-  private bind(): GPUBindGroup {
-    const { root } = this.resources.gpu;
-    const entries = { ...this.tables, scratch: this.scratch };
-    return this.resources.watch(() => root.unwrap(root.createBindGroup(this.program.memory, entries)));
-  }
-
-  /** Makes room for as many of `wanted` invocations as the limits allow, and tells how many. */
-  private reserveScratch(reals: number, wanted: number): number {
-    if (reals === 0) return wanted;
-    const bytes = reals * FORMATS[this.precision].bytes;
-    const allowed = Math.min(MAX_SCRATCH_BYTES, largestBinding(this.device.limits));
-    if (bytes > allowed) throw beyondLimits("One cell's working memory", bytes, allowed);
-    const invocations = Math.min(wanted, Math.floor(allowed / bytes));
-    if (invocations * bytes > this.scratch.size) {
-      this.queue.flush();
-      this.resources.free(this.scratch);
-      const room = Math.min(2 * invocations, Math.floor(allowed / bytes));
-      this.scratch = this.resources.buffer('scratch', room * bytes, Usage.storage);
-      this.memory = this.bind();
+  /** That can take seconds, in which the checkpoint may end the work. The pipelines are then kept for the next time. */
+  private async compile(shaders: readonly Shader[], checkpoint: Checkpoint): Promise<void> {
+    const missing = shaders.filter((shader) => !this.pipelines.has(shader));
+    if (missing.length === 0) return;
+    const all = Promise.all(
+      missing.map(async (shader) => this.pipelines.set(shader, await this.compiler.pipeline(shader))),
+    );
+    for (;;) {
+      let timer: ReturnType<typeof setTimeout> | undefined;
+      const late = new Promise<void>((resolve) => (timer = setTimeout(resolve, this.pace.checkpoint)));
+      if (await Promise.race([all, late]).finally(() => clearTimeout(timer))) return;
+      await this.pause(checkpoint, 0);
     }
-    return invocations;
   }
 
-  /** Queues tasks in order, each as one dispatch unless it would take too long or pass a limit. */
-  private async execute(tasks: Iterable<Task>, totalWork: number, rate: Rate, checkpoint: Checkpoint): Promise<void> {
-    const { lanes } = this.appetite;
-    const mostInvocations = this.device.limits.maxComputeWorkgroupsPerDimension * WORKGROUP_SIZE;
-    let doneWork = 0;
-    for (const { routine, from, to, front, work } of tasks) {
-      const { pipeline, scratch } = this.program.routines.get(routine)!;
-      const total = (to - from) * routine.width;
-      const workEach = work / total;
-      for (let first = 0, invocations; first < total; first += invocations) {
-        if (this.queue.full) await this.queue.advance();
-        if (performance.now() - this.lastCheckpoint >= CHECKPOINT_INTERVAL) {
-          await this.pause(checkpoint, (doneWork + first * workEach) / totalWork);
-        }
-        const inTime = lanes * Math.ceil(SUBMISSION_TIME / (rate.timePerOperation * workEach * lanes));
-        invocations = this.reserveScratch(scratch, Math.min(total - first, inTime, mostInvocations));
-        const firstItem = from + Math.floor(first / routine.width);
-        const args = {
-          firstItem,
-          firstLane: first % routine.width,
-          invocations,
-          front,
-          alarm: this.heap.alarm,
-          zero: 0,
+  /** Queues a plan's dispatches in order, each in one piece unless it would take too long or pass a limit. */
+  private async execute({ shaders, dispatches }: Plan, work: number, checkpoint: Checkpoint): Promise<void> {
+    const { queue, bindings, pace, appetite } = this;
+    await this.compile(shaders, checkpoint);
+    bindings.holdInts(this.planner.ints);
+    const rate = remember(this.rates, shaders[0], () => ({ timePerOperation: appetite.firstGuess }));
+    const mostGroups = this.device.limits.maxComputeWorkgroupsPerDimension;
+    let done = 0;
+    for (const { shader, groupFrom, groupTo, args, share } of dispatches) {
+      const shareEach = share / (groupTo - groupFrom);
+      const atOnce = appetite.lanes / shader.size;
+      for (let firstGroup = groupFrom, groups; firstGroup < groupTo; firstGroup += groups) {
+        if (queue.full) await queue.advance();
+        if (performance.now() - this.lastCheckpoint >= pace.checkpoint) await this.pause(checkpoint, done);
+        const inTime = atOnce * Math.ceil(pace.submission / (rate.timePerOperation * work * shareEach * atOnce));
+        groups = bindings.reserveScratch(shader.reals.scratch, Math.min(groupTo - firstGroup, inTime, mostGroups));
+        const launch = {
+          pipeline: this.pipelines.get(shader)!,
+          memory: bindings.group,
+          groups,
+          args: { ...args, firstGroup, alarm: this.heap.alarm },
         };
-        this.queue.add({ pipeline, memory: this.memory, args }, rate, Math.max(invocations, lanes) * workEach);
+        queue.add(launch, rate, Math.max(groups, atOnce) * work * shareEach);
+        done += groups * shareEach;
       }
-      doneWork += work;
     }
   }
 
@@ -168,32 +131,34 @@ export class GpuSession implements Session {
     this.lastCheckpoint = performance.now();
   }
 
-  private rateOf(routine: Routine | undefined): Rate {
-    return remember(this.rates, routine, () => ({ timePerOperation: this.appetite.firstGuess }));
+  async run(routine: Routine, items: number, front: number, itemWork: number, checkpoint: Checkpoint): Promise<void> {
+    const work = items * this.instances * Math.max(1, itemWork);
+    return this.execute(this.planner.run(routine, items, front), work, checkpoint);
   }
 
-  run(routine: Routine, items: number, front: number, itemWork: number, checkpoint: Checkpoint): Promise<void> {
-    const work = items * Math.max(1, itemWork);
-    return this.execute([{ routine, from: 0, to: items, front, work }], work, this.rateOf(routine), checkpoint);
-  }
-
-  march(sweep: Sweep, checkpoint: Checkpoint): Promise<void> {
-    const work = (sweep.rowTo - sweep.rowFrom) * (sweep.columnTo - sweep.columnFrom) * Math.max(1, sweep.cellWork);
-    return this.execute(tasksOf(sweep), work, this.rateOf(sweep.stages[0]?.routine), checkpoint);
+  async march(sweep: Sweep, checkpoint: Checkpoint): Promise<void> {
+    const cells = (sweep.rowTo - sweep.rowFrom) * (sweep.columnTo - sweep.columnFrom) * this.instances;
+    return this.execute(this.planner.march(sweep), cells * Math.max(1, sweep.cellWork), checkpoint);
   }
 
   write(address: number, values: Float64Array): void {
     this.queue.flush();
-    this.heap.write(address, values);
+    this.heap.write(address, values.length, values, 0);
   }
 
   writeEach(address: number, values: Float64Array): void {
-    this.write(address, values);
+    const count = values.length / this.instances;
+    this.queue.flush();
+    this.heap.write(address, count, values, count);
   }
 
-  async read(address: number, count: number, into: Float64Array = new Float64Array(count)): Promise<Float64Array> {
+  async read(
+    address: number,
+    count: number,
+    into: Float64Array = new Float64Array(count * this.instances),
+  ): Promise<Float64Array> {
     this.queue.flush();
-    await this.heap.read(address, into.subarray(0, count));
+    await this.heap.read(address, count, into);
     return into;
   }
 

@@ -1,12 +1,11 @@
-// From a routine to the WGSL function that the entry point calls.
+// From a shader to the WGSL function that the entry point calls.
 
 import { BackendError } from '../../src/errors.js';
 import type { Precision } from '../../src/ir/backend.js';
-import type { Block, Bool, Int, IntOperator, Routine, Operation, Real, Statement } from '../../src/ir/routine.js';
+import type { Int, IntOperator, Real, Register } from '../../src/ir/routine.js';
+import type { Shader, ShaderBlock, ShaderOperation, ShaderStatement } from './shader/language.js';
 import { realLiteral } from './reals.js';
 
-/** The most reals in an invocation's own arrays. More would spill, or overrun what a driver allows. */
-const LOCAL_REALS = 192;
 /** A `sum` adds this many terms plainly, and then joins them to an accurate total. */
 const SUM_BLOCK = 32;
 
@@ -20,26 +19,6 @@ const INT_CODE: Readonly<Record<IntOperator, (a: string, b: string) => string>> 
   max: (a, b) => `max(${a}, ${b})`,
 };
 
-export interface Translation {
-  readonly code: string;
-  /** Reals of the scratch buffer for each invocation. */
-  readonly scratch: number;
-}
-
-/** The shortest arrays stay local. The others get an offset in the scratch buffer. */
-function placeArrays(lengths: readonly number[]): { offsets: Map<number, number>; scratch: number } {
-  const offsets = new Map<number, number>();
-  let local = 0;
-  let scratch = 0;
-  for (const [array, length] of [...lengths.entries()].sort((a, b) => a[1] - b[1])) {
-    local += length;
-    if (local <= LOCAL_REALS) continue;
-    offsets.set(array, scratch);
-    scratch += length;
-  }
-  return { offsets, scratch };
-}
-
 const operandsKey = (args: readonly Real[]): string =>
   args
     .map((arg) => (typeof arg === 'number' ? `#${arg}` : `${arg.id}`))
@@ -47,7 +26,7 @@ const operandsKey = (args: readonly Real[]): string =>
     .join();
 
 /** The operands of every `roundoff`. */
-function compensatedSums(block: Block): string[] {
+function compensatedSums(block: ShaderBlock): string[] {
   return block.flatMap((statement) => {
     if ('body' in statement) return compensatedSums(statement.body);
     if (statement.kind !== 'let' || statement.operation.op !== 'real') return [];
@@ -55,19 +34,22 @@ function compensatedSums(block: Block): string[] {
   });
 }
 
-const int = (value: Int): string => (typeof value === 'number' ? `${value}i` : `r${value.id}`);
-const bool = (value: Bool): string => `r${value.id}`;
+const TYPES = { int: 'i32', real: 'Real', bool: 'bool' } as const;
+
+/** Of a register or a variable, which are numbered together. */
+const nameOf = (id: number): string => (id < 0 ? `w${-id}` : `r${id}`);
+const int = (value: Int): string => (typeof value === 'number' ? `${value}i` : nameOf(value.id));
+const bool = (value: Register): string => nameOf(value.id);
 const indent = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
 const braces = (head: string, body: readonly string[]): string[] => [`${head} {`, ...indent(body), '}'];
-const forLoop = (index: string, from: string, to: string, step: number, body: readonly string[]): string[] =>
+const forLoop = (index: string, from: string, to: string, step: string, body: readonly string[]): string[] =>
   braces(`for (var ${index} = ${from}; ${index} < ${to}; ${index} += ${step})`, body);
 
-export function translate(routine: Routine, precision: Precision): Translation {
-  const { offsets, scratch } = placeArrays(routine.privateArrays);
-  const compensated = new Set(compensatedSums(routine.body));
-  const real = (value: Real): string => (typeof value === 'number' ? realLiteral(value, precision) : `r${value.id}`);
+export function translate(shader: Shader, precision: Precision): string {
+  const compensated = new Set(compensatedSums(shader.body));
+  const real = (value: Real): string => (typeof value === 'number' ? realLiteral(value, precision) : nameOf(value.id));
 
-  function expression(operation: Operation): string {
+  function expression(operation: ShaderOperation): string {
     switch (operation.op) {
       case 'int':
         return INT_CODE[operation.operator](int(operation.args[0]), int(operation.args[1]));
@@ -99,81 +81,94 @@ export function translate(routine: Routine, precision: Precision): Translation {
         return `load_int(${int(operation.args[0])})`;
       case 'loadReal':
         return `load_real(${int(operation.args[0])})`;
-      case 'loadPrivate': {
-        const offset = offsets.get(operation.array);
-        const index = int(operation.args[0]);
-        return offset === undefined ? `a${operation.array}[${index}]` : `load_scratch(${offset} + ${index})`;
-      }
+      case 'loadPrivate':
+        return `a${operation.array}[${int(operation.args[0])}]`;
+      case 'loadFrom':
+        return `load_${operation.space}(${int(operation.args[0])})`;
       case 'read':
-        return `v${operation.variable}`;
+        return nameOf(operation.variable);
+      case 'argument':
+        return `dispatch.${operation.name}`;
+      case 'below':
+        return `${int(operation.args[0])} < ${int(operation.args[1])}`;
+      case 'onlyIf':
+        return `select(0i, ${int(operation.args[1])}, ${bool(operation.args[0])})`;
+      case 'groupMax':
+        return `group_max(${int(operation.args[0])}, ${int(shader.local)})`;
       case 'host':
         throw new BackendError('unsupported', 'A JavaScript function cannot run on the GPU. Use the CPU backend.');
     }
   }
 
-  function sum({ index, count, body, terms, results }: Statement & { kind: 'sum' }): string[] {
-    const each = (line: (id: number, term: Real) => string): string[] => results.map((r, k) => line(r.id, terms[k]));
-    const plainSum = (from: string, to: string): string[] => [
-      ...each((id) => `var part${id} = Real();`),
-      ...forLoop(int(index), from, to, 1, [
+  /** Within a guard, definitions are assignments to variables that `declared` puts before it. */
+  function define({ id, type }: Register, value: string, declared: string[] | undefined, keyword = 'let'): string {
+    declared?.push(`var ${nameOf(id)}: ${TYPES[type]};`);
+    return `${declared ? '' : `${keyword} `}${nameOf(id)} = ${value};`;
+  }
+
+  function sum(statement: ShaderStatement & { kind: 'sum' }, declared: string[] | undefined): string[] {
+    const { index, from, to, step, body, terms, results } = statement;
+    const each = (line: (name: string, k: number) => string): string[] => results.map((r, k) => line(nameOf(r.id), k));
+    const plainSum = (start: string, end: string): string[] => [
+      ...each((name) => `var part_${name} = Real();`),
+      ...forLoop(int(index), start, end, int(step), [
         ...block(body),
-        ...each((id, term) => `part${id} = r_add(part${id}, ${real(term)});`),
+        ...each((name, k) => `part_${name} = r_add(part_${name}, ${real(terms[k])});`),
       ]),
     ];
-    if (typeof count === 'number' && count <= SUM_BLOCK) {
-      return [...plainSum('0i', int(count)), ...each((id) => `let r${id} = part${id};`)];
+    if (typeof to === 'number' && to <= SUM_BLOCK * (typeof step === 'number' ? step : 1)) {
+      return [...plainSum(int(from), int(to)), ...each((name, k) => define(results[k], `part_${name}`, declared))];
     }
-    const [start, end] = [`start${index.id}`, `end${index.id}`];
+    const [start, end, length] = [`start_${int(index)}`, `end_${int(index)}`, `${SUM_BLOCK} * ${int(step)}`];
     return [
-      ...each((id) => `var total${id} = vec2f();`),
-      ...forLoop(start, '0i', int(count), SUM_BLOCK, [
-        `let ${end} = min(${start} + ${SUM_BLOCK}, ${int(count)});`,
+      ...each((name) => `var total_${name} = vec2f();`),
+      ...forLoop(start, int(from), int(to), length, [
+        `let ${end} = min(${start} + ${length}, ${int(to)});`,
         ...plainSum(start, end),
-        ...each((id) => `total${id} = accumulate(total${id}, part${id});`),
+        ...each((name) => `total_${name} = accumulate(total_${name}, part_${name});`),
       ]),
-      ...each((id) => `let r${id} = accumulated(total${id});`),
+      ...each((name, k) => define(results[k], `accumulated(total_${name})`, declared)),
     ];
   }
 
-  function lines(statement: Statement): string | string[] {
+  function lines(statement: ShaderStatement, declared: string[] | undefined): string | string[] {
     switch (statement.kind) {
       case 'let':
-        return `let r${statement.result.id} = ${expression(statement.operation)};`;
+        return define(statement.result, expression(statement.operation), declared);
       case 'variable':
-        return `var v${statement.variable} = ${real(statement.value)};`;
+        return define({ type: 'real', id: statement.variable }, real(statement.value), declared, 'var');
       case 'assign':
-        return `v${statement.variable} = ${real(statement.value)};`;
+        return `${nameOf(statement.variable)} = ${real(statement.value)};`;
+      case 'array':
+        return `var a${statement.array}: array<Real, ${Math.max(1, statement.length)}>;`;
       case 'storeReal':
         return `store_real(${int(statement.address)}, ${real(statement.value)});`;
-      case 'storePrivate': {
-        const offset = offsets.get(statement.array);
-        const [index, value] = [int(statement.index), real(statement.value)];
-        return offset === undefined
-          ? `a${statement.array}[${index}] = ${value};`
-          : `store_scratch(${offset} + ${index}, ${value});`;
-      }
-      case 'loop':
-        return forLoop(int(statement.index), int(statement.from), int(statement.to), 1, block(statement.body));
-      case 'spread': {
-        const from = `${int(statement.from)} + lane`;
-        return forLoop(int(statement.index), from, int(statement.to), routine.width, block(statement.body));
+      case 'storePrivate':
+        return `a${statement.array}[${int(statement.index)}] = ${real(statement.value)};`;
+      case 'storeTo':
+        return `store_${statement.space}(${int(statement.address)}, ${real(statement.value)});`;
+      case 'loop': {
+        const { index, from, to, step, body } = statement;
+        return forLoop(int(index), int(from), int(to), int(step), block(body));
       }
       case 'sum':
-        return sum(statement);
+        return sum(statement, declared);
       case 'when':
-        return braces(`if ${bool(statement.condition)}`, block(statement.body));
+      case 'guard': {
+        const visible: string[] = [];
+        const body = block(statement.body, statement.kind === 'guard' ? visible : undefined);
+        return [...visible, ...braces(`if ${bool(statement.condition)}`, body)];
+      }
       case 'exit':
         return `if ${bool(statement.condition)} { break; }`;
+      case 'barrier':
+        return 'barrier();';
     }
   }
 
-  function block(statements: Block): string[] {
-    return statements.flatMap(lines);
+  function block(statements: ShaderBlock, declared?: string[]): string[] {
+    return statements.flatMap((statement) => lines(statement, declared));
   }
 
-  const arrays = routine.privateArrays.flatMap((length, array) =>
-    offsets.has(array) ? [] : `var a${array}: array<Real, ${Math.max(1, length)}>;`,
-  );
-  const head = `fn routine(${int(routine.item)}: i32, lane: i32, ${int(routine.front)}: i32)`;
-  return { code: braces(head, [...arrays, ...block(routine.body)]).join('\n'), scratch };
+  return braces(`fn shader(${int(shader.group)}: i32, ${int(shader.local)}: i32)`, block(shader.body)).join('\n');
 }

@@ -1,5 +1,6 @@
 // Writes routines. It folds constants and reuses values, so that general code costs nothing in the simple cases.
 
+import { foldInt } from './fold.js';
 import { prune } from './prune.js';
 import type {
   Block,
@@ -25,16 +26,6 @@ export interface PrivateArray {
   set(index: Int, value: Real): void;
   add(index: Int, value: Real): void;
 }
-
-const FOLD_INT: Readonly<Record<IntOperator, (a: number, b: number) => number>> = {
-  add: (a, b) => a + b,
-  sub: (a, b) => a - b,
-  mul: (a, b) => a * b,
-  div: (a, b) => Math.floor(a / b),
-  mod: (a, b) => a % b,
-  min: Math.min,
-  max: Math.max,
-};
 
 /** Operations whose value can change between two statements. */
 const IMPURE: ReadonlySet<Operation['op']> = new Set(['loadReal', 'loadPrivate', 'read']);
@@ -95,13 +86,7 @@ export class Builder {
   }
 
   int(operator: IntOperator, a: Int, b: Int): Int {
-    if (typeof a === 'number' && typeof b === 'number') return FOLD_INT[operator](a, b);
-    if (operator === 'mul' && (a === 0 || b === 0)) return 0;
-    if (operator === 'mod' && b === 1) return 0;
-    if (b === (operator === 'add' || operator === 'sub' ? 0 : operator === 'mul' || operator === 'div' ? 1 : NaN))
-      return a;
-    if (a === (operator === 'add' ? 0 : operator === 'mul' ? 1 : NaN)) return b;
-    return this.define('int', { op: 'int', operator, args: [a, b] });
+    return foldInt(operator, a, b) ?? this.define('int', { op: 'int', operator, args: [a, b] });
   }
 
   /** A sum of integers, added from the outermost scope inwards so that most of it leaves the loops. */
@@ -234,17 +219,22 @@ export class Builder {
   }
 
   /** A loop that is known to run once or never leaves no loop behind, so do not `exit` from such a one. */
-  range(from: Int, to: Int, body: (index: Int) => void): void {
+  range(from: Int, to: Int, body: (index: Int) => void, independent = false): void {
     if (typeof from === 'number' && typeof to === 'number' && to - from <= 1) {
       if (to > from) body(from);
       return;
     }
     const index = this.register('int', this.scopes.length);
-    this.emit({ kind: 'loop', index, from, to, body: this.nested(() => body(index)) });
+    this.emit({ kind: 'loop', independent, index, from, to, body: this.nested(() => body(index)) });
   }
 
   loop(count: Int, body: (index: Int) => void): void {
     this.range(0, count, body);
+  }
+
+  /** A loop whose iterations are independent. */
+  parallel(count: Int, body: (index: Int) => void): void {
+    this.range(0, count, body, true);
   }
 
   /** Sums in order. */

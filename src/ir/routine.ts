@@ -5,8 +5,11 @@
 // one of reals and one of 32-bit integers (read only), both addressed by element.
 //
 // A backend may run neighbouring iterations together as lanes: the items of a routine marked `lanes`, and the
-// iterations of `spread` and `sum`. These never nest. Lanes share their control flow, so the bounds of a loop
-// must be the same in all of them, and `when` and `exit` may treat a lane as its neighbour requires.
+// iterations of `spread` and `sum`. Only a `sum` may lie inside another of these. Lanes share their control flow, so
+// the bounds of a loop must be the same in all of them, and `when` and `exit` may treat a lane as its neighbour requires.
+//
+// A routine says what is independent, and no more. The GPU backend gives the iterations of a long `sum` or of an
+// independent `loop` to a team of invocations, and itself places the barriers and the memory that they share.
 
 import type { UnaryFunction } from '../expression/expr.js';
 
@@ -62,6 +65,11 @@ export type Statement =
   /** In order, for from ≤ index < to. */
   | {
       readonly kind: 'loop';
+      /**
+       * Then any order would do: no iteration touches what another stores, nor exits, and variables from outside are
+       * only added to. That holds too for the loads just before a last, inner loop that is also independent.
+       */
+      readonly independent?: boolean;
       readonly index: Register<'int'>;
       readonly from: Int;
       readonly to: Int;

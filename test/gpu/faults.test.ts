@@ -112,5 +112,8 @@ test('sessions leave no buffer behind, and compile a program once', async () => 
 
 test('a host function is refused', async () => {
   const calling = routineOf((b) => b.store(0, b.host(0, [1])));
-  await expect((await testGpu('single')).open(specOf([calling], 1))).rejects.toMatchObject({ code: 'unsupported' });
+  const running = withSession(await testGpu('single'), specOf([calling], 1), (session) =>
+    session.run(calling, 1, 0, 1, noCheckpoint),
+  );
+  await expect(running).rejects.toMatchObject({ code: 'unsupported' });
 });

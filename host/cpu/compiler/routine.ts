@@ -174,20 +174,28 @@ class RoutineWriter {
         out.set(others[k], next);
       };
       const limit = codeOf(values.int(count).first);
-      out.block((done) => {
-        out.block((tail) => {
-          this.inPairs(index, i32.constant(0), limit, (paired) => {
-            this.statements(body);
-            out.jumpIf(i32.isZero(paired), tail);
-            terms.forEach((term, k) => accumulate(k, values.vector(term)));
-          });
-          out.jumpIf(i32.constant(1), done);
+      // Where the lanes are taken already, each makes its own sum.
+      const inLanes = this.integers.paired !== undefined;
+      if (inLanes)
+        this.inOrder(index, i32.constant(0), limit, () => {
+          this.statements(body);
+          terms.forEach((term, k) => accumulate(k, values.vector(term)));
         });
-        terms.forEach((term, k) => accumulate(k, v128.shuffle(values.vector(term), zero, 0, 2)));
-      });
+      else
+        out.block((done) => {
+          out.block((tail) => {
+            this.inPairs(index, i32.constant(0), limit, (paired) => {
+              this.statements(body);
+              out.jumpIf(i32.isZero(paired), tail);
+              terms.forEach((term, k) => accumulate(k, values.vector(term)));
+            });
+            out.jumpIf(i32.constant(1), done);
+          });
+          terms.forEach((term, k) => accumulate(k, v128.shuffle(values.vector(term), zero, 0, 2)));
+        });
       totals.forEach((total, k) => {
         if (others) out.set(total, f64x2.add(get(total), get(others[k])));
-        if (!this.twinned) out.set(total, f64x2.add(get(total), v128.shuffle(get(total), get(total), 1, 0)));
+        if (!inLanes) out.set(total, f64x2.add(get(total), v128.shuffle(get(total), get(total), 1, 0)));
       });
     });
     results.forEach((result, k) => values.bindVector(result, totals[k]));

@@ -18,6 +18,12 @@ export interface CellNode {
   readonly index: Int;
 }
 
+/** Binds the source tables by row point, then column point. */
+export type SourceLines = (rowPoint: Int) => (columnPoint: Int) => Binding[];
+
+/** Enough for collocation at 8 nodes with a rule of its own up to each, and still within a CPU's second cache. */
+const MOST_KEPT_POINTS = 72 ** 2;
+
 export class Cell {
   readonly at: Pair<StepView>;
   readonly nodeCount: Int;
@@ -41,9 +47,18 @@ export class Cell {
     return { row, column, index: this.b.offset(this.b.times(row, this.at[1].targetCount), column) };
   }
 
+  /** In any order, so that a GPU can give each node a lane. */
   eachNode(visit: (node: CellNode) => void): void {
     const { b, at } = this;
-    b.loop(at[0].targetCount, (row) => b.loop(at[1].targetCount, (column) => visit(this.node(row, column))));
+    b.parallel(at[0].targetCount, (row) => b.parallel(at[1].targetCount, (column) => visit(this.node(row, column))));
+  }
+
+  /** `count` sums over the nodes. */
+  overNodes(count: number, terms: (node: CellNode) => readonly Real[]): readonly Real[] {
+    if (this.mostNodes === 1) return terms(this.node(0, 0));
+    const totals = Array.from({ length: count }, () => this.b.variable(0));
+    this.eachNode((node) => terms(node).forEach((term, k) => totals[k].add(term)));
+    return totals.map((total) => total.get());
   }
 
   /** The place of an unknown, or of its equation, in the cell's system. */
@@ -103,20 +118,23 @@ export class Cell {
     };
     if (!columnMap) return (point) => inColumn(this.slot(1, point));
     const window = b.array(columnMap.widest);
-    b.loop(columnMap.width, (column) => window.set(column, inColumn(columnMap.slot(column))));
+    b.parallel(columnMap.width, (column) => window.set(column, inColumn(columnMap.slot(column))));
     return (point) => this.applyMap(columnMap, point, (_, column) => window.get(column));
   }
 
-  /** Evaluates a form's source tables at all points of the cell with this row point, and binds them by column point. */
-  sourceLine(part: PartData, form: PairForm, rowPoint: Int): (columnPoint: Int) => Binding[] {
+  /**
+   * Evaluates a form's source tables at the cell's points: all at once if they are few enough to keep, and otherwise
+   * each row point's when it is asked for.
+   */
+  sources(part: PartData, form: PairForm): SourceLines {
     const { b, spec } = this;
     const views = this.views(part);
     const exprs = form.sources.map(({ expr }) => expr);
+    const symbols = form.sources.map(({ symbol }): Expr => symbol);
     const used = Array.from({ length: this.unknowns }, (_, c) => c).filter((c) =>
       exprs.some((expr) => contains(expr, sourceValue(c))),
     );
-    const values = used.map((c) => this.unknownAlong(views, c, rowPoint));
-    const bindPoint = (point: Int): Binding[] => {
+    const bindPoint = (rowPoint: Int, point: Int): Binding[] => {
       const [i, j] = [b.offset(views[0].firstPoint, rowPoint), b.offset(views[1].firstPoint, point)];
       return [
         bindTables(b, part.pointTables[0], i),
@@ -124,12 +142,27 @@ export class Cell {
         bindPlane(b, part.planeTables, i, j),
       ];
     };
-    const tables = exprs.map(() => b.array(views[1].data.points.most));
-    b.loop(views[1].pointCount, (point) => {
-      const unknowns = bindList(used.map(sourceValue), (i) => values[i](point));
-      evaluate(b, spec, exprs, unknowns, ...bindPoint(point)).forEach((value, i) => tables[i].set(point, value));
-    });
-    const symbols = form.sources.map(({ symbol }): Expr => symbol);
-    return (point) => [bindList(symbols, (i) => tables[i].get(point)), ...bindPoint(point)];
+    const fill = (tables: readonly PrivateArray[], start: Int, rowPoint: Int): void => {
+      const values = used.map((c) => this.unknownAlong(views, c, rowPoint));
+      b.parallel(views[1].pointCount, (point) => {
+        const unknowns = bindList(used.map(sourceValue), (i) => values[i](point));
+        evaluate(b, spec, exprs, unknowns, ...bindPoint(rowPoint, point)).forEach((value, i) =>
+          tables[i].set(b.offset(start, point), value),
+        );
+      });
+    };
+
+    const [lines, length] = views.map(({ data }) => data.points.most);
+    const kept =
+      lines === 1 || lines * length <= MOST_KEPT_POINTS ? exprs.map(() => b.array(lines * length)) : undefined;
+    if (kept?.length) b.parallel(views[0].pointCount, (rowPoint) => fill(kept, b.times(rowPoint, length), rowPoint));
+    return (rowPoint) => {
+      const [tables, start] = kept ? [kept, b.times(rowPoint, length)] : [exprs.map(() => b.array(length)), 0];
+      if (!kept) fill(tables, start, rowPoint);
+      return (point) => [
+        bindList(symbols, (i) => tables[i].get(b.offset(start, point))),
+        ...bindPoint(rowPoint, point),
+      ];
+    };
   }
 }

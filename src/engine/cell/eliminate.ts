@@ -1,42 +1,57 @@
 import type { Builder, PrivateArray } from '../../ir/builder.js';
-import type { Bool, Int } from '../../ir/routine.js';
+import type { Int } from '../../ir/routine.js';
 
-function swapWhere(b: Builder, condition: Bool, array: PrivateArray, i: Int, j: Int): void {
+/** Matrices are column-major, so that lanes with a row each touch neighbouring memory. */
+export const entryOf = (b: Builder, size: Int, row: Int, column: Int): Int => b.offset(b.times(column, size), row);
+
+function swap(array: PrivateArray, i: Int, j: Int): void {
   const [first, second] = [array.get(i), array.get(j)];
-  array.set(i, b.select(condition, second, first));
-  array.set(j, b.select(condition, first, second));
+  array.set(i, second);
+  array.set(j, first);
 }
 
-/**
- * Gaussian elimination; the solution replaces `right`. Rows are swapped by selection rather than by index,
- * so that lanes can pivot differently. Multipliers stay below 2.
- */
+/** Brings the largest entry of column k to the diagonal, unless that is at least half as large already. */
+function pivot(b: Builder, matrix: PrivateArray, right: PrivateArray, size: Int, k: Int): void {
+  const entry = (row: Int, column: Int): Int => entryOf(b, size, row, column);
+  const [best, largest] = [b.variable(b.toReal(k)), b.variable(b.mul(2, b.abs(matrix.get(entry(k, k)))))];
+  b.range(b.offset(k, 1), size, (row) => {
+    const magnitude = b.abs(matrix.get(entry(row, k)));
+    const larger = b.less(largest.get(), magnitude);
+    best.set(b.select(larger, b.toReal(row), best.get()));
+    largest.set(b.select(larger, magnitude, largest.get()));
+  });
+  b.when(b.less(b.toReal(k), best.get()), () => {
+    const row = b.toInt(best.get());
+    b.parallel(b.minus(size, k), (j) => swap(matrix, entry(k, b.offset(k, j)), entry(row, b.offset(k, j))));
+    swap(right, k, row);
+  });
+}
+
+/** Gaussian elimination; the solution replaces `right`. Multipliers stay below 2. */
 export function eliminate(b: Builder, matrix: PrivateArray, right: PrivateArray, size: Int): void {
-  const entry = (row: Int, column: Int): Int => b.offset(b.times(row, size), column);
-  b.loop(size, (k) => {
+  const entry = (row: Int, column: Int): Int => entryOf(b, size, row, column);
+  b.loop(b.minus(size, 1), (k) => {
+    pivot(b, matrix, right, size, k);
     const next = b.offset(k, 1);
-    b.range(next, size, (row) => {
-      const larger = b.less(b.mul(2, b.abs(matrix.get(entry(k, k)))), b.abs(matrix.get(entry(row, k))));
-      b.when(larger, () => {
-        b.range(k, size, (column) => swapWhere(b, larger, matrix, entry(k, column), entry(row, column)));
-        swapWhere(b, larger, right, k, row);
-      });
+    const eachLater = (visit: (index: Int) => void): void =>
+      b.parallel(b.minus(size, next), (i) => visit(b.offset(next, i)));
+    const [diagonal, own] = [matrix.get(entry(k, k)), right.get(k)];
+    eachLater((row) => {
+      const multiplier = b.div(matrix.get(entry(row, k)), diagonal);
+      matrix.set(entry(row, k), multiplier);
+      right.set(row, b.sub(right.get(row), b.mul(multiplier, own)));
     });
-    const pivot = matrix.get(entry(k, k));
-    b.range(next, size, (row) => {
-      const multiplier = b.div(matrix.get(entry(row, k)), pivot);
-      const reduce = (array: PrivateArray, to: Int, from: Int): void =>
-        array.set(to, b.sub(array.get(to), b.mul(multiplier, array.get(from))));
-      b.range(next, size, (column) => reduce(matrix, entry(row, column), entry(k, column)));
-      reduce(right, row, k);
+    eachLater((column) => {
+      const top = matrix.get(entry(k, column));
+      eachLater((row) =>
+        matrix.set(entry(row, column), b.sub(matrix.get(entry(row, column)), b.mul(matrix.get(entry(row, k)), top))),
+      );
     });
   });
   b.loop(size, (fromEnd) => {
-    const row = b.minus(b.minus(size, 1), fromEnd);
-    const rest = b.variable(right.get(row));
-    b.range(b.offset(row, 1), size, (column) =>
-      rest.set(b.sub(rest.get(), b.mul(matrix.get(entry(row, column)), right.get(column)))),
-    );
-    right.set(row, b.div(rest.get(), matrix.get(entry(row, row))));
+    const k = b.minus(b.minus(size, 1), fromEnd);
+    const value = b.div(right.get(k), matrix.get(entry(k, k)));
+    right.set(k, value);
+    b.parallel(k, (row) => right.set(row, b.sub(right.get(row), b.mul(matrix.get(entry(row, k)), value))));
   });
 }

@@ -7,7 +7,7 @@ import { costOf } from '../../expression/cost.js';
 import { isNumber } from '../../expression/expr.js';
 import type { Builder, PrivateArray, Variable } from '../../ir/builder.js';
 import type { Bool, Int, Real } from '../../ir/routine.js';
-import type { Cell, CellNode } from './cell.js';
+import type { Cell } from './cell.js';
 import { eliminate } from './eliminate.js';
 import type { CellSystem } from './system.js';
 
@@ -69,22 +69,22 @@ class Newton {
   }
 
   private normOf(values: PrivateArray): Real {
-    return this.b.total(this.size, (index) => this.b.abs(values.get(index)));
+    const { b } = this;
+    const norm = b.variable(0);
+    b.parallel(this.size, (index) => norm.add(b.abs(values.get(index))));
+    return norm.get();
   }
 
   measure(): Measurement {
     const { b, cell, system, residuals } = this;
     const equations = cell.spec.equations.residuals;
     system.updateIntegrals();
-    cell.eachNode((node) =>
-      system.at(node, equations).forEach((value, c) => residuals.set(cell.place(c, node), value)),
-    );
-    const overNodes = (term: (node: CellNode) => Real): Real =>
-      b.total(cell.at[0].targetCount, (row) =>
-        b.total(cell.at[1].targetCount, (column) => term(cell.node(row, column))),
-      );
-    const norms = equations.map((_, c) => overNodes((node) => b.abs(residuals.get(cell.place(c, node)))));
-    const scales = equations.map((_, c) => overNodes((node) => system.scalesAt(node)[c]));
+    const totals = cell.overNodes(2 * equations.length, (node) => {
+      const values = system.at(node, equations);
+      values.forEach((value, c) => residuals.set(cell.place(c, node), value));
+      return [...values.map((value) => b.abs(value)), ...system.scalesAt(node)];
+    });
+    const [norms, scales] = [totals.slice(0, equations.length), totals.slice(equations.length)];
     const norm = norms.reduce((x, y) => b.add(x, y));
     const finite = b.finite(norm);
     const within = (share: number, floor = 0): Bool =>
@@ -98,7 +98,7 @@ class Newton {
   private newtonCorrection(): void {
     const { b, size, correction, residuals } = this;
     const matrix = b.array(this.most ** 2);
-    b.loop(size, (i) => correction.set(i, residuals.get(i)));
+    b.parallel(size, (i) => correction.set(i, residuals.get(i)));
     this.system.jacobian(matrix, size);
     eliminate(b, matrix, correction, size);
   }
@@ -130,7 +130,7 @@ class Newton {
     const contraction = slowestContraction(cell);
     // Trial values are fallback - step. A norm is negative until it is known.
     const step = b.array(this.most);
-    b.loop(size, (i) => step.set(i, 0));
+    b.parallel(size, (i) => [step, correction].forEach((array) => array.set(i, 0)));
     const [bestNorm, newtonNorm] = [b.variable(-1), b.variable(-1)];
     const [steppedByNewton, needsNewton] = [b.variable(0), b.variable(contraction === 0 ? 1 : 0)];
     const boldLeft = cell.unknowns > 1 ? b.variable(BOLD_STEPS) : undefined;
@@ -177,7 +177,7 @@ class Newton {
       const onward = b.and(b.and(wasNewton, b.not(better)), isSet(b, usable));
       const bold = boldLeft && b.and(onward, isSet(b, boldLeft));
       if (bold) boldLeft.add(b.select(bold, -1, 0));
-      b.loop(size, (i) => {
+      b.parallel(size, (i) => {
         const present = trial.get(i);
         const from = b.select(better, present, fallback.get(i));
         const shorter = b.select(wasNewton, b.mul(bold ? b.select(bold, 1, 0.5) : 0.5, step.get(i)), 0);

@@ -7,7 +7,7 @@ import { element, termOf } from '../layout/heap.js';
 import { cellSourceIndex, storedIndex } from '../spec/exchange.js';
 import { failureCode, recordFailure } from '../spec/failure.js';
 import { type Exchange, type PartData, type ProgramSpec, evaluate } from '../spec/program-spec.js';
-import { RunningSum, contract } from '../spec/running.js';
+import { RunningSum } from '../spec/running.js';
 import { Cell } from './cell.js';
 import { solveCell, takesOneSolve } from './newton.js';
 import { CellSystem } from './system.js';
@@ -33,14 +33,14 @@ function updateGuesses(cell: Cell): void {
   spec.grid.guesses.forEach(([lastInRow, changeInColumn], c) => {
     if (!spec.axes[0].single) {
       const left = b.load(element(b, lastInRow, at[0].firstTarget, lastRow));
-      b.loop(at[1].targetCount, (column) =>
+      b.parallel(at[1].targetCount, (column) =>
         b.store(
           element(b, changeInColumn, at[1].firstTarget, column),
           b.sub(trial.get(cell.place(c, cell.node(lastRow, column))), left),
         ),
       );
     }
-    b.loop(at[0].targetCount, (row) =>
+    b.parallel(at[0].targetCount, (row) =>
       b.store(element(b, lastInRow, at[0].firstTarget, row), trial.get(cell.place(c, cell.node(row, lastColumn)))),
     );
   });
@@ -56,7 +56,7 @@ function storeCarried(cell: Cell): void {
     const other = side === 0 ? 1 : 0;
     const map = slotMapView(b, carried.map, at[side]);
     const count = termOf(b, carried.count, at[side].step);
-    b.loop(slotCounts[other], (across) =>
+    b.parallel(slotCounts[other], (across) =>
       b.loop(count, (index) => {
         for (let c = 0; c < cell.unknowns; c++) {
           const address = (slot: Int): Int =>
@@ -80,9 +80,10 @@ function storeSources(cell: Cell, part: PartData, { cellSources, stored }: Excha
   const views = cell.views(part);
   const [rows, columns] = views;
   const symbols = part.integrands.sources.map(({ symbol }) => symbol);
-  b.loop(rows.pointCount, (rowPoint) => {
-    const bindSource = cell.sourceLine(part, part.integrands, rowPoint);
-    b.loop(columns.pointCount, (point) =>
+  const sources = cell.sources(part, part.integrands);
+  b.parallel(rows.pointCount, (rowPoint) => {
+    const bindSource = sources(rowPoint);
+    b.parallel(columns.pointCount, (point) =>
       evaluate(b, spec, symbols, ...bindSource(point)).forEach((value, i) =>
         b.store(element(b, cellSources[i], cellSourceIndex(b, views, rowPoint, point)), value),
       ),
@@ -92,10 +93,11 @@ function storeSources(cell: Cell, part: PartData, { cellSources, stored }: Excha
   const { finished } = rows;
   if (!stored || !finished) return;
   const firstSource = termOf(b, rows.data.finished!.start, rows.at.step);
-  b.loop(columns.pointCount, (point) =>
-    rows.eachPoint(finished, (rowPoint, place) =>
+  b.parallel(columns.pointCount, (point) =>
+    b.parallel(finished.length, (place) =>
       stored.sources.forEach((table, i) => {
-        const value = b.load(element(b, cellSources[i], cellSourceIndex(b, views, rowPoint, point)));
+        const index = cellSourceIndex(b, views, b.offset(finished.first, place), point);
+        const value = b.load(element(b, cellSources[i], index));
         b.store(element(b, table, storedIndex(b, stored, columns, point), firstSource, place), value);
       }),
     ),
@@ -107,13 +109,7 @@ function handOn(system: CellSystem, part: PartData): void {
   if (part.exchange) return storeSources(cell, part, part.exchange);
   if (!part.integrals[0].state) return;
   const views = cell.views(part);
-  const sums = contract(
-    cell.b,
-    views,
-    part.integrals.map(({ weights }) => weights),
-    (point) => system.factoredLine(part, point),
-    true,
-  );
+  const sums = system.cellSums(part, true);
   part.integrals.forEach(({ weights, state }, i) => new RunningSum(cell.b, views, weights, state!).advance(sums[i]));
 }
 
@@ -122,15 +118,14 @@ function losesTooMuch(system: CellSystem): Bool | undefined {
   const { b, spec } = system.cell;
   const { excess } = spec.equations;
   if (!excess) return undefined;
-  const count = b.variable(0);
-  system.cell.eachNode((node) => count.add(b.select(b.less(0, system.at(node, [excess])[0]), 1, 0)));
-  return b.less(0.5, count.get());
+  const [count] = system.cell.overNodes(1, (node) => [b.select(b.less(0, system.at(node, [excess])[0]), 1, 0)]);
+  return b.less(0.5, count);
 }
 
 /** Spoils the values of an unsolved cell, so that the cells that start from them give up at once. */
 function spoilUnless({ b, trial, nodeCount, unknowns }: Cell, solved: Bool): void {
   b.when(b.not(solved), () =>
-    b.loop(b.times(nodeCount, unknowns), (i) => trial.set(i, b.select(solved, trial.get(i), NaN))),
+    b.parallel(b.times(nodeCount, unknowns), (i) => trial.set(i, b.select(solved, trial.get(i), NaN))),
   );
 }
 

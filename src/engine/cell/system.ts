@@ -9,8 +9,9 @@ import type { Functional, QuadratureView } from '../layout/axis-view.js';
 import { element } from '../layout/heap.js';
 import { exchangeIndex } from '../spec/exchange.js';
 import { type PairForm, type PartData, evaluate } from '../spec/program-spec.js';
-import { RunningSum, contract } from '../spec/running.js';
+import { type CellSum, RunningSum, contract } from '../spec/running.js';
 import type { Cell, CellNode } from './cell.js';
+import { entryOf } from './eliminate.js';
 
 export class CellSystem {
   /** By integral, numbered through all parts; then by node. */
@@ -83,14 +84,22 @@ export class CellSystem {
     return this.at(node, this.cell.spec.equations.scales, this.history);
   }
 
-  /** The integrands of a factored part along one row point. */
-  factoredLine(part: PartData, rowPoint: Int): (columnPoint: Int, integrand: number) => Real {
-    const { b, spec } = this.cell;
-    const bindSource = this.cell.sourceLine(part, part.integrands, rowPoint);
-    return (point, i) => evaluate(b, spec, [part.integrands.outputs[i]], ...bindSource(point))[0];
+  /** The sums of a factored part's integrands over the cell's own points; see `contract`. */
+  cellSums(part: PartData, closing: boolean): CellSum[] {
+    const { cell } = this;
+    const sources = cell.sources(part, part.integrands);
+    const line = (rowPoint: Int): ((columnPoint: Int, integrand: number) => Real) => {
+      const bindSource = sources(rowPoint);
+      return (point, i) => evaluate(cell.b, cell.spec, [part.integrands.outputs[i]], ...bindSource(point))[0];
+    };
+    const weights = part.integrals.map((integral) => integral.weights);
+    return contract(cell.b, cell.views(part), weights, line, closing);
   }
 
-  /** Visits every target with every row point of its partial sum; `valueAt` evaluates the form at a column point. */
+  /**
+   * Visits every target, in any order, with each row point of its partial sum in turn. `valueAt` evaluates the form at
+   * a column point.
+   */
   private eachLine(
     part: PartData,
     form: PairForm,
@@ -101,13 +110,18 @@ export class CellSystem {
   ): void {
     const { cell } = this;
     const [rows, columns] = cell.views(part);
-    rows.eachPartial((row) =>
-      rows.eachPoint(row, (rowPoint, place) => {
-        const bindSource = cell.sourceLine(part, form, rowPoint);
-        columns.eachPartial((column) => {
+    const { b } = cell;
+    const sources = cell.sources(part, form);
+    b.loop(rows.partial(0).length, (place) =>
+      b.parallel(rows.at.targetCount, (rowTarget) => {
+        const row = rows.partial(rowTarget);
+        const rowPoint = b.offset(row.first, place);
+        const bindSource = sources(rowPoint);
+        b.parallel(columns.at.targetCount, (columnTarget) => {
+          const column = columns.partial(columnTarget);
           const node = cell.node(row.index, column.index);
           const valueAt = (point: Int, output: number): Real =>
-            evaluate(cell.b, cell.spec, [form.outputs[output]], ...bindSource(point), ...cell.bindTarget(node))[0];
+            evaluate(b, cell.spec, [form.outputs[output]], ...bindSource(point), ...cell.bindTarget(node))[0];
           visit({ node, row, column, rowPoint, place }, valueAt);
         });
       }),
@@ -119,17 +133,10 @@ export class CellSystem {
     const { b, spec } = cell;
     if (spec.parts.some(({ quadratures }) => quadratures.some(({ values }) => values))) cell.storeTrial();
     for (const part of spec.parts) {
-      const views = cell.views(part);
-      const [rows, columns] = views;
+      const [rows, columns] = cell.views(part);
       const first = this.firstIntegral(part);
       if (part.factored) {
-        const sums = contract(
-          b,
-          views,
-          part.integrals.map(({ weights }) => weights),
-          (point) => this.factoredLine(part, point),
-          false,
-        );
+        const sums = this.cellSums(part, false);
         cell.eachNode(({ row, column, index }) =>
           sums.forEach((cellSum, i) =>
             integrals[first + i].set(
@@ -142,12 +149,12 @@ export class CellSystem {
       }
       // The cell's small terms are added up before they meet the history.
       const [{ weights }] = part.integrals;
-      b.loop(cell.nodeCount, (index) => integrals[first].set(index, 0));
+      b.parallel(cell.nodeCount, (index) => integrals[first].set(index, 0));
       this.eachLine(part, part.integrands, ({ node, row, column, place }, valueAt) => {
         const along = columns.apply(weights[1], column, (point) => valueAt(point, 0));
         integrals[first].add(node.index, b.mul(rows.weight(weights[0], row, place), along));
       });
-      b.loop(cell.nodeCount, (index) => integrals[first].add(index, history[first].get(index)));
+      b.parallel(cell.nodeCount, (index) => integrals[first].add(index, history[first].get(index)));
     }
   }
 
@@ -161,13 +168,13 @@ export class CellSystem {
     );
   }
 
-  /** The row-major Jacobian at the trial values. */
+  /** The Jacobian at the trial values. */
   jacobian(matrix: PrivateArray, size: Int): void {
     const { cell } = this;
     const { b, spec } = cell;
     const { byUnknown, byIntegral } = spec.equations;
-    const entry = (equation: Int, unknown: Int): Int => b.offset(b.times(equation, size), unknown);
-    if (size !== 1) b.loop(b.times(size, size), (index) => matrix.set(index, 0));
+    const entry = (equation: Int, unknown: Int): Int => entryOf(b, size, equation, unknown);
+    if (size !== 1) b.parallel(b.times(size, size), (index) => matrix.set(index, 0));
     cell.eachNode((node) =>
       this.at(node, byUnknown.flat()).forEach((slope, i) =>
         matrix.set(entry(cell.place(Math.floor(i / cell.unknowns), node), cell.place(i % cell.unknowns, node)), slope),
@@ -177,10 +184,11 @@ export class CellSystem {
       const [rows, columns] = cell.views(part);
       part.slopes.forEach((form, unknown) => {
         if (!form) return;
-        const byColumn = b.array(columns.at.mostTargets);
+
         this.eachLine(part, form, ({ node, row, column, rowPoint, place }, valueAt) =>
           part.integrals.forEach(({ weights }, i) => {
             if (isNumber(form.outputs[i], 0)) return;
+            const byColumn = b.array(columns.at.mostTargets);
             b.loop(columns.at.targetCount, (target) => byColumn.set(target, 0));
             columns.eachPoint(column, (point, columnPlace) => {
               const term = b.mul(columns.weight(weights[1], column, columnPlace), valueAt(point, i));

@@ -36,6 +36,10 @@ export function allocateRunning(
   };
 }
 
+function eachTarget(b: Builder, view: QuadratureView, visit: (partial: Functional) => void): void {
+  b.parallel(view.at.targetCount, (target) => visit(view.partial(target)));
+}
+
 /** A sum over the cell's own points. */
 export type CellSum = (row: Functional, column: Functional) => Real;
 
@@ -56,12 +60,12 @@ export function contract(
   const partialSums = needsPartial ? weights.map(() => b.array(rows.data.points.most * mostTargets)) : [];
   const finishedSums = finished ? weights.map(() => b.array(rows.data.points.most)) : [];
   const place = (rowPoint: Int, column: Functional): Int => b.offset(b.times(rowPoint, mostTargets), column.index);
-  b.loop(rows.pointCount, (rowPoint) => {
+  b.parallel(rows.pointCount, (rowPoint) => {
     const valueAt = line(rowPoint);
     const along = (i: number, column: Functional): Real =>
       columns.apply(weights[i][1], column, (point) => valueAt(point, i));
     if (needsPartial)
-      columns.eachPartial((column) =>
+      eachTarget(b, columns, (column) =>
         partialSums.forEach((sums, i) => sums.set(place(rowPoint, column), along(i, column))),
       );
     if (finished) finishedSums.forEach((sums, i) => sums.set(rowPoint, along(i, finished)));
@@ -119,14 +123,14 @@ export class RunningSum {
     const [rows, columns] = this.views;
     const [wholeRow, wholeColumn] = [rows.finished, columns.finished];
     if (wholeRow)
-      columns.eachPartial((column) => {
+      eachTarget(b, columns, (column) => {
         const strip = b.add(this.fromRow(wholeRow, column), cellSum(wholeRow, column));
         addTo(b, state.columns!, this.columnIndex(column), strip, rows.gain(weights[0], wholeRow));
       });
     if (!wholeColumn) return;
     const extend = (row: Functional): void =>
       addTo(b, state.rows!, this.rowIndex(row), cellSum(row, wholeColumn), columns.gain(weights[1], wholeColumn));
-    rows.eachPartial(extend);
+    eachTarget(b, rows, extend);
     if (wholeRow) extend(wholeRow);
   }
 }

@@ -13,9 +13,9 @@ import { QuadratureView, type StepView, cellView } from '../../layout/axis-view.
 import { type Pair, mapPair } from '../../layout/geometry.js';
 import { type Setting, element, intAt, termOf } from '../../layout/heap.js';
 import { bindTables } from '../../layout/tables.js';
-import { cellSourceIndex, exchangeIndex, withItemTarget, storedIndex } from '../../spec/exchange.js';
+import { cellSourceIndex, exchangeIndex, storedIndex, withItemTarget } from '../../spec/exchange.js';
 import { type PartData, type ProgramSpec, type StoredSources, evaluate } from '../../spec/program-spec.js';
-import { Accumulators, addTo, clearTotal, totalAt } from '../../spec/totals.js';
+import { addTo, clearTotal, totalAt } from '../../spec/totals.js';
 import { type BlockData, type BlockLists, type CoverData, FIELD, FIELD_COUNT, type PushData } from './data.js';
 
 const ROW_WEIGHT = symbol('%weight', Role.source0);
@@ -193,15 +193,15 @@ export function pushRoutine(spec: ProgramSpec, part: PartData, data: BlockData, 
       const proxies = Array.from({ length: push.group }, (_, g) => b.offset(begin, b.times(g, stride), first));
       const totals = proxies.map(() => b.variable(0));
       columns.eachPoint(columns.finished!, (point, place) => {
-        const sums = new Accumulators(b, push.group, spec.compensated);
-        line.eachSegment(point, (segment) =>
-          sums.add(segment.count, (index, g) =>
-            line.term(segment, index, point, bindTables(b, push.tables, field('firstProxy'), proxies[g])),
-          ),
-        );
-        totals.forEach((total, g) =>
-          total.add(b.mul(columns.weight(weights[1], columns.finished!, place), sums.get(g))),
-        );
+        const weight = columns.weight(weights[1], columns.finished!, place);
+        line.eachSegment(point, (segment) => {
+          const sums = b.sum(segment.count, (index) =>
+            proxies.map((proxy) =>
+              line.term(segment, index, point, bindTables(b, push.tables, field('firstProxy'), proxy)),
+            ),
+          );
+          totals.forEach((total, g) => total.add(b.mul(weight, sums[g])));
+        });
       });
       proxies.forEach((proxy, g) => {
         const term = push.countedUntil
