@@ -163,9 +163,11 @@ class RoutineWriter {
     const { out, values } = this;
     const zero = values.vector(0);
     const totals = terms.map(() => out.local(V128, zero));
+    // Where the lanes are taken already, each makes its own sum.
+    const inLanes = this.integers.paired !== undefined;
     out.scope(() => {
       // With few terms, each waits for the addition before it. Two totals that take turns halve that wait.
-      const others = terms.length <= 2 ? terms.map(() => out.local(V128, zero)) : undefined;
+      const others = terms.length <= (inLanes ? 1 : 2) ? terms.map(() => out.local(V128, zero)) : undefined;
       const accumulate = (k: number, term: Code): void => {
         const total = f64x2.add(get(totals[k]), term);
         if (!others) return out.set(totals[k], total);
@@ -174,8 +176,7 @@ class RoutineWriter {
         out.set(others[k], next);
       };
       const limit = codeOf(values.int(count).first);
-      // Where the lanes are taken already, each makes its own sum.
-      const inLanes = this.integers.paired !== undefined;
+
       if (inLanes)
         this.inOrder(index, i32.constant(0), limit, () => {
           this.statements(body);

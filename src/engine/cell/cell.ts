@@ -124,9 +124,9 @@ export class Cell {
 
   /**
    * Evaluates a form's source tables at the cell's points: all at once if they are few enough to keep, and otherwise
-   * each row point's when it is asked for.
+   * each row point's when it is asked for. Only the first `lineCount` row points may be asked for.
    */
-  sources(part: PartData, form: PairForm): SourceLines {
+  sources(part: PartData, form: PairForm, lineCount = this.views(part)[0].pointCount): SourceLines {
     const { b, spec } = this;
     const views = this.views(part);
     const exprs = form.sources.map(({ expr }) => expr);
@@ -155,7 +155,7 @@ export class Cell {
     const [lines, length] = views.map(({ data }) => data.points.most);
     const kept =
       lines === 1 || lines * length <= MOST_KEPT_POINTS ? exprs.map(() => b.array(lines * length)) : undefined;
-    if (kept?.length) b.parallel(views[0].pointCount, (rowPoint) => fill(kept, b.times(rowPoint, length), rowPoint));
+    if (kept?.length) b.parallel(lineCount, (rowPoint) => fill(kept, b.times(rowPoint, length), rowPoint));
     return (rowPoint) => {
       const [tables, start] = kept ? [kept, b.times(rowPoint, length)] : [exprs.map(() => b.array(length)), 0];
       if (!kept) fill(tables, start, rowPoint);

@@ -111,7 +111,9 @@ export class CellSystem {
     const { cell } = this;
     const [rows, columns] = cell.views(part);
     const { b } = cell;
-    const sources = cell.sources(part, form);
+    // Where the targets' points follow each other, those after the last serve only the finished step.
+    const last = typeof rows.data.partialFirst === 'number' && rows.partial(b.minus(rows.at.targetCount, 1));
+    const sources = cell.sources(part, form, last ? b.offset(last.first, last.length) : rows.pointCount);
     b.loop(rows.partial(0).length, (place) =>
       b.parallel(rows.at.targetCount, (rowTarget) => {
         const row = rows.partial(rowTarget);
