@@ -32,8 +32,8 @@ export class Device implements Machine {
   ints: Int32Array;
   readonly settings: Int32Array;
   readonly heap: CheckedMemory | PlainMemory;
-  private workgroup!: CheckedMemory | PlainMemory;
-  private scratch!: CheckedMemory | PlainMemory;
+  workgroup!: CheckedMemory | PlainMemory;
+  scratch!: CheckedMemory | PlainMemory;
   private readonly spaces = new Map<Shader, (CheckedMemory | PlainMemory)[]>();
   private readonly clock: Clock = { dispatch: 0, group: 0, phase: 0, local: 0 };
   /** That of workgroup memory, where each workgroup starts afresh. */
