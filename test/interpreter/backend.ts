@@ -103,7 +103,8 @@ class InterpretedSession implements Session {
 
   private fill(address: number, count: number, values: Float64Array, stride: number): void {
     for (let k = 0; k < this.instances; k++)
-      for (let i = 0; i < count; i++) this.device.heap.values[(address + i) * this.instances + k] = values[k * stride + i];
+      for (let i = 0; i < count; i++)
+        this.device.heap.values[(address + i) * this.instances + k] = values[k * stride + i];
   }
 
   write(address: number, values: Float64Array): void {

@@ -57,7 +57,8 @@ export class Device implements Machine {
   }
 
   loadInt(address: number, site: number): number {
-    if (!(address >= 0 && address < this.ints.length)) throw new Fault(`A load out of bounds at ${address} of the integers`);
+    if (!(address >= 0 && address < this.ints.length))
+      throw new Fault(`A load out of bounds at ${address} of the integers`);
     this.sectors?.note(site, address, 4);
     return this.ints[address];
   }
@@ -100,7 +101,9 @@ export class Device implements Machine {
     this.clock.dispatch++;
     this.args = { ...args, firstGroup: groupFrom };
     [this.workgroup, this.scratch] = remember(this.spaces, shader, () =>
-      (['workgroup', 'scratch'] as const).map((space) => this.memory(`${space} memory`, shader.reals[space], this.ownClock)),
+      (['workgroup', 'scratch'] as const).map((space) =>
+        this.memory(`${space} memory`, shader.reals[space], this.ownClock),
+      ),
     );
   }
 
@@ -113,7 +116,7 @@ export class Device implements Machine {
     this.sectors = options.mode === 'count' ? new SectorCounter(counts) : undefined;
     this.stored.clear();
     ownClock.dispatch = ownClock.group = ++clock.group;
-    for (let verdict = 0, place: number | undefined = -1; place !== undefined; ) {
+    for (let verdict = 0, place: number | undefined = -1; place !== undefined;) {
       ownClock.phase = ++clock.phase;
       const places = new Set<number | undefined>();
       let [stretch, largestVote] = [0, 0];

@@ -118,10 +118,17 @@ export function compileInvocation(shader: Shader, precision: Precision): Start {
       if (s.kind === 'let') uncounted += operationsIn(s.operation, precision);
       else if (s.kind === 'barrier') uncounted += BARRIER_OPERATIONS;
       else if (!['variable', 'assign', 'array'].includes(s.kind)) uncounted++;
-      if ('body' in s || s.kind === 'exit' || s.kind === 'barrier' || (s.kind === 'let' && s.operation.op === 'groupMax')) count();
+      if (
+        'body' in s ||
+        s.kind === 'exit' ||
+        s.kind === 'barrier' ||
+        (s.kind === 'let' && s.operation.op === 'groupMax')
+      )
+        count();
 
       if (s.kind === 'let') lines.push(`var ${code(s.result)} = ${expression(s.operation)};`);
-      else if (s.kind === 'variable' || s.kind === 'assign') lines.push(`var ${nameOf(s.variable)} = ${code(s.value)};`);
+      else if (s.kind === 'variable' || s.kind === 'assign')
+        lines.push(`var ${nameOf(s.variable)} = ${code(s.value)};`);
       else if (s.kind === 'array') lines.push(`var a${s.array} = new Array(${s.length});`);
       else if (s.kind === 'storePrivate') lines.push(`m.storeOwn(a${s.array}, ${code(s.index)}, ${code(s.value)});`);
       else if (s.kind === 'storeReal' || s.kind === 'storeTo')
