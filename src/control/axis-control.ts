@@ -1,77 +1,160 @@
 // The mesh of one axis while it is adapted to a tolerance.
 
-import { meshFor, nodesPerInterval, singularPower } from '../discretise/meshes.js';
+import { lagsAlong, meshFor, nodesPerInterval, singularPower } from '../discretise/meshes.js';
 import type { AxisRule, Mesh } from '../discretise/rule.js';
 import type { Interval } from '../expression/interval.js';
-import type { Model } from '../model/model.js';
-import { knotsAlong, sampledKernelOrder } from './features.js';
-import type { Feature } from './peaks.js';
-import { GRADING_RATIO, balance, divide, focus, including } from './refine.js';
+import { widthOf } from '../features/bisection.js';
+import { withNodes } from '../methods/collocation.js';
+import { type Model, lengthsOf } from '../model/model.js';
+import { countBelow } from '../numerics/sorted.js';
+import { knotsAlong, sampledKernelOrder } from './data.js';
+import { type Demand, unmet } from './demands.js';
+import {
+  GRADING_RATIO,
+  balance,
+  bisectSteep,
+  carried,
+  equalShares,
+  gradedShares,
+  insert,
+  isShortest,
+  limitSteps,
+  withBreaks,
+} from './refine.js';
 import { acrossRidge } from './ridge.js';
 
 /** Nodes on the first mesh, by the number of axes. Primes, so that no round frequency is sampled in step. */
 const FIRST_NODES = [61, 29];
-const MOST_FEATURES = [400, 12];
-const MOST_NODES_FOR_RIDGE = [2e4, 300];
+/** The most nodes to spend on demands, by the number of axes; the finer mesh of a round has twice as many. */
+const MOST_DEMANDED = [1e6, 1500];
+/** The same where the demand is all along the axis, as under a ridge off the diagonal, which no fast sum compresses. */
+const MOST_DEMANDED_EVERYWHERE = [1e5, 600];
+/** In one round; it brings the first step from 1 to 1e-95. */
 const MOST_GRADED_STEPS = 200;
+/** An interval whose error is this many times its neighbour's holds a singularity. */
+const SINGULAR = 30;
+/** An interval that needs refining is cut at the knots of its data once they are at most this many for each piece. */
+const KNOTS_PER_PIECE = 16;
 
 export class AxisControl {
   mesh: Mesh;
-  readonly rule: AxisRule;
-  /** The features that neither the mesh nor the quadrature follows. */
-  readonly unfollowed: readonly Feature[];
+  rule: AxisRule;
+  /** The width of the narrowest ridge on the diagonal, which the quadrature follows; Infinity if there is none. */
+  readonly ridge: number;
+
   private intervals: number;
   private readonly even: boolean;
   private readonly power: number | undefined;
+  private readonly lags: number[];
   private rounds = 0;
-  /** The knots of dense data, until they become points of the mesh. */
   private knots?: Float64Array;
-  /** The first interval's length and excess when it was last graded. */
-  private lastGrading?: { length: number; excess: number };
+  /** The breaks that were read off a solution, and move with the next. */
+  private kinks: readonly number[] = [];
+  /** By the offset that it was graded towards: an interval's length and excess when it last was. */
+  private readonly gradings = new Map<string, { length: number; excess: number }>();
   /** Where the worst interval ended in the round before. */
   private worstEnd = Infinity;
 
   constructor(
     private readonly model: Model,
     private readonly axis: number,
-    rule: AxisRule,
-    features: readonly Feature[],
-    tol: number,
+    private method: AxisRule,
+    demands: readonly Demand[],
+    private readonly tol: number,
   ) {
-    const { start, end } = model.axes[axis];
-    const dimension = model.axes.length - 1;
-    const perInterval = nodesPerInterval(rule);
-    this.even = rule.needsEvenMesh || sampledKernelOrder(model) !== undefined;
-    const knots = knotsAlong(model, axis);
-    if (knots.length > 2 * model.axes[axis].breaks.length + FIRST_NODES[dimension]) this.knots = knots;
+    const length = lengthsOf(model)[axis];
+    this.even = method.needsEvenMesh || sampledKernelOrder(model) !== undefined;
     this.power = singularPower(model, axis);
-    const ridges = this.even ? [] : features.filter(({ gradable }) => gradable);
-    this.rule = ridges.length > 0 ? acrossRidge(rule, Math.min(...ridges.map(({ width }) => width)), tol) : rule;
-    this.unfollowed = features.filter(({ offset, gradable }) => this.even || (offset === undefined && !gradable));
-    const forFeatures = this.unfollowed.reduce((most, { width }) => Math.max(most, (end - start) / width), 0);
-    const nodes = Math.max(
-      FIRST_NODES[dimension] * (this.power === undefined ? 1 : 2),
-      Math.min(forFeatures, MOST_NODES_FOR_RIDGE[dimension]),
+    this.lags = lagsAlong(model, axis).filter((lag) => lag > 0 && lag < length);
+    const nodes = FIRST_NODES[model.axes.length - 1] * (this.power === undefined ? 1 : 2);
+    const ridges = demands.filter(({ cause, spacing }) => cause === 'ridge' && !this.even && spacing < length / nodes);
+    // A patch holds up to 30 e-folds, and its spacing a quarter of that.
+    this.ridge = ridges.reduce((least, { spacing }) => Math.min(least, spacing / 4), Infinity);
+    this.rule = this.graded(method);
+    this.intervals = Math.ceil(
+      Math.max(nodes / nodesPerInterval(method), (2 * length) / (method.longestStep ?? Infinity)),
     );
-    this.intervals = Math.ceil(Math.max(nodes / perInterval, (2 * (end - start)) / (rule.longestStep ?? Infinity)));
     this.mesh = this.regularMesh();
-    this.follow(features);
+
+    this.meet(demands);
   }
 
-  /** Puts short steps on the features that have a place, unless the mesh must be even. */
-  follow(features: readonly Feature[]): void {
-    if (this.even) return;
-    for (const { offset, width } of features.slice(0, MOST_FEATURES[this.model.axes.length - 1]))
-      if (offset !== undefined) this.adopt(focus(this.mesh, offset, width));
+  private graded(rule: AxisRule): AxisRule {
+    return this.ridge < Infinity ? acrossRidge(rule, this.ridge, this.tol) : rule;
+  }
+
+  /** The same method with more nodes a step, if the user left their number to us. */
+  raisedBy(nodes: number): AxisRule | undefined {
+    const rule = withNodes(this.method, this.method.denseOrder + nodes);
+    return rule && this.graded(rule);
+  }
+
+  /** Goes on with the rule and mesh of the check. */
+  raise(): void {
+    this.method = withNodes(this.method, this.method.denseOrder + 1)!;
+    this.rule = this.graded(this.method);
+    this.mesh = bisectSteep(this.mesh);
   }
 
   private adopt(mesh: Mesh): void {
-    this.mesh = balance(mesh, this.power !== undefined);
+    const isSharp = this.model.integrals.some(
+      ({ ranges }) => ranges[this.axis].kind === 'point' && ranges[this.axis].lag > 0,
+    );
+    this.mesh = balance(
+      this.lags.length > 0 ? carried(mesh, this.lags, isSharp ? 1 : 16) : mesh,
+      this.power !== undefined,
+    );
   }
 
   private regularMesh(): Mesh {
-    const multiple = this.rule.intervalMultiple;
-    return meshFor(this.model, this.axis, this.rule, multiple * Math.ceil(this.intervals / multiple));
+    const { model, axis, rule, kinks } = this;
+    const breaks = [...model.axes[axis].breaks, ...kinks]
+      .toSorted((a, b) => a - b)
+      .filter((place, i, all) => !isShortest(all[i - 1] ?? 0, place));
+    const multiple = rule.intervalMultiple;
+    return meshFor(
+      { ...model, axes: model.axes.with(axis, { ...model.axes[axis], breaks }) },
+      axis,
+      rule,
+      multiple * Math.ceil(this.intervals / multiple),
+    );
+  }
+
+  /** Those of these demands that neither the mesh nor the quadrature meets. */
+  unmet(demands: readonly Demand[], leeway = 1): Demand[] {
+    const own = demands.filter(
+      ({ axis, cause }) => axis === this.axis && !(cause === 'ridge' && this.ridge < Infinity),
+    );
+    return unmet(own, this.mesh, nodesPerInterval(this.rule), leeway);
+  }
+
+  /** Refines the mesh for these demands, as far as that is affordable. */
+  meet(demands: readonly Demand[]): void {
+    const [dimension, length, perInterval] = [
+      this.model.axes.length - 1,
+      this.mesh.points.at(-1)!,
+      nodesPerInterval(this.rule),
+    ];
+    const isAffordable = ({ span, spacing }: Demand): boolean =>
+      this.even
+        ? length / spacing <= MOST_DEMANDED[dimension]
+        : widthOf(span) / spacing <= (widthOf(span) < length ? MOST_DEMANDED : MOST_DEMANDED_EVERYWHERE)[dimension];
+    const limits = this.unmet(demands)
+      .filter(isAffordable)
+      .map(({ span, spacing }) => ({ span, step: spacing * perInterval }));
+    if (limits.length === 0) return;
+    if (this.even) {
+      this.intervals = limits.reduce((most, { step }) => Math.max(most, Math.ceil(length / step)), this.intervals + 1);
+      this.mesh = this.regularMesh();
+    } else this.adopt(limitSteps(this.mesh, limits, MOST_DEMANDED[dimension] / perInterval) ?? this.mesh);
+  }
+
+  /** Puts breaks at the kinks that a solution shows, in place of those that the one before showed. */
+  placeKinks(offsets: readonly number[]): void {
+    const before = new Set(this.kinks);
+    this.kinks = offsets;
+    if (this.even) this.mesh = this.regularMesh();
+    else this.adopt(withBreaks(this.mesh, offsets, before));
   }
 
   /** How many times shorter a step must be for its error to fall `excess` times. */
@@ -85,16 +168,31 @@ export class AxisControl {
       Math.max(this.intervals, this.even ? this.mesh.points.length - 1 : 0) * Math.max(factor, 1.25),
     );
     if (this.even) this.mesh = this.regularMesh();
-    else this.adopt(divide(this.mesh, () => Math.ceil(factor)));
+    else this.adopt(insert(this.mesh, (i) => this.pieces(i, Math.ceil(factor))));
   }
 
-  /** From the power of its length with which the first interval's error fell, or at first should fall. */
-  private gradedStepsFor(excess: number): number {
-    const [before, length] = [this.lastGrading, this.mesh.points[1]];
+  /** Shares that cut an interval into `count` pieces; or at the knots of its data, since only those remove their kinks. */
+  private pieces(i: number, count: number): number[] {
+    if (count < 2) return [];
+    const knots = (this.knots ??= knotsAlong(this.model, this.axis));
+    const [from, to] = [this.mesh.points[i], this.mesh.points[i + 1]];
+    const inside = knots.subarray(countBelow(knots, from), countBelow(knots, to));
+    const cuts =
+      inside.length > KNOTS_PER_PIECE * count
+        ? []
+        : [...inside].filter((knot, k) => !isShortest(inside[k - 1] ?? from, knot) && !isShortest(knot, to));
+    return cuts.length > 0 ? cuts.map((knot) => (knot - from) / (to - from)) : equalShares(this.mesh, i, count);
+  }
+
+  /** From the power of its length with which the interval's error fell, or at first should fall. */
+  private gradedSteps(i: number, toLeft: boolean, excess: number): number {
+    const { points } = this.mesh;
+    const key = `${points[toLeft ? i : i + 1].toPrecision(6)} ${toLeft}`;
+    const [before, length] = [this.gradings.get(key), points[i + 1] - points[i]];
     const expected = 1 + (this.power ?? 0);
     const seen = before ? Math.log(before.excess / excess) / Math.log(before.length / length) : expected;
-    this.lastGrading = { length, excess };
-    const power = seen > 0.02 ? Math.min(seen, expected) : expected;
+    this.gradings.set(key, { length, excess });
+    const power = seen > 0 ? Math.min(seen, expected) : expected;
     return Math.min(MOST_GRADED_STEPS, Math.ceil(Math.log(excess) / -Math.log(GRADING_RATIO) / power));
   }
 
@@ -111,42 +209,40 @@ export class AxisControl {
     this.worstEnd = points[worst + 1];
   }
 
-  /** Once the mesh nears the size of dense data without meeting the tolerance, only steps from knot to knot will. */
-  private takeKnots(): boolean {
-    const { knots, mesh } = this;
-    if (!knots || this.rounds < 2 || mesh.points.length < knots.length / 50) return false;
-    this.knots = undefined;
-    this.adopt(including(mesh, knots));
-    return true;
-  }
-
   /** `excess` is each interval's error over what is allowed. No step shrinks more than `most` times. */
   refineWhere(excess: Float64Array, most: number, lost: boolean): void {
     const factor = (error: number): number => Math.min(most, this.factorFor(error));
     if (this.even) return this.refineEverywhere(factor(excess.reduce((a, b) => Math.max(a, b))));
-    if (this.takeKnots()) return;
     if (lost) this.spreadLoss(excess);
-    // An error that stays in the first interval is a singularity at the start, which only geometric grading removes.
-    const singular = excess[0] > 1 && excess[0] > 30 * excess[1] && (this.power !== undefined || this.rounds > 0);
-    const gradedSteps = singular ? this.gradedStepsFor(excess[0]) : 0;
+    const mayGrade = this.power !== undefined || this.rounds > 0;
+    const anchors = new Set(mayGrade ? [0, ...this.mesh.breaks] : []);
     // Where few intervals are at fault the solution is rough, and the error falls slower than the order says.
-    const rough = this.rounds > 0 && excess.filter((error) => error > 1).length <= Math.max(2, excess.length / 20);
-    this.rounds++;
+    const rough = this.rounds++ > 0 && excess.filter((error) => error > 1).length <= Math.max(2, excess.length / 20);
     this.adopt(
-      divide(
-        this.mesh,
-        (i) => (excess[i] <= 1 ? 1 : Math.ceil(rough ? Math.min(8, Math.sqrt(excess[i])) : factor(excess[i]))),
-        gradedSteps,
-      ),
+      insert(this.mesh, (i) => {
+        if (!(excess[i] > 1)) return [];
+        // An error that stays beside the start or a break is a singularity there, which only geometric grading removes.
+        for (const toLeft of [true, false])
+          if (
+            anchors.has(toLeft ? i : i + 1) &&
+            !anchors.has(toLeft ? i + 1 : i) &&
+            excess[i] > SINGULAR * excess[toLeft ? i + 1 : i - 1]
+          )
+            return gradedShares(this.mesh, i, this.gradedSteps(i, toLeft, excess[i]), toLeft);
+        return this.pieces(i, Math.ceil(rough ? Math.min(8, Math.sqrt(excess[i])) : factor(excess[i])));
+      }),
     );
   }
 
   /** Whether the step in which the march failed could still be shortened, down to `shortest`. */
   refineAt([from, to]: Interval, shortest: number): boolean {
     if (to - from <= shortest || (this.even && to - from <= 1e-4 * this.mesh.points.at(-1)!)) return false;
-    const { points } = this.mesh;
+    const { mesh } = this;
+    // A first step fails when the solution sets out on another scale, however far that is from the domain's.
+    const shares = (i: number): number[] =>
+      i === 0 && this.model.axes.length === 1 ? gradedShares(mesh, 0, 8, true) : equalShares(mesh, i, 8);
     if (this.even) this.refineEverywhere(2);
-    else this.adopt(divide(this.mesh, (i) => (points[i] < to && points[i + 1] > from ? 8 : 1)));
+    else this.adopt(insert(mesh, (i) => (mesh.points[i] < to && mesh.points[i + 1] > from ? shares(i) : [])));
     return true;
   }
 }

@@ -3,20 +3,31 @@
 import { stepHolding } from '../discretise/locate.js';
 import type { Mesh } from '../discretise/rule.js';
 import { type Failed, failedCell } from '../engine/pass.js';
-import { type Model, coordinateOf } from '../model/model.js';
+import { type Model, coordinateOf, lengthsOf } from '../model/model.js';
+import { spread } from '../model/probe.js';
 
 /** Close to a singularity no mesh is accurate, so a solve to a tolerance stops at this share of the way there. */
 export const SOLVED_SHARE = 0.98;
 
-/** The whole steps within `share` of the way to the failure; nothing if an axis has none. */
-export function meshesBefore(failed: Failed, share: number): Mesh[] | undefined {
+/**
+ * The whole steps within `share` of the way to the failure; nothing if an axis has none.
+ * With `strip`, an axis that has none gets a few over this share of its length, if the other has some.
+ */
+export function meshesBefore(failed: Failed, share: number, strip?: number): Mesh[] | undefined {
   const cell = failedCell(failed);
   const meshes = failed.discrete.axes.slice(-cell.length).map(({ plan }, axis) => {
     const end = share === 1 ? cell[axis][0] : plan.origins[stepHolding(plan, share * cell[axis][0])];
     const points = plan.mesh.points.filter((point) => point <= end);
     return { points, breaks: plan.mesh.breaks.filter((index) => index < points.length - 1) };
   });
-  return meshes.every(({ points }) => points.length > 1) ? meshes : undefined;
+  const hasSteps = ({ points }: Mesh): boolean => points.length > 1;
+  if (meshes.every(hasSteps)) return meshes;
+  if (!strip || !meshes.some(hasSteps)) return undefined;
+  return meshes.map((mesh, axis) =>
+    hasSteps(mesh)
+      ? mesh
+      : { points: Float64Array.from(spread(0, strip * lengthsOf(failed.discrete.model)[axis], 4)), breaks: [] },
+  );
 }
 
 /** The model on the domain that these meshes cover. */

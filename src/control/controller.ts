@@ -1,5 +1,6 @@
 // The loop of a solve: mesh, pass, judge, next.
 
+import type { AxisRule } from '../discretise/rule.js';
 import { type Failed, type PassRequest, type Solved, runPass } from '../engine/pass.js';
 import { Run } from '../engine/run.js';
 
@@ -12,6 +13,8 @@ export interface Trial extends PassRequest {
 export type Trials<Result> = AsyncGenerator<Trial, Result, Solved | Failed>;
 
 export interface Estimated extends Solved {
+  /** Those of this solution, if the controller chose other orders than it was given. */
+  readonly rules?: readonly AxisRule[];
   readonly errorEstimate: number | null;
 }
 

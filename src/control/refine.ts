@@ -1,6 +1,9 @@
 // Operations that make a mesh finer. They keep its points, and so its breaks.
 
 import type { AxisRule, Mesh } from '../discretise/rule.js';
+import type { Interval } from '../expression/interval.js';
+import { widthOf } from '../features/bisection.js';
+import { countBelow } from '../numerics/sorted.js';
 
 /** Neighbouring intervals differ by at most this factor, so that a feature found on one side is seen from the other. */
 const STEEPEST_CHANGE = 4.5;
@@ -16,8 +19,11 @@ export function isShortest(from: number, to: number): boolean {
   return to - from < 1e-12 * to || to < 1e-250;
 }
 
+/** The offset at which a field gives the limit from the right of a mesh point. */
+export const justAfter = (point: number): number => point * (1 + 64 * Number.EPSILON);
+
 /** `inside` gives the new points of an interval, as increasing shares of it. */
-function insert({ points, breaks }: Mesh, inside: (interval: number) => readonly number[]): Mesh {
+export function insert({ points, breaks }: Mesh, inside: (interval: number) => readonly number[]): Mesh {
   const result = [0];
   const places = [0];
   for (let i = 0; i + 1 < points.length; i++) {
@@ -28,17 +34,6 @@ function insert({ points, breaks }: Mesh, inside: (interval: number) => readonly
 }
 
 const HALF = [0.5];
-
-/** Halves every interval: on a logarithmic scale where the mesh is graded towards 0, if the rule allows that. */
-export function bisect(mesh: Mesh, rule: AxisRule): Mesh {
-  const { points } = mesh;
-  return insert(mesh, (i) => {
-    const [from, to] = [points[i], points[i + 1]];
-    if (rule.needsEvenMesh) return HALF;
-    if (i === 0) return points[2] > 2.5 * to ? [16 ** -3, 16 ** -2, 16 ** -1] : HALF;
-    return to > 4 * from ? [(Math.sqrt(from) * Math.sqrt(to) - from) / (to - from)] : HALF;
-  });
-}
 
 /** Under a `singular` kernel the intervals near 0 are graded on purpose, and may grow steeply. */
 export function balance(mesh: Mesh, singular: boolean): Mesh {
@@ -53,39 +48,161 @@ export function balance(mesh: Mesh, singular: boolean): Mesh {
   return finer.points.length === points.length ? mesh : balance(finer, singular);
 }
 
-/** Divides each interval into equal pieces, on the scale that `bisect` uses. With `gradedSteps`, the first is graded geometrically towards 0. */
-export function divide(mesh: Mesh, pieces: (interval: number) => number, gradedSteps = 0): Mesh {
+/** Whether an interval is part of a steep grading towards 0, where halving it on a plain scale would gain little. */
+const isSteep = (points: Float64Array, i: number): boolean =>
+  i === 0 ? points[2] > 2.5 * points[1] : points[i + 1] > 4 * points[i];
+
+function steepHalves(points: Float64Array, i: number): readonly number[] {
+  const [from, to] = [points[i], points[i + 1]];
+  return i === 0 ? [16 ** -3, 16 ** -2, 16 ** -1] : [(Math.sqrt(from) * Math.sqrt(to) - from) / (to - from)];
+}
+
+/** A layer after a jump that is thinner than this share of its distance from 0 lies within what the jump's place is known to. */
+const SLIVER = 1e-10;
+
+/**
+ * Halves every interval: on a logarithmic scale where the mesh is graded towards 0, if the rule allows that.
+ * With `slivers`, each break is followed by so short a step that the solution there is the true limit from the right.
+ */
+export function bisect(mesh: Mesh, rule: AxisRule, slivers = false): Mesh {
+  const { points } = mesh;
+  const breaks = new Set(slivers ? mesh.breaks : []);
   return insert(mesh, (i) => {
-    const [from, to] = [mesh.points[i], mesh.points[i + 1]];
-    if (isShortest(from, to)) return [];
-    if (i === 0 && gradedSteps > 0)
-      return Array.from({ length: gradedSteps }, (_, k) => GRADING_RATIO ** (gradedSteps - k));
-    const count = pieces(i);
-    const shares = Array.from({ length: count - 1 }, (_, k) => (k + 1) / count);
-    return i > 0 && to > 4 * from ? shares.map((share) => (from * (to / from) ** share - from) / (to - from)) : shares;
+    if (rule.needsEvenMesh) return HALF;
+    const halves = isSteep(points, i) ? steepHalves(points, i) : HALF;
+    const sliver = (SLIVER * points[i]) / (points[i + 1] - points[i]);
+    return breaks.has(i) && sliver < halves[0] / 16 ? [sliver, ...halves] : halves;
   });
 }
 
-/** Adds a point with intervals of about `width` beside it. */
-export function focus(mesh: Mesh, offset: number, width: number): Mesh {
-  const { points } = mesh;
-  const wanted = [offset - width, offset, offset + width];
-  const inside = (i: number): number[] =>
-    wanted
-      .filter((x) => x > points[i] + width / 4 && x < points[i + 1] - width / 4)
-      .map((x) => (x - points[i]) / (points[i + 1] - points[i]));
-  return insert(mesh, inside);
+/** Halves only the steep intervals, in which a higher order gains little. */
+export const bisectSteep = (mesh: Mesh): Mesh =>
+  insert(mesh, (i) => (isSteep(mesh.points, i) ? steepHalves(mesh.points, i) : []));
+
+/** Shares that divide an interval into equal pieces, on the scale that `bisect` uses. */
+export function equalShares({ points }: Mesh, i: number, count: number): number[] {
+  const [from, to] = [points[i], points[i + 1]];
+  if (count < 2 || isShortest(from, to)) return [];
+  const shares = Array.from({ length: count - 1 }, (_, k) => (k + 1) / count);
+  return i > 0 && to > 4 * from ? shares.map((share) => (from * (to / from) ** share - from) / (to - from)) : shares;
 }
 
-/** Adds these increasing offsets, except where rounding alone tells them from a point. */
-export function including(mesh: Mesh, offsets: Float64Array): Mesh {
+/** Shares that grade an interval geometrically towards its left or right end, in up to `count` steps. */
+export function gradedShares({ points }: Mesh, i: number, count: number, toLeft: boolean): number[] {
+  const [end, length] = [points[toLeft ? i : i + 1], points[i + 1] - points[i]];
+  const shares = Array.from({ length: count }, (_, k) => GRADING_RATIO ** (count - k)).filter(
+    (share) => !isShortest(end, end + (share * length) / GRADING_RATIO),
+  );
+  return toLeft ? shares : shares.map((share) => 1 - share).toReversed();
+}
+
+/** Halves intervals until none is longer than the `step` of a limit whose span it meets. Nothing if that takes over `most`. */
+export function limitSteps(
+  mesh: Mesh,
+  limits: readonly { span: Interval; step: number }[],
+  most: number,
+): Mesh | undefined {
   const { points } = mesh;
-  let next = 0;
+  const byInterval = new Map<number, (typeof limits)[number][]>();
+  const everywhere = limits.reduce(
+    (least, { span, step }) => (widthOf(span) >= points.at(-1)! ? Math.min(least, step) : least),
+    Infinity,
+  );
+  for (const limit of limits.filter(({ step }) => step < everywhere))
+    for (
+      let i = Math.max(0, countBelow(points, limit.span[0]) - 1);
+      points[i] < limit.span[1] && i + 1 < points.length;
+      i++
+    )
+      if (points[i + 1] - points[i] > limit.step) (byInterval.get(i) ?? byInterval.set(i, []).get(i)!).push(limit);
+  let left = most - points.length;
+  if (points.at(-1)! / everywhere > most) return undefined;
+  const finer = insert(mesh, (i) => {
+    const shares: number[] = [];
+    const length = points[i + 1] - points[i];
+    const halve = (lo: number, hi: number, near: typeof limits): void => {
+      const [from, to] = [points[i] + lo * length, points[i] + hi * length];
+      const binding = near.filter(({ span, step }) => span[0] < to && span[1] > from && to - from > step);
+      if (binding.length === 0 || isShortest(from, to) || --left < 0) return;
+      halve(lo, (lo + hi) / 2, binding);
+      shares.push((lo + hi) / 2);
+      halve((lo + hi) / 2, hi, binding);
+    };
+    const pieces = Math.max(1, Math.ceil(length / everywhere));
+    left -= pieces - 1;
+    for (let k = 0; k < pieces; k++) {
+      if (k > 0) shares.push(k / pieces);
+      halve(k / pieces, (k + 1) / pieces, byInterval.get(i) ?? []);
+    }
+    return shares;
+  });
+  return left < 0 ? undefined : finer;
+}
+
+/**
+ * A delay carries a pulse or a layer on, so each step is made about as short as those one lag before it.
+ * `spreading` is how much wider a feature may be taken to be after each lag.
+ */
+export function carried(mesh: Mesh, lags: readonly number[], spreading: number): Mesh {
+  const { points } = mesh;
+  const breaks = new Set([0, ...mesh.breaks]);
+  const [ends, allowed]: number[][] = [[], []];
+  const inherited = (from: number, to: number): number => {
+    let least = Infinity;
+    const margin = 1e-6 * (to - from);
+    for (const lag of lags)
+      if (to - margin > lag)
+        for (
+          let k = countBelow(ends, from + margin - lag);
+          k < ends.length && (ends[k - 1] ?? 0) < to - margin - lag;
+          k++
+        )
+          least = Math.min(least, spreading * allowed[k]);
+    return least;
+  };
   return insert(mesh, (i) => {
     const shares: number[] = [];
-    for (let last = points[i]; offsets[next] < points[i + 1]; next++)
-      if (!isShortest(last, offsets[next]) && !isShortest(offsets[next], points[i + 1]))
-        shares.push(((last = offsets[next]) - points[i]) / (points[i + 1] - points[i]));
+    const length = points[i + 1] - points[i];
+    const halve = (lo: number, hi: number): void => {
+      const [from, to] = [points[i] + lo * length, points[i] + hi * length];
+      const limit = inherited(from, to);
+      if (to - from > limit && !isShortest(from, to)) {
+        halve(lo, (lo + hi) / 2);
+        shares.push((lo + hi) / 2);
+        return halve((lo + hi) / 2, hi);
+      }
+      ends.push(to);
+      // Twice, so that a step made by carrying is never halved again for its own sake. A break can cut a step short by chance.
+      allowed.push(Math.min(limit, breaks.has(i) && breaks.has(i + 1) ? Infinity : 2.01 * (to - from)));
+    };
+    halve(0, 1);
     return shares;
   });
 }
+
+/** Makes these increasing offsets breaks. A break among `movable` that is all but at one of them moves there. */
+export function withBreaks({ points, breaks }: Mesh, offsets: readonly number[], movable: ReadonlySet<number>): Mesh {
+  const [moved, added] = [Float64Array.from(points), [] as number[]];
+  const places = new Set(breaks.map((index) => points[index]));
+  for (const offset of offsets) {
+    const after = countBelow(moved, offset);
+    const near = offset - moved[after - 1] < moved[after] - offset ? after - 1 : after;
+    const room = Math.min(moved[near] - moved[near - 1], moved[near + 1] - moved[near]);
+    const isFixed = places.has(moved[near]) && !movable.has(moved[near]);
+    if (!isFixed && Math.abs(offset - moved[near]) < room / 4) {
+      places.delete(moved[near]);
+      moved[near] = offset;
+    } else if (
+      isShortest(Math.min(offset, moved[near]), Math.max(offset, moved[near])) ||
+      isShortest(added.at(-1) ?? 0, offset)
+    )
+      continue;
+    else added.push(offset);
+    places.add(offset);
+  }
+  const all = Float64Array.from([...moved, ...added]).toSorted();
+  return { points: all, breaks: [...all.keys()].filter((i) => places.has(all[i])) };
+}
+
+export const isSame = ({ points: a }: Mesh, { points: b }: Mesh): boolean =>
+  a.length === b.length && a.every((point, i) => point === b[i]);

@@ -12,6 +12,13 @@ const MOST_NODES_ON_AXIS = 1.6e7;
 
 const rangesAlong = ({ integrals }: Model, axis: number): Range[] => integrals.map(({ ranges }) => ranges[axis]);
 
+/** The distances behind the target at which ranges end. */
+export const lagsAlong = (model: Model, axis: number): number[] => [
+  ...new Set(
+    rangesAlong(model, axis).flatMap((range) => (range.kind === 'interval' ? [range.lag, range.memory] : [range.lag])),
+  ),
+];
+
 /** The strongest singular power along an axis, if there is one. */
 export function singularPower(model: Model, axis: number): number | undefined {
   const powers = rangesAlong(model, axis).flatMap((range) =>
@@ -24,10 +31,7 @@ export function singularPower(model: Model, axis: number): number | undefined {
 export function meshFor(model: Model, axis: number, rule: AxisRule, intervals: number): Mesh {
   const power = singularPower(model, axis);
   if (power !== undefined) return gradedMesh(model.axes[axis], intervals, rule, power);
-  const lags = rangesAlong(model, axis).flatMap((range) =>
-    range.kind === 'interval' ? [range.lag, range.memory] : [range.lag],
-  );
-  return evenMesh(model.axes[axis], intervals, rule, lags);
+  return evenMesh(model.axes[axis], intervals, rule, lagsAlong(model, axis));
 }
 
 export function meshesFor(model: Model, rules: readonly AxisRule[], steps: readonly number[]): Mesh[] {

@@ -56,7 +56,7 @@ export class SumPlanner {
         const expected =
           mixed.roles & Role.sourceValue ? range?.(this.distrustsPilot) : anyRange(context.discrete.model);
         if (!expected) return;
-        this.sampler = new KernelSampler(mixed, context.discrete, expected);
+        this.sampler = new KernelSampler(mixed, context.discrete, expected, context.accuracy);
       }
       this.plan = await method.plan(part, { ...context, direct, rejected: this.rejected, sampler: this.sampler });
       if (!this.plan) this.skipMethod();

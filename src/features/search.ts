@@ -30,6 +30,8 @@ export interface SearchOptions {
   readonly parameters?: Parameters;
   /** The share of the size of sampled data below which nothing in it matters. */
   readonly accuracy?: number;
+  /** Which nodes to search; by default all. */
+  readonly watches?: (node: Expr) => boolean;
   /** Whether the expressions are never evaluated in a patch with these sides. */
   readonly excludes?: (sides: Patch['sides']) => boolean;
 }
@@ -252,7 +254,9 @@ export function findFeatures(
   for (const node of nodes) {
     const mask = masks.get(node.key)!;
     if (mask <= 0 || (isSwitch(node) && (mask & (mask - 1)) === 0)) continue;
-    for (const hazard of hazardsOf(node, parameters, accuracy)) groups.set(mask, [...(groups.get(mask) ?? []), hazard]);
+    const hazards = hazardsOf(node, parameters, accuracy);
+    if (hazards.length > 0 && options.watches?.(node) !== false)
+      groups.set(mask, [...(groups.get(mask) ?? []), ...hazards]);
   }
   const found = [...groups].map(([mask, hazards]) => {
     const isInside = ({ key }: Expr): boolean => (masks.get(key)! & ~mask) === 0;

@@ -16,8 +16,10 @@ export interface Zeros {
 const MOST_BOXES = 1e5;
 /** Zeros closer than this share of the interval are not told apart. */
 const CLOSEST = 1e-14;
+/** A function that is near 0, or undefined, over more than this share of the interval is not just passing by. */
+const SHORT = 1e-3;
 
-/** A change of sign counts only if the function gets further than `noise` from 0 on one of its sides. */
+/** Where the function stays within `noise` of 0 for longer than a crossing takes, its changes of sign do not count. */
 export function findZeros(expr: Expr, variable: Expr, whole: Interval, parameters: Parameters, noise = 0): Zeros {
   const bounds = new SlopeBounds([expr], [variable], parameters);
   const index = bounds.values.indexOf(expr);
@@ -43,19 +45,20 @@ export function findZeros(expr: Expr, variable: Expr, whole: Interval, parameter
     const box = stack.pop()!;
     const isSettled = (): boolean => {
       const [lo, hi] = bounds.range(index);
-      return lo > 0 || hi < 0 || Math.max(-lo, hi) <= noise;
+      return lo > 0 || hi < 0;
     };
     bounds.values.over(box);
     if (!isSettled()) bounds.sharpen([index], box);
     if (isSettled()) continue;
     const gradient = bounds.gradient(index, box)?.[0];
     const isMonotonic = gradient !== undefined && (gradient[0] >= 0 || gradient[1] <= 0);
+    const isShort = widthOf(box[0]) < SHORT * widthOf(whole);
     // Where it is undefined at both ends and between them, the march will say so.
     const isUndefined =
-      bounds.centre.partial[index] &&
-      box[0].every((end) => Number.isNaN(evaluator.at(end))) &&
-      widthOf(box[0]) < 1e-3 * widthOf(whole);
-    if (isMonotonic || widthOf(box[0]) <= CLOSEST * widthOf(whole)) locate(box[0]);
+      bounds.centre.partial[index] && box[0].every((end) => Number.isNaN(evaluator.at(end))) && isShort;
+    const isFaint = bounds.range(index).every((bound) => Math.abs(bound) <= noise);
+    if (isFaint && !isShort) continue;
+    if (isFaint || isMonotonic || widthOf(box[0]) <= CLOSEST * widthOf(whole)) locate(box[0]);
     else if (!isUndefined) stack.push(...halvesOf(box, 0).toReversed());
   }
   return { places, complete: stack.length === 0 };

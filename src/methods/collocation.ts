@@ -5,6 +5,7 @@ import { type AxisRule, type StepRule, invalidMethod } from '../discretise/rule.
 import { BARE_OPENING, NO_VALUES, gaussUpTo, openingLike, polynomialThrough, tabulate } from '../discretise/step.js';
 import { Evaluator } from '../expression/evaluate.js';
 import { SOURCE, TARGET, sourceValue } from '../model/model.js';
+import { jumpingUnknowns } from '../model/regularity.js';
 import { gauss, interpolatory, interpolatoryOrder, lobattoNodes, radauNodes } from '../numerics/quadrature.js';
 import type { MarchingMethod, MethodContext } from './definition/method.js';
 import { MethodParameters } from './definition/parameters.js';
@@ -43,8 +44,18 @@ function stepsOn(nodes: readonly number[], nodal: boolean): Steps {
   return { opening: openingLike(first), first, restart, regular };
 }
 
-/** With `avoidsZero` the kernel is never evaluated at offset 0, at the price of an opening step of another size. */
-export function collocationRule(name: string, nodes: readonly number[], avoidsZero = false): AxisRule {
+interface Ends {
+  /** Never to evaluate the kernel at offset 0, at the price of an opening step of another size. */
+  readonly avoidsZero?: boolean;
+  /** The solution is continuous at the start and at the breaks, so the steps after them may join the value there. */
+  readonly continuous?: boolean;
+}
+
+export function collocationRule(
+  name: string,
+  nodes: readonly number[],
+  { avoidsZero, continuous }: Ends = {},
+): AxisRule {
   const tables: Steps[] = [];
   const steps = (nodal: boolean): Steps => (tables[Number(nodal)] ??= stepsOn(nodes, nodal));
   return {
@@ -56,7 +67,7 @@ export function collocationRule(name: string, nodes: readonly number[], avoidsZe
     layout(mesh, { pastDiagonal }) {
       const { opening, first, restart, regular } = steps(pastDiagonal);
       return layOut(mesh, avoidsZero ? BARE_OPENING : opening, ({ from }) => ({
-        start: [from > 0 || avoidsZero ? restart : first],
+        start: continuous && !avoidsZero ? [] : [from > 0 || avoidsZero ? restart : first],
         regular,
       }));
     },
@@ -87,7 +98,15 @@ function undefinedAtZero({ model, axis }: MethodContext): boolean {
   });
 }
 
+/** Beyond this a cell in two dimensions costs more than four of half its size. */
+const MOST_CHOSEN_NODES = 10;
+
 const familyRules = new Map<string, AxisRule>();
+const openRules = new WeakMap<AxisRule, (count: number) => AxisRule>();
+
+/** The same method with another number of nodes a step, if it is collocation and the user left that number to us. */
+export const withNodes = (rule: AxisRule, count: number): AxisRule | undefined =>
+  count <= MOST_CHOSEN_NODES ? openRules.get(rule)?.(count) : undefined;
 
 /** Collocation, the default method. With Radau nodes it is L-stable, and of order 2m - 1 at mesh points. */
 export function collocation(options: CollocationOptions = {}): MarchingMethod {
@@ -96,6 +115,14 @@ export function collocation(options: CollocationOptions = {}): MarchingMethod {
   const { nodes = 'radau' } = given;
   if (nodes === 'lobatto' && given.m === 1)
     throw invalidMethod('Lobatto nodes include both ends of the step, so m must be 2 or more.');
+  const ruleWith = (m: number, ends: Ends): AxisRule => {
+    const name = parameters.name({ m });
+    if (typeof nodes !== 'string') return collocationRule(name, nodes, ends);
+    const key = JSON.stringify([name, ends, given.m]);
+    if (!familyRules.has(key)) familyRules.set(key, collocationRule(name, FAMILIES[nodes](m), ends));
+    if (!given.m) openRules.set(familyRules.get(key)!, (count) => ruleWith(count, ends));
+    return familyRules.get(key)!;
+  };
   return {
     kind: 'marching',
     name: parameters.name(),
@@ -107,11 +134,12 @@ export function collocation(options: CollocationOptions = {}): MarchingMethod {
           `${name} has a node at 0, where this equation of the first kind fixes nothing. Use nodes=radau.`,
         );
       const avoidsZero = context !== undefined && undefinedAtZero(context);
-      if (typeof nodes !== 'string') return collocationRule(name, nodes, avoidsZero);
-      const key = `${name} ${avoidsZero}`;
-      const rule = familyRules.get(key) ?? collocationRule(name, FAMILIES[nodes](m), avoidsZero);
-      familyRules.set(key, rule);
-      return rule;
+      const continuous =
+        context?.tol !== undefined &&
+        nodes === 'radau' &&
+        !context.model.openStart[context.axis] &&
+        jumpingUnknowns(context.model, context.axis).length === 0;
+      return ruleWith(m, { avoidsZero, continuous });
     },
   };
 }

@@ -2,7 +2,6 @@
 
 import { SOLVED_SHARE, cutModel, meshesBefore } from '../control/before-failure.js';
 import { type Estimated, runController } from '../control/controller.js';
-import { nodesForData } from '../control/features.js';
 import { onFixedMesh } from '../control/fixed-mesh.js';
 import { toTolerance } from '../control/tolerance.js';
 import type { Field } from '../discretise/field.js';
@@ -49,8 +48,8 @@ function valuesOf(run: Run, model: Model, mesh: readonly Float64Array[], field: 
 }
 
 function outcomeOf(
-  rules: readonly AxisRule[],
-  { axisPlans, sumPlans, backend, errorEstimate }: Estimated,
+  given: readonly AxisRule[],
+  { axisPlans, sumPlans, backend, errorEstimate, rules = given }: Estimated,
   values: Values,
 ): Outcome {
   const costliest = sumPlans
@@ -178,10 +177,7 @@ export class Solver {
     const { run, options } = this;
     const tol = options.steps === undefined ? (options.tol ?? DEFAULT_TOL) : undefined;
     const rules = run.shared('rules', this.model, (model) =>
-      methods.map((method, axis) => {
-        const m = tol && options.method === undefined ? nodesForData(model, axis, tol) : undefined;
-        return (m ? collocation({ m }) : method).rule({ model, axis, tol });
-      }),
+      methods.map((method, axis) => method.rule({ model, axis, tol })),
     );
     const steps = options.steps === undefined ? undefined : perAxis(options.steps, this.model, 'step counts');
     if (steps) checkSize(this.model, rules, steps, !options.keep);

@@ -16,6 +16,8 @@ export interface StabilityPolynomial {
 
 /** Several hundred times the rounding error of a table: what it can produce is taken for zero. */
 const DISTURBANCE = 1e-13;
+/** The rounding of one coefficient may be this many times the largest seen in a few others. */
+const ROUNDING_SPREAD = 4;
 const LEAST_SLACK = 1e-12;
 const MOST_SLACK = 1e-6;
 
@@ -39,10 +41,16 @@ function columnsOf(step: StepRule): Column[] {
   for (let radius = 1; radius <= 4 * recurrence.targets.length ** 2; radius *= 6) {
     const { coefficients, peak } = expand(recurrence, degree, radius);
     const others = expand(twin, degree, radius).coefficients;
-    coefficients[0].forEach((_, j) => {
+    // Only the targets' unknowns come with a z, so the power above their number is 0 but for this circle's rounding.
+    const highest = recurrence.targets.length;
+    const rounding = Math.max(
+      32 * Number.EPSILON * peak,
+      ...coefficients.map((row) => ROUNDING_SPREAD * Math.abs(row[highest + 1]) * radius ** (highest + 1)),
+    );
+    coefficients[0].slice(0, highest + 1).forEach((_, j) => {
       const terms = coefficients.map((row) => row[j]);
       const scale = peak / radius ** j;
-      const noise = Math.max(32 * Number.EPSILON * scale, ...terms.map((term, k) => Math.abs(term - others[k][j])));
+      const noise = Math.max(rounding / radius ** j, ...terms.map((term, k) => Math.abs(term - others[k][j])));
       if (!(columns[j]?.noise <= noise)) columns[j] = { terms, noise, scale };
     });
   }

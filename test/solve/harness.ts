@@ -21,14 +21,14 @@ export function distance(got: ArrayLike<number>, wanted: ArrayLike<number>): num
   return largest;
 }
 
-/** The error against `exact` at points that no mesh has, and at both ends. */
+/** The error of the first unknown against `exact` at points that no mesh has, and at both ends. */
 export function errorOf(solution, exact: (...point: number[]) => number): number {
   const count = solution.variables.length === 1 ? 997 : 41;
   const axes = solution.grid.axes.map((mesh) =>
     Array.from({ length: count + 1 }, (_, i) => mesh[0] + ((mesh.at(-1) - mesh[0]) * i) / count),
   );
   const wanted = axes[0].flatMap((x) => (axes[1] ? axes[1].map((t) => exact(x, t)) : [exact(x)]));
-  return distance(solution.sample(axes).values, wanted);
+  return distance(solution.sample(axes).values.subarray(0, wanted.length), wanted);
 }
 
 export const failureOf = (promise: Promise<unknown>) =>

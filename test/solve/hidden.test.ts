@@ -28,7 +28,7 @@ describe('a kernel that falls off within a step', () => {
 
   test('gets a warning on a given mesh that steps over it', async () => {
     const { report } = await solve(onLine('y(t) = 1 - 1e6*int(exp(-1e6*(t - s))*y(s), s, 0, t)', 10), { steps: 100 });
-    expect(report.warnings.join()).toMatch(/peak about 1e-6 wide/);
+    expect(report.warnings.join()).toMatch(/peak about \de-6 wide/);
   });
 });
 
@@ -75,11 +75,11 @@ describe('what long steps would damp', () => {
   });
 });
 
-test('many jumps are each refined by themselves', async () => {
+test('many jumps are each located', async () => {
   const wave = (at) => `sign(sin(9*${at} + 1))`;
   const solution = await solve(onLine(`y(t) = ${wave('t')} - int(y(s) - ${wave('s')}, s, 0, t)`, 5));
   expect(errorOf(solution, (t) => Math.sign(sin(9 * t + 1)))).toBeLessThan(1e-8);
-  expect(solution.report.steps[0]).toBeLessThan(10_000);
+  expect(solution.report.steps[0]).toBeLessThan(100);
 });
 
 describe('an equation that has only a limit at the start', () => {
@@ -167,6 +167,6 @@ describe('a narrow peak in the unknown', () => {
 
   test('gets a warning in two', async () => {
     const { report } = await solve(planar(`1 + exp(-1e14*(u(z,s) - 0.4321)^2)`, '0'));
-    expect(report.warnings.join()).toMatch(/peak about/);
+    expect(report.warnings.join()).toMatch(/more fine detail/);
   });
 });

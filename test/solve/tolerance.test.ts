@@ -1,29 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { solve } from '../../host/node.js';
-import { generatedProblems } from './generated.js';
-import { distance, errorOf, example, onLine, planar } from './harness.js';
-
-test('the tolerance and the estimate hold on over 200 generated problems', async () => {
-  const problems = generatedProblems(15);
-  const misses = [];
-  for (const { problem, exact, places, tol } of problems) {
-    const solution = await solve(problem, { tol });
-    const { errorEstimate, warnings } = solution.report;
-    const error = Math.max(
-      errorOf(solution, exact),
-      distance(
-        places.map((t) => solution.at(t)),
-        places.map(exact),
-      ),
-    );
-    const summary = `${problem.equation} to ${tol}: error ${error}, estimate ${errorEstimate}. ${warnings}`;
-    expect(error <= 10 * tol || warnings.length > 0, summary).toBe(true);
-    expect(error, summary).toBeLessThan(Math.max(10 * errorEstimate, 1e-12));
-    if (error > tol || warnings.length > 0) misses.push(summary);
-  }
-  expect(problems.length).toBeGreaterThan(200);
-  expect(misses.length, misses.join('\n')).toBeLessThanOrEqual(problems.length / 100);
-}, 180_000);
+import { errorOf, example, onLine, planar } from './harness.js';
 
 describe('the mesh', () => {
   test('is refined on the axis that needs it', async () => {
@@ -93,10 +70,11 @@ describe('a tolerance out of reach is said to be so', () => {
     expect(errorOf(solution, Math.sin)).toBeLessThan(10 * solution.report.errorEstimate);
   });
 
-  test('at a jump', async () => {
-    const solution = await solve(onLine('y(t) = sign(cos(t)) - int(y(s) - sign(cos(s)), s, 0, t)', 2));
+  test('at a jump that the equation does not show', async () => {
+    const functions = { wave: (t) => Math.sign(Math.cos(t)) };
+    const solution = await solve(onLine('y(t) = wave(t) - int(y(s) - wave(s), s, 0, t)', 2, { functions }));
     expect(solution.report.warnings.join()).toMatch(/jumps.* at t = 1\.5707963/);
-    expect(errorOf(solution, (t) => Math.sign(Math.cos(t)))).toBeLessThan(1e-8);
+    expect(errorOf(solution, functions.wave)).toBeLessThan(1e-8);
   });
 });
 

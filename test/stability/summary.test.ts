@@ -23,6 +23,20 @@ const multisteps = fc
   })
   .map(({ picks, r }) => ({ nodes: [...picks.sort((a, b) => a - b).map((pick) => pick / 20), 1], r }));
 
+test('the radius at infinity is that of the stability matrix far out, however small the leading coefficient', () => {
+  const crowded = fc
+    .uniqueArray(fc.integer({ min: 10, max: 40 }), { minLength: 3, maxLength: 3 })
+    .map((picks) => [...picks.sort((a, b) => a - b).map((pick) => pick / 100), 1]);
+  fc.assert(
+    fc.property(crowded, fc.integer({ min: 2, max: 4 }), (nodes, r) => {
+      const polynomial = polynomialOf(multistep({ nodes, r }));
+      const far = largestEigenvalue(multistepMatrix(nodes, r, -1e8, 0));
+      expect(summarize(polynomial, traceLocus(polynomial)).radiusAtInfinity / far).toBeCloseTo(1, 3);
+    }),
+    { seed: 2, numRuns: 25, examples: [[[0.17, 0.18, 0.33, 1], 4]] },
+  );
+});
+
 describe('the polynomial', () => {
   // Rows are powers of w, and columns powers of z.
   test.each([

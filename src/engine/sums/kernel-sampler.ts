@@ -5,12 +5,15 @@ import { type Column, Evaluator, type Parameters } from '../../expression/evalua
 import { type Expr, Role, nodesOf } from '../../expression/expr.js';
 import { type Interval, bounds } from '../../expression/interval.js';
 import { roughAtZerosOf } from '../../expression/switches.js';
-import { TARGET_ROLES, sourceValue } from '../../model/model.js';
+import { detailOf } from '../../features/detail.js';
+import type { Patch } from '../../features/search.js';
+import { FROM_START, sourceValue } from '../../model/model.js';
+import { survey } from '../../model/survey.js';
 import { chebyshevCoefficients, chebyshevNodes, chebyshevSum } from '../../numerics/chebyshev.js';
 import { seededRandom } from '../../numerics/random.js';
 import type { DiscreteModel } from '../layout/discrete-model.js';
 import { type Pair, mapPair } from '../layout/geometry.js';
-import { findLandmarks } from './landmarks.js';
+import { isCheckable, landmarkOf } from './landmarks.js';
 
 /** Where the solution is expected to lie. */
 export interface SolutionRange {
@@ -24,23 +27,37 @@ export type Sample = readonly number[];
 export const SOURCE_AT = 2;
 
 const TYPICAL_SAMPLES = 256;
+/** Every block looks through all narrow patches of the kernel. With more than this, few blocks would compress anyway. */
+const MOST_PATCHES = 4096;
+/** A block with more landmarks than this is halved rather than tested on them all. */
+const MOST_LANDMARKS = 256;
+
+/** The samples that a block must explain, and the most that its nodes may lie apart, by row and column. */
+export interface Landmarks {
+  readonly samples: readonly Sample[];
+  readonly spacing: Pair<number>;
+}
 
 export class KernelSampler {
   readonly lengths: Pair<number>;
-  readonly landmarks: readonly Sample[];
+  /** Whether all that is narrow in the kernel is known. If not, it must not be compressed. */
+  readonly isSurveyed: boolean;
   /** The mean size of the kernel where the source precedes the target. */
   readonly typical: number;
   readonly random = seededRandom(7);
   private readonly evaluator: Evaluator;
   private readonly inputs: readonly Expr[];
   private readonly parameters: Parameters;
+  private readonly patches: readonly Patch[];
 
   /** `kernel` is the part of a kernel that mixes target and source. */
   constructor(
     readonly kernel: Expr,
-    { axes, model }: DiscreteModel,
+    private readonly discrete: DiscreteModel,
     private readonly solutionRange: SolutionRange,
+    private readonly accuracy: number,
   ) {
+    const { axes, model } = discrete;
     this.lengths = mapPair(axes, ({ plan }) => plan.mesh.points[plan.mesh.points.length - 1]);
     const inputs = [
       ...axes.map(({ target }) => target),
@@ -49,18 +66,36 @@ export class KernelSampler {
     ];
     [this.inputs, this.parameters] = [inputs, model.parameters];
     this.evaluator = new Evaluator([kernel], inputs, model.parameters);
-    const box = [
-      ...[...this.lengths, ...this.lengths].map((length): Interval => [0, length]),
-      ...solutionRange.overall,
-    ];
-    const inTarget = (node: Expr): boolean => (node.roles & TARGET_ROLES) !== 0;
-    this.landmarks = findLandmarks([kernel], inputs, box, model.parameters, inTarget).map(({ point }) => point);
+    const { narrow, unfinished } = survey(model, [kernel], {
+      ranges: model.axes.map(() => FROM_START),
+      values: solutionRange.overall,
+      accuracy,
+    });
+    this.patches = narrow;
+    this.isSurveyed = unfinished.length === 0 && narrow.length <= MOST_PATCHES && isCheckable(kernel, discrete);
     const sizes = this.at(Array.from({ length: TYPICAL_SAMPLES }, () => this.causal())).filter(Number.isFinite);
     this.typical = sizes.reduce((total, value) => total + Math.abs(value), 0) / TYPICAL_SAMPLES;
   }
 
+  /** Among these targets and sources along one side, and all along the other. Nothing if they are too many. */
+  landmarks(side: 0 | 1 = 0, targets?: Interval, sources?: Interval): Landmarks | undefined {
+    const within = (span?: Interval): Pair<Interval> =>
+      mapPair(this.lengths, (length, own) => (own === side && span) || [0, length]);
+    const found = this.patches.flatMap(
+      (patch) => landmarkOf(patch, this.discrete, within(targets), within(sources)) ?? [],
+    );
+    if (found.length > MOST_LANDMARKS) return undefined;
+    const samples = found.map(({ place: [x, t, z, s], values }) =>
+      this.sample([x, t], [z, s]).map((drawn, i) => values[i - 2 * SOURCE_AT] ?? drawn),
+    );
+    return {
+      samples,
+      spacing: mapPair(this.lengths, (_, own) => Math.min(...found.map(({ spacing }) => spacing[own]))),
+    };
+  }
+
   /**
-   * Whether a kink or a branch point may lie between these targets and sources, which samples could miss in a corner.
+   * Whether a kink, a knot of data or a branch point may lie between these targets and sources, which samples could miss in a corner.
    * On the other axis, `causal` keeps the source before the target.
    */
   maySwitch(side: 0 | 1, targets: Interval, sources: Interval, causal: boolean): boolean {
@@ -75,7 +110,19 @@ export class KernelSampler {
       const [lo, hi] = bounds(expr, box, this.parameters);
       return !(lo >= 0 || hi <= 0);
     };
+    const hasKnot = (node: Expr): boolean => {
+      const table = node.kind === 'external' ? node.external.samples : undefined;
+      return (
+        table !== undefined &&
+        node.args.some((arg, i) => {
+          if (!(arg.roles & inputs[side].roles)) return false;
+          const [lo, hi] = bounds(arg, box, this.parameters);
+          return Number.isNaN(lo) || !detailOf(table, i).isSmooth([lo, hi], this.accuracy);
+        })
+      );
+    };
     return nodesOf([this.kernel]).some((node) => {
+      if (hasKnot(node)) return true;
       const switching = node.roles & inputs[side].roles ? roughAtZerosOf(node) : undefined;
       // In the second form, the source's symbol stands for the distance back from the target.
       return (
@@ -137,7 +184,8 @@ export class KernelSampler {
 
   /**
    * How many Chebyshev nodes on `span` resolve all lines, to `accuracy` times their size, with a last coefficient
-   * that is negligible; nothing if `most` do not. The first `scanned` lines are also checked at every one of `targets`.
+   * that is negligible; nothing if `most` do not. They are tried with at most `spacing` between them.
+   * The first two lines are also checked at every one of `targets`.
    */
   nodesNeeded(
     lines: readonly Sample[],
@@ -147,11 +195,12 @@ export class KernelSampler {
       accuracy,
       floor,
       most,
-      scanned,
+      spacing,
       targets,
-    }: { accuracy: number; floor: number; most: number; scanned: number; targets: Float64Array },
+    }: { accuracy: number; floor: number; most: number; spacing: number; targets: Float64Array },
   ): number | undefined {
     for (let count = 16; count / 2 < most; count *= 2) {
+      if (count * spacing < to - from) continue;
       const values = this.along(lines, side, chebyshevNodes(count, from, to));
       const size = values.reduce((largest, value) => Math.max(largest, Math.abs(value)), floor);
       if (!Number.isFinite(size)) return undefined;
@@ -159,7 +208,7 @@ export class KernelSampler {
       const needed =
         Math.floor(coefficients.findLastIndex((value) => Math.abs(value) > accuracy * size) / lines.length) + 2;
       if (needed > count - 2) continue;
-      const resolved = lines.slice(0, scanned).every((line, i) => {
+      const resolved = lines.slice(0, 2).every((line, i) => {
         const exact = this.over(targets.length, (line as readonly Column[]).with(side, targets));
         const misses = (value: number, k: number): boolean =>
           !(

@@ -1,95 +1,71 @@
-// Finds where an expression may have a feature too narrow for sampling to hit. Such a feature comes from a function
-// at a critical value of its argument, and the argument itself is usually smooth, so a search finds the place.
+// The narrow features of a kernel, as places that a compression must look at, however its random samples fall.
 
-import { call, negate } from '../../expression/build.js';
-import { Evaluator, type Parameters } from '../../expression/evaluate.js';
-import { type Expr, callsHost, nodesOf } from '../../expression/expr.js';
+import { type Expr, dependsOnlyOn, nodesOf } from '../../expression/expr.js';
 import type { Interval } from '../../expression/interval.js';
-import { switchOf } from '../../expression/switches.js';
-import { seededRandom } from '../../numerics/random.js';
-
-const SAMPLES = 96;
-const STARTS = 3;
-const SEARCH_ROUNDS = 70;
-const MOST_NODES = 24;
+import { middleOf, widthOf } from '../../features/bisection.js';
+import type { Patch } from '../../features/search.js';
+import { TARGET_ROLES, sourceValue } from '../../model/model.js';
+import { DISTANCE } from '../../model/survey.js';
+import type { DiscreteModel } from '../layout/discrete-model.js';
+import { type Pair, mapPair } from '../layout/geometry.js';
+import { isConvolution } from './translation.js';
 
 export interface Landmark {
-  /** The subexpression with the feature. */
-  readonly node: Expr;
-  readonly point: readonly number[];
+  /** By row and column: the target, then the source. */
+  readonly place: readonly number[];
+  /** The unknowns at the source, where the feature depends on them. */
+  readonly values: readonly (number | undefined)[];
+  /** By row and column: the most that targets may lie apart, to show it. */
+  readonly spacing: Pair<number>;
 }
 
-/** What is least at the node's feature; nothing for a node that has none. */
-function objectiveOf(node: Expr): Expr | undefined {
-  const [a, b] = node.args;
-  if (node.kind === 'power') {
-    if (b.kind !== 'number') return negate(call('log', call('abs', node)));
-    // A high power peaks where its base is largest.
-    return b.value < 0 || !Number.isInteger(b.value)
-      ? call('abs', a)
-      : b.value > 20
-        ? negate(call('abs', a))
-        : undefined;
-  }
-  if (node.kind !== 'call' || node.name === 'sin' || node.name === 'cos') return undefined;
-  if (node.name === 'exp') return negate(a);
-  return call('abs', switchOf(node)?.argument ?? a);
-}
+const overlap = (a: Interval, b: Interval = a): Interval => [Math.max(a[0], b[0]), Math.min(a[1], b[1])];
 
-/** Compass search from `start`, all directions in one batch. */
-function descend(
-  evaluator: Evaluator,
-  box: readonly Interval[],
-  free: readonly number[],
-  start: number[],
-  startValue: number,
-): number[] {
-  let [point, least, reach] = [start, startValue, 0.25];
-  for (let round = 0; round < SEARCH_ROUNDS && reach > 1e-10; round++) {
-    const trials = free.flatMap((i) => {
-      const [lo, hi] = box[i];
-      return [-reach, reach].map((share) => point.with(i, Math.min(hi, Math.max(lo, point[i] + share * (hi - lo)))));
-    });
-    const [values] = evaluator.over(
-      trials.length,
-      box.map((_, i) => trials.map((trial) => trial[i])),
+/** A point of the patch with its targets and sources in these intervals, by row and column; nothing if it has none. */
+export function landmarkOf(
+  { sides, samples }: Patch,
+  { axes, model }: DiscreteModel,
+  targets: Pair<Interval>,
+  sources: Pair<Interval>,
+): Landmark | undefined {
+  const along = mapPair(axes, ({ index, target, source }, side) => {
+    const [ofTarget, ofDistance] = [sides.get(target.key), sides.get(DISTANCE[index].key)];
+    const [x, [near, far]] = [overlap(targets[side], ofTarget), ofDistance ?? [0, Infinity]];
+    const z = overlap(overlap(sources[side], sides.get(source.key)), [x[0] - far, x[1] - near]);
+    const [at, reach] = [
+      middleOf(z),
+      Math.min(...[ofTarget, ofDistance].map((span) => (span ? widthOf(span) : Infinity))),
+    ];
+    return (
+      x[0] <= x[1] &&
+      z[0] <= z[1] && { source: at, target: middleOf(overlap(x, [at + near, at + far])), spacing: reach / samples }
     );
-    const best = values.reduce((found, value, k) => (value < (values[found] ?? least) ? k : found), -1);
-    if (best < 0) reach /= 3;
-    else [point, least] = [trials[best], values[best]];
-  }
-  return point;
+  });
+  const [rows, columns] = along;
+  if (!rows || !columns) return undefined;
+  const values = model.unknowns.map((_, c) => sides.get(sourceValue(c).key)).map((span) => span && middleOf(span));
+  return {
+    place: [rows.target, columns.target, rows.source, columns.source],
+    values,
+    spacing: [rows.spacing, columns.spacing],
+  };
 }
 
-/** Points of the box, one coordinate for each input, for the nodes of `exprs` that `matter`. */
-export function findLandmarks(
-  exprs: readonly Expr[],
-  inputs: readonly Expr[],
-  box: readonly Interval[],
-  parameters: Parameters,
-  matter: (node: Expr) => boolean,
-): Landmark[] {
-  const random = seededRandom(1);
-  const columns = box.map(([lo, hi]) => Float64Array.from({ length: SAMPLES }, () => lo + (hi - lo) * random()));
-  const candidates = nodesOf(exprs).flatMap((node) => {
-    const objective = matter(node) ? objectiveOf(node) : undefined;
-    // The search goes past the diagonal, where a caller's function must not be called.
-    return objective && !callsHost(objective) ? [{ node, objective }] : [];
-  });
-  return candidates.slice(0, MOST_NODES).flatMap(({ node, objective }) => {
-    const evaluator = new Evaluator([objective], inputs, parameters);
-    const [values] = evaluator.over(SAMPLES, columns);
-    const free = [...inputs.keys()].filter((i) => objective.roles & inputs[i].roles);
-    const starts = [...values.keys()].filter((k) => !Number.isNaN(values[k])).toSorted((i, j) => values[i] - values[j]);
-    return starts.slice(0, STARTS).map((k) => ({
-      node,
-      point: descend(
-        evaluator,
-        box,
-        free,
-        columns.map((column) => column[k]),
-        values[k],
+/**
+ * Whether samples can stand in for a kernel. A caller's function has no bounds, so only a look at every value shows
+ * what it does. That is affordable along one target coordinate or one distance, but not over pairs of points.
+ */
+export function isCheckable(kernel: Expr, { axes }: DiscreteModel): boolean {
+  return nodesOf([kernel]).every(
+    (node) =>
+      node.kind !== 'external' ||
+      node.external.samples ||
+      node.external.isIntegral ||
+      !(node.roles & TARGET_ROLES) ||
+      axes.some(
+        (axis) =>
+          dependsOnlyOn(node, axis.target.roles) ||
+          (dependsOnlyOn(node, axis.target.roles | axis.source.roles) && isConvolution(node, axis)),
       ),
-    }));
-  });
+  );
 }

@@ -1,9 +1,11 @@
 // Where the solution may jump or kink: at the kinks of the equation's functions, and wherever a delay carries them.
 
-import { call, substitute, subtract } from '../../expression/build.js';
-import { type Expr, dependsOnlyOn, nodesOf } from '../../expression/expr.js';
+import { call, number, rewriter, substitute, subtract } from '../../expression/build.js';
+import { derivative } from '../../expression/derivative.js';
+import { type Expr, callsHost, dependsOnlyOn, isConstant, nodesOf } from '../../expression/expr.js';
 import { KINKED_ORDER, kinksOf } from '../../expression/kinks.js';
-import { jumpArguments, withJumpsAt } from '../../expression/switches.js';
+import { jumpArguments, typedSwitchOf, withJumpsAt } from '../../expression/switches.js';
+import { findZeros } from '../../features/zeros.js';
 import { type Equations, type Pass, withKernel } from '../draft/draft-model.js';
 import { type Draft, editing } from '../draft/draft.js';
 import { type Axis, SOURCE, TARGET, lengthOf, slackOf } from '../model.js';
@@ -28,6 +30,31 @@ export function kinkOffsets(draft: Draft, exprs: readonly Expr[], axis: number, 
         return [inside, before].flatMap((part) => (part.length <= maxKnots ? [...part] : []));
       }),
   );
+}
+
+/** The offsets at which a switch in this coordinate alone changes sides, however its argument depends on it. */
+function switchOffsets(draft: Draft, exprs: readonly Expr[], axis: number): number[] {
+  const { decisions, axes } = draft;
+  const [target, source] = [TARGET[axis], SOURCE[axis]];
+  const curved = nodesOf(exprs).flatMap((node) => {
+    const argument = typedSwitchOf(node)?.argument;
+    const coordinate =
+      argument && !isConstant(argument) && [target, source].find(({ roles }) => dependsOnlyOn(argument, roles));
+    return coordinate && !callsHost(argument) && !isConstant(derivative(argument, coordinate))
+      ? [substitute(argument, [[source, target]])]
+      : [];
+  });
+  return [...new Map(curved.map((argument) => [argument.key, argument])).values()].flatMap((argument) => {
+    const settled = rewriter((node) => (isConstant(node) ? number(decisions.settle(node)) : undefined))(argument);
+    const { places, complete } = findZeros(settled, target, [0, lengthOf(axes[axis])], new Map());
+    // Noisy data changes sign all along, like its own kinks, and every mesh sees that.
+    if (places.length > MAX_BREAKS && nodesOf([argument]).some(({ kind }) => kind === 'external')) return [];
+    if (!complete)
+      draft.warnings.add(
+        `The equation kinks or jumps at more points of ${axes[axis].name} than could be located: at least ${places.length}. The solution may be less accurate than estimated. Shorten the domain.`,
+      );
+    return places;
+  });
 }
 
 /** `exprs` is everything that is evaluated in the domain, and `history` what is evaluated before it. */
@@ -56,7 +83,12 @@ function findBreaks(draft: Draft, axis: number, exprs: readonly Expr[], history:
   const inherited = inHistory.flatMap((offset) =>
     [...new Set([...lags, ...draft.longLags])].map((lag) => offset + lag),
   );
-  const seeds = [...first, ...[...kinkOffsets(draft, exprs, axis), ...inherited].filter(isNew)];
+  const exact = [...kinkOffsets(draft, exprs, axis), ...inherited].filter(isNew);
+  // A jump in the history is evaluated a shade later than it lies, and the search finds it there again.
+  const found = switchOffsets(draft, exprs, axis).filter((place) =>
+    inherited.every((known) => Math.abs(place - known) > 4 * slack),
+  );
+  const seeds = [...first, ...exact, ...found.filter(isNew)];
   const limit = breaks.length + (isSmoothing ? MAX_SMOOTHED_BREAKS : MAX_BREAKS);
   // Each break is computed from its multiples of the lags, so that rounding does not pile up.
   const queue = seeds.map((seed) => ({ seed, counts: lags.map(() => 0) }));

@@ -46,7 +46,7 @@ export const hierarchicalSum: SumMethod = {
   costlyToPlan: true,
   samplesKernel: true,
   async plan(part, context) {
-    if (context.rejected >= TRIES) return undefined;
+    if (context.rejected >= TRIES || !context.sampler!.isSurveyed) return undefined;
     const partitions = await partitionsOf(part, context.sampler!, context);
     const cost = blockCost(part, partitions);
     if (cost.work >= MOST_SHARE_OF_DIRECT * context.direct.work) return undefined;

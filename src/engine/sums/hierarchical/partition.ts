@@ -3,7 +3,7 @@
 import type { Interval } from '../../../expression/interval.js';
 import type { QuadratureGeometry } from '../../layout/geometry.js';
 import { type Block, type Partition, proxyCount, targetSpan } from '../blocks/partition.js';
-import { KernelSampler, SOURCE_AT, type Sample } from '../kernel-sampler.js';
+import { KernelSampler, type Sample } from '../kernel-sampler.js';
 
 /** A block that needs more is cheaper as two. */
 const MOST_NODES = 96;
@@ -53,23 +53,19 @@ function nodesFor(
   const span = targetSpan(axis, block);
   const [first, last] = sourceSpan(quadrature, block);
   if (sampler.maySwitch(side, span, [first, last], true)) return undefined;
+  const landmarks = sampler.landmarks(side, span, [first, last]);
+  if (!landmarks) return undefined;
   const other = 1 - side;
-  const within = (sample: Sample, source: number): Sample =>
-    sample
-      .with(SOURCE_AT + side, Math.min(last, Math.max(first, source)))
-      .with(SOURCE_AT + other, Math.min(sample[other], sample[SOURCE_AT + other]));
   const drawn = (source: number, onDiagonal: boolean): Sample => {
     const target = sampler.between(0, sampler.lengths[other]);
     const across = onDiagonal ? target * (1 - 1 / axis.steps) : target * sampler.random();
     return sampler.sample([target, target], side === 0 ? [source, across] : [across, source]);
   };
-  const landmarks = sampler.landmarks.map((sample) => within(sample, sample[SOURCE_AT + side]));
-  const inside = landmarks.filter((sample) => sample[side] >= span[0] && sample[side] <= span[1]);
+
   const lines = [
     drawn(last, true),
     drawn(first, false),
-    ...inside,
-    ...landmarks.filter((sample) => !inside.includes(sample)),
+    ...landmarks.samples,
     ...Array.from({ length: LINES }, (_, i) => drawn(i < 2 ? last : sampler.between(first, last), i % 3 === 0)),
   ];
   // No series resolves a singularity this close, as on a graded mesh, and it takes long to find that out.
@@ -81,7 +77,7 @@ function nodesFor(
     accuracy: Math.max(accuracy, noise),
     floor: sampler.typical,
     most: Math.min(MOST_NODES, proxyCount(axis, block) + 16),
-    scanned: 2 + inside.length,
+    spacing: landmarks.spacing[side],
     targets: axis.targets.subarray(axis.targetStart[block.targetFrom], axis.targetStart[block.targetTo]),
   });
 }

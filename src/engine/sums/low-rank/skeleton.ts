@@ -4,7 +4,7 @@
 import { callsHost } from '../../../expression/expr.js';
 import { chebyshevCoefficients, chebyshevNodes, chebyshevSum } from '../../../numerics/chebyshev.js';
 import { type AxisGeometry, type Pair, mapPair } from '../../layout/geometry.js';
-import { type KernelSampler, SOURCE_AT, type Sample } from '../kernel-sampler.js';
+import { type KernelSampler, type Landmarks, SOURCE_AT, type Sample } from '../kernel-sampler.js';
 
 export interface Skeleton {
   readonly rank: number;
@@ -83,9 +83,14 @@ function cardinalCoefficients({ vectors, pivots }: Basis, degrees: Pair<number>,
   return coefficients;
 }
 
-function degreesOf(sampler: KernelSampler, axes: Pair<AxisGeometry>, accuracy: number): Pair<number | undefined> {
-  const { landmarks, lengths, typical, kernel } = sampler;
-  const lines = [...landmarks, ...Array.from({ length: LINES }, () => sampler.anywhere())];
+function degreesOf(
+  sampler: KernelSampler,
+  axes: Pair<AxisGeometry>,
+  landmarks: Landmarks,
+  accuracy: number,
+): Pair<number | undefined> {
+  const { lengths, typical, kernel } = sampler;
+  const lines = [...landmarks.samples, ...Array.from({ length: LINES }, () => sampler.anywhere())];
   const most = MOST_NODES[axes.every(({ target }) => kernel.roles & target.roles) ? 1 : 0];
   return mapPair(axes, ({ target, targets }, side) =>
     kernel.roles & target.roles
@@ -93,7 +98,7 @@ function degreesOf(sampler: KernelSampler, axes: Pair<AxisGeometry>, accuracy: n
           accuracy,
           floor: typical,
           most,
-          scanned: Math.min(landmarks.length, 6) + 1,
+          spacing: landmarks.spacing[side],
           targets,
         })
       : 1,
@@ -112,10 +117,12 @@ export function findSkeleton(
   const switches = mapPair(sampler.lengths, (length, side) => sampler.maySwitch(side, [0, length], [0, length], false));
   // A caller's function is not called past the diagonal.
   if (switches.includes(true) || callsHost(sampler.kernel)) return undefined;
-  const [rows, columns] = degreesOf(sampler, axes, pointwise / 3);
+  const landmarks = sampler.isSurveyed ? sampler.landmarks() : undefined;
+  if (!landmarks) return undefined;
+  const [rows, columns] = degreesOf(sampler, axes, landmarks, pointwise / 3);
   if (!rows || !columns) return undefined;
   const degrees = [rows, columns] as const;
-  const { lengths, landmarks, typical } = sampler;
+  const { lengths, typical } = sampler;
   const nodes = mapPair(degrees, (count, side) => chebyshevNodes(count, 0, lengths[side]));
   const size = rows * columns;
   const grid = [
@@ -131,7 +138,7 @@ export function findSkeleton(
     const scale = Math.max(largest, typical);
     return scale === 0 ? column : column.map((value) => value / scale);
   };
-  for (let extra = landmarks; ; extra = []) {
+  for (let extra = landmarks.samples; ; extra = []) {
     const batch = [...extra, ...Array.from({ length: BATCH }, () => sampler.anywhere())].map(scaledColumn);
     if (!batch.every((column) => column !== undefined)) return undefined;
     const added = absorb(basis, batch, pointwise);

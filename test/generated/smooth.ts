@@ -1,11 +1,8 @@
-// Families of problems with known solutions, drawn from a seeded generator.
+// The plain kinds of equation, from stiff to singular.
 
-import { seededRandom } from '../../src/numerics/random.js';
-import { onLine, planar } from './harness.js';
+import { onLine, planar } from '../solve/harness.js';
+import { type Families, between, decades } from './draw.js';
 
-const random = seededRandom(2024);
-const between = (lo: number, hi: number) => Number((lo + (hi - lo) * random()).toPrecision(4));
-const decades = (lo: number, hi: number) => Number((10 ** between(lo, hi)).toPrecision(3));
 const { sin, cos, exp, sqrt, abs, tanh } = Math;
 
 /** Σ z^k / Γ(1 + k/2), the solution of Abel's equation of the second kind. */
@@ -15,7 +12,7 @@ function mittagLeffler(z: number): number {
   return total;
 }
 
-const FAMILIES = {
+export const SMOOTH: Families = {
   stiff() {
     const a = decades(1, 6);
     return [
@@ -102,6 +99,7 @@ const FAMILIES = {
       onLine(`y(t) = 1 + (${a})*int(y(s)/sqrt(pi*(t - s)), s, 0, t)`),
       (t) => mittagLeffler(a * sqrt(t)),
       [1e-14, 1e-10, 1e-6],
+      { finest: -8 },
     ];
   },
   'planar wave'() {
@@ -116,13 +114,3 @@ const FAMILIES = {
     ];
   },
 };
-
-/** `places` are where the error may peak between the points of an even sample. */
-export function generatedProblems(each: number) {
-  return Object.entries(FAMILIES).flatMap(([family, draw]) =>
-    Array.from({ length: each }, () => {
-      const [problem, exact, places = []] = draw();
-      return { family, problem, exact, places, tol: decades(family === 'singular' ? -8 : -11, -3) };
-    }),
-  );
-}

@@ -1,0 +1,117 @@
+// What can be checked only once there is a solution: the features that depend on it, and the growth along it.
+
+import { nodesPerInterval } from '../discretise/meshes.js';
+import type { Interval } from '../expression/interval.js';
+import { widthOf } from '../features/bisection.js';
+import { countBelow } from '../numerics/sorted.js';
+import { Adaptation, type Round } from './adaptation.js';
+import { AlongSolution } from './along-solution.js';
+import { type Demand, LEEWAY } from './demands.js';
+import type { Level } from './estimate.js';
+import { type Growth, growthOf } from './growth.js';
+import { isSame, isShortest, justAfter } from './refine.js';
+
+/** A kink this share of a step from a mesh point, times the root of the tolerance, costs nothing: its error is quadratic. */
+const KINK_OFFSET = 0.03;
+/** A jump within a step costs its size times the step, so the step must be this share of the tolerance and the axis. */
+const JUMP_STEP = 0.01;
+/** How much shorter the steps at a jump get in one round; the solution in its step places it no better. */
+const JUMP_GAIN = 16;
+/** E-folds of growth that are resolved at first. After 40, any change that rounding can hold has left its equilibrium. */
+const FIRST_FOLDS = 50;
+
+export class Audit {
+  /** From the last solution that was audited in full. */
+  amplification = 1;
+  /** What the solution demands and the mesh could not be given. */
+  doubts: Demand[] = [];
+  /** Whether the last solution had jumps that were still too blurred. */
+  private isBlurred = false;
+  private folds = FIRST_FOLDS;
+
+  constructor(
+    private readonly adaptation: Adaptation,
+    private readonly tol: number,
+  ) {}
+
+  private along({ rules, meshes, field }: Level): AlongSolution {
+    return new AlongSolution(this.adaptation.model, rules, meshes, field, this.tol);
+  }
+
+  /** Moves the mesh to the kinks and jumps of this solution. Gives the demands of the jumps that are not yet closed in on. */
+  followCrossings(fine: Level): Demand[] {
+    const { tol } = this;
+    const [control] = this.adaptation.controls;
+    const [{ points }] = fine.meshes;
+    const length = points.at(-1)!;
+    const along = this.along(fine);
+    const crossings = along.crossings();
+    this.isBlurred = this.adaptation.blur.sharpen(along, tol, JUMP_GAIN);
+    if (!crossings) return [{ axis: 0, span: [0, length], spacing: 0, cause: 'unfinished' }];
+    const stepAround = (offset: number): Interval => {
+      const after = countBelow(points, offset);
+      return [points[after - 1], points[after]];
+    };
+    const kinks = crossings.filter(({ jumps }) => !jumps).map(({ offset }) => offset);
+    const isOff = (offset: number): boolean => {
+      const [from, to] = stepAround(offset);
+      const nearest = offset - from < to - offset ? from : to;
+      const beside = Math.max(
+        widthOf(stepAround(nearest || offset)),
+        widthOf(stepAround(Math.min(length, justAfter(nearest || offset)))),
+      );
+      return Math.abs(offset - nearest) > Math.max(KINK_OFFSET * Math.sqrt(tol) * beside, 0.01 * tol * length);
+    };
+    if (kinks.some(isOff)) control.placeKinks(kinks);
+    const demands = crossings.flatMap(({ offset, jumps }): Demand[] => {
+      const step = stepAround(offset);
+      if (!jumps || widthOf(step) <= JUMP_STEP * tol * length || isShortest(...step)) return [];
+      const reach = widthOf(step) / JUMP_GAIN;
+      return [
+        {
+          axis: 0,
+          span: [offset - reach, offset + reach],
+          spacing: reach / nodesPerInterval(control.rule),
+          cause: 'jump',
+        },
+      ];
+    });
+    control.meet(demands);
+    return demands;
+  }
+
+  /** The earliest demands, up to so many e-folds: a solution that leaves its equilibrium there may need no others. */
+  private earliest(demands: Growth['demands']): Demand[] {
+    const left = this.adaptation.controls.map(() => this.folds);
+    return demands.flatMap((demand) => {
+      const {
+        axis,
+        span: [from, to],
+        rate,
+      } = demand;
+      const end = Math.min(to, from + left[axis] / rate);
+      left[axis] -= rate * (to - from);
+      return end > from ? [{ ...demand, span: [from, end] as const }] : [];
+    });
+  }
+
+  /** Whether a solution that meets the tolerance calls for another mesh all the same. If so, the mesh has changed. */
+  refines({ fine }: Round): boolean {
+    const { adaptation } = this;
+    const { controls, model, meshes } = adaptation;
+    const growth = growthOf(
+      model,
+      fine.rules,
+      fine.meshes,
+      fine.field,
+      controls.map(({ ridge }) => ridge),
+    );
+    this.amplification = growth.amplification;
+    const peaks = this.along(fine).demands();
+    const missed = controls.flatMap((control) => control.unmet([...adaptation.demands, ...peaks], LEEWAY));
+    for (const control of controls) control.meet([...control.unmet(peaks, LEEWAY), ...this.earliest(growth.demands)]);
+    if (growth.demands.length > 0) this.folds *= 4;
+    this.doubts = [...missed, ...growth.demands, ...this.followCrossings(fine)];
+    return this.isBlurred || controls.some(({ mesh }, axis) => !isSame(mesh, meshes[axis]));
+  }
+}

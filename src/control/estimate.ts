@@ -1,0 +1,159 @@
+// From the difference of two solutions to the error of the better one. The difference bounds that error where it is at
+// most half of the other's. That can fail only at the start and at the breaks, where the solution may be singular or
+// have a layer that no node lies in. So there the rate is observed, and the solution must be continuous.
+
+import type { Field } from '../discretise/field.js';
+import type { AxisRule, Mesh } from '../discretise/rule.js';
+import { Run } from '../engine/run.js';
+import { type Model, lengthsOf } from '../model/model.js';
+import { jumpingUnknowns } from '../model/regularity.js';
+import { chebyshevCoefficients, chebyshevNodes } from '../numerics/chebyshev.js';
+import { countBelow } from '../numerics/sorted.js';
+import { type CompareOptions, type Comparison, compare } from './compare.js';
+import { isShortest, justAfter } from './refine.js';
+
+/** A solution, and what it was solved on. */
+export interface Level {
+  readonly rules: readonly AxisRule[];
+  readonly meshes: readonly Mesh[];
+  readonly field: Field;
+}
+
+export interface Assessment extends Comparison {
+  /** Of the fine solution. The intervals at fault carry their share of it in `local`. */
+  readonly estimate: number;
+}
+
+/** The estimate is at most this many times the difference. It is reached where the error does not fall at all. */
+const MOST_CAUTION = 1e6;
+/** Lines across the other axis on which a break is looked at. */
+const LINES = 9;
+/** Coefficients below this share of the solution may be rounding, of its values or of their places, and have no rate. */
+const ROUNDING = 1e-11;
+
+/** A mesh point and an interval beside it. */
+interface Side {
+  readonly point: number;
+  readonly interval: number;
+}
+
+/** By offset along an axis: the values of the user's unknowns on a few lines across it. */
+function across(model: Model, { field }: Level, axis: number, offsets: readonly number[]): number[][] {
+  const lines = lengthsOf(model).map((length, a) =>
+    a === axis ? offsets : Array.from({ length: LINES }, (_, k) => (length * (k + 0.6)) / LINES),
+  );
+  const values = field(lines, model.shown);
+  const [count, size] = [lines.length === 1 ? 1 : LINES, values.length / model.shown];
+  return offsets.map((_, i) =>
+    Array.from(
+      { length: model.shown * count },
+      (__, k) =>
+        values[
+          Math.floor(k / count) * size + (axis === 0 ? i * count + (k % count) : (k % count) * offsets.length + i)
+        ],
+    ),
+  );
+}
+
+/** For each side, the size of the last terms of the solution's own polynomial in the interval at that point. */
+function lastTerms(
+  model: Model,
+  level: Level,
+  axis: number,
+  points: readonly number[],
+  toRight: readonly boolean[],
+): number[] {
+  const { points: mesh } = level.meshes[axis];
+  const order = level.rules[axis].denseOrder;
+  const count = order + 1;
+  const offsets = points.flatMap((point, k) => {
+    const first = Math.min(mesh.length - 2, countBelow(mesh, point) - Number(!toRight[k]));
+    return [...chebyshevNodes(count, mesh[first], mesh[first + 1])];
+  });
+  const values = across(model, level, axis, offsets);
+  return points.map((_, k) => {
+    const rows = values.slice(k * count, (k + 1) * count);
+    const coefficients = chebyshevCoefficients(Float64Array.from(rows.flat()), count);
+    const width = rows[0].length;
+    return Math.max(
+      ...rows[0].map((__, line) => {
+        const size = Math.abs(coefficients[line]) + Math.abs(coefficients[width + line]);
+        const last = Math.abs(coefficients[(order - 1) * width + line]) + Math.abs(coefficients[order * width + line]);
+        return last > ROUNDING * size ? last / Math.max(1, size) : 0;
+      }),
+    );
+  });
+}
+
+/** If each refinement leaves the share q of the error, what remains after the last is q/(1 - q) times their difference. */
+function cautionAt(model: Model, coarse: Level, fine: Level, axis: number, sides: readonly Side[]): number[] {
+  const points = sides.map(({ point }) => coarse.meshes[axis].points[point]);
+  const toRight = sides.map(({ point, interval }) => point === interval);
+  const [before, after] = [coarse, fine].map((level) => lastTerms(model, level, axis, points, toRight));
+  return after.map((last, k) =>
+    last === 0 || before[k] === 0 ? 0 : Math.min(MOST_CAUTION, last / Math.max(0, before[k] - last)),
+  );
+}
+
+/** The jump of the fine solution at each of these points, in the unknowns that cannot jump. */
+function jumpsAt(model: Model, fine: Level, axis: number, points: readonly number[]): number[] {
+  const first = fine.meshes[axis].points[1];
+  const values = across(
+    model,
+    fine,
+    axis,
+    points.flatMap((point) => [point, point > 0 ? justAfter(point) : 1e-30 * first]),
+  );
+  const jumping = points.length > 1 ? jumpingUnknowns(model, axis) : [];
+  return points.map((point, k) => {
+    const [left, right] = [values[2 * k], values[2 * k + 1]];
+    const counts = (i: number): boolean =>
+      point > 0 ? !jumping.includes(Math.floor((i * model.shown) / left.length)) : !model.openStart[axis];
+    return Math.max(
+      ...left.map((value, i) => (counts(i) ? Math.abs(right[i] - value) / Math.max(1, Math.abs(value)) : 0)),
+    );
+  });
+}
+
+export async function assess(
+  run: Run,
+  model: Model,
+  coarse: Level,
+  fine: Level,
+  options: CompareOptions = {},
+): Promise<Assessment> {
+  const comparison = await compare(run, model, coarse.rules, coarse.meshes, coarse.field, fine.field, options);
+  let { difference } = comparison;
+  let estimate = difference;
+  for (const [axis, { points, breaks }] of coarse.meshes.entries()) {
+    const local = comparison.local[axis];
+    // Where the order is raised, the solution is known to be analytic between its breaks, and is joined across them.
+    const inner = options.oneDegreeMore ? [] : breaks;
+    const anchors = [0, ...inner].filter((point) => !isShortest(points[point], points[point + 1]) || point === 0);
+    jumpsAt(
+      model,
+      fine,
+      axis,
+      anchors.map((point) => points[point]),
+    ).forEach((jump, k) => {
+      local[anchors[k]] = Math.max(local[anchors[k]], jump);
+      difference = Math.max(difference, jump);
+    });
+    // An interval that adds next to nothing to the difference cannot be what makes it fall slowly.
+    const matters = ({ interval }: Side): boolean => interval === 0 || local[interval] > 1e-3 * difference;
+    const sides = [
+      { point: 0, interval: 0 },
+      ...inner.flatMap((point) => [point - 1, point].map((interval) => ({ point, interval }))),
+    ].filter(matters);
+    cautionAt(model, coarse, fine, axis, sides).forEach((caution, k) => {
+      const { interval } = sides[k];
+      if (caution <= 1) return;
+      // A slow error is mostly smooth, and spreads: it may be all of the difference.
+      const slow =
+        caution * (options.locates === false ? difference : Math.min(difference, 1e3 * local[interval] || difference));
+      local[interval] = Math.max(local[interval], slow);
+      estimate = Math.max(estimate, slow);
+    });
+  }
+  return { ...comparison, difference, estimate: Math.max(estimate, difference) };
+}

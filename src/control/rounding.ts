@@ -1,0 +1,67 @@
+// How far rounding can have moved the solution. Two meshes may share that error, as when both round a tiny value to 0
+// that should have grown back, so it is measured by itself: by a solve with noise of a known size in every term.
+
+import type { Field } from '../discretise/field.js';
+import type { Mesh } from '../discretise/rule.js';
+import type { PassRequest, Solved } from '../engine/pass.js';
+import { Run } from '../engine/run.js';
+import { add, call, multiply, sum } from '../expression/build.js';
+import { type Expr, termsOf } from '../expression/expr.js';
+import { type Model, TARGET, lengthsOf } from '../model/model.js';
+import { compare } from './compare.js';
+import type { Trials } from './controller.js';
+
+/** The noise, in units of the rounding error. Any less would itself be rounded away. */
+const NOISE = 32;
+/** A term's rounding errors add up to about this many units. */
+const ROUNDINGS = 2;
+/** Beyond this difference the response to the noise is no longer linear. */
+const SATURATED = 0.1;
+
+/** The least error that is ever reported. */
+export const roundingFloor = ({ backend }: Solved): number => 32 * backend.traits.epsilon;
+
+function withNoise(model: Model, size: number): Model {
+  const lengths = lengthsOf(model);
+  // So fast a wave is noise at the nodes of any mesh, and costs only a table on each axis.
+  const noise = (term: number): Expr =>
+    sum(
+      lengths.map((length, axis) =>
+        call('sin', add(multiply((7e4 * Math.sqrt(2 + term + axis)) / length, TARGET[axis]), 1 + term)),
+      ),
+    );
+  const residuals = model.residuals.map((residual) =>
+    sum(termsOf(residual).map((term, k) => multiply(term, add(1, multiply(size, noise(k)))))),
+  );
+  return { ...model, residuals };
+}
+
+/** The error that rounding may cause in the solution of `request`, which was `solved`; at most 1. */
+export async function* roundingError(run: Run, request: PassRequest, solved: Solved): Trials<number> {
+  const { model, rules, meshes } = request;
+  const noisy = yield {
+    ...request,
+    model: withNoise(model, NOISE * solved.backend.traits.epsilon),
+    pilot: solved.field,
+  };
+  if ('failure' in noisy) return 1;
+  const { difference } = await compare(run, model, rules, meshes, noisy.field!, solved.field!, { locates: false });
+  return difference < SATURATED ? (difference * ROUNDINGS) / NOISE : 1;
+}
+
+/** How much larger the solution has been before a point than it is there: the digits that cancel in its integrals. */
+export function cancellationAt(model: Model, meshes: readonly Mesh[], field: Field, point: readonly number[]): number {
+  const before = meshes.map(({ points }, axis) => [
+    ...points.filter((x, i) => x < point[axis] && i % Math.ceil(points.length / 1000) === 0),
+    point[axis],
+  ]);
+  const values = field(before, model.shown);
+  const size = values.length / model.shown;
+  return Math.max(
+    1,
+    ...Array.from({ length: model.shown }, (_, c) => {
+      const own = values.subarray(c * size, (c + 1) * size);
+      return own.reduce((most, value) => Math.max(most, Math.abs(value)), 0) / Math.max(1, Math.abs(own[size - 1]));
+    }),
+  );
+}

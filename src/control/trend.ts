@@ -1,0 +1,86 @@
+// Follows the rounds that miss the tolerance, to tell when more would be in vain.
+
+import type { Model } from '../model/model.js';
+import { LOST, MOST_NODES, type Round, shapeError } from './adaptation.js';
+import { cancellationAt, roundingFloor } from './rounding.js';
+import { roundingAdvice, singularity } from './verdict.js';
+
+/** Rounds without gain once the mesh has closed in on a singular point. */
+const MOST_STUCK = 2;
+
+/** A round of more operations than this is the last, unless it gained something. */
+const LONG_ROUND = 3e10;
+
+/** Closing in on a jump takes nearly this many rounds, in which the difference does not fall. */
+const MOST_FRUITLESS = 24;
+
+/** From this many nodes on, by the number of axes, the solve ends if the tolerance would need several times the most. */
+const JUDGED_FROM = [1e4, 1e6];
+
+const HOPELESS = 10;
+
+export const AT_LIMIT =
+  'The mesh reached its limit. Ask for less, shorten the domain, or use a method of higher order.';
+
+const TOO_SLOW = 'It falls too slowly with the mesh to get there, as under a rough kernel. Ask for less.';
+
+export class Trend {
+  private readonly history: Pick<Round, 'nodes' | 'difference'>[] = [];
+  /** The last round that halved the difference, and how many have not since. */
+  private best = { nodes: 0, difference: Infinity };
+  private fruitless = 0;
+  private stuck = 0;
+
+  constructor(
+    private readonly model: Model,
+    private readonly tol: number,
+  ) {}
+
+  /** Says whether the round gained. */
+  add({ nodes, difference, unresolved }: Round): boolean {
+    this.history.push({ nodes, difference });
+    if (difference > this.best.difference / 2) this.fruitless++;
+    else [this.best, this.fruitless] = [{ nodes, difference }, 0];
+    this.stuck = unresolved && unresolved.difference > LOST && this.fruitless > 0 ? this.stuck + 1 : 0;
+    return this.fruitless === 0;
+  }
+
+  /** At the rate at which the difference fell while the mesh last grew fourfold, if it clearly did. */
+  get nodesNeeded(): number | undefined {
+    const last = this.history.at(-1)!;
+    const earlier = this.history.findLast(({ nodes }) => 4 * nodes <= last.nodes) ?? last;
+    const rate = Math.log(earlier.difference / last.difference) / Math.log(last.nodes / earlier.nodes);
+    return rate > 0.25 ? last.nodes * (last.difference / this.tol) ** (1 / rate) : undefined;
+  }
+
+  /** The cause and the remedy, if the latest round should be the last. */
+  reasonToStop(round: Round): string | undefined {
+    const { difference, nodes, unresolved, fine } = round;
+    const { fruitless, model } = this;
+    const dimension = model.axes.length - 1;
+    if (unresolved && this.stuck >= MOST_STUCK) {
+      if (difference > LOST) throw singularity(model, unresolved);
+      return 'No mesh can come closer to where the solution is singular. Ask for less.';
+    }
+    const floor = roundingFloor(fine.solved);
+    const cancellation = fruitless > 0 ? cancellationAt(model, fine.meshes, fine.field, round.worst) : 1;
+    const nearRounding = difference < Math.max(1e3, 4 * cancellation) * floor;
+    const grew = nodes > (nearRounding ? 1.5 : shapeError(round) < 1e-3 ? 50 : 2000) * this.best.nodes;
+    if (grew && fruitless >= (nearRounding ? 1 : 2))
+      return difference > LOST && !nearRounding
+        ? 'Finer meshes do not agree at all: the equation may be singular somewhere, or amplify rounding errors beyond use. Shorten the domain.'
+        : roundingAdvice(
+            fine.solved,
+            difference < 30 * floor
+              ? 'precision'
+              : nearRounding && cancellation > 100
+                ? 'cancellation'
+                : 'conditioning',
+          );
+    const judged = nodes > JUDGED_FROM[dimension] && shapeError(round) < 1e-2;
+    if (fruitless >= MOST_FRUITLESS || (judged && (this.nodesNeeded ?? 0) > HOPELESS * MOST_NODES[dimension]))
+      return TOO_SLOW;
+    const long = fine.solved.sumPlans.reduce((total, { work }) => total + work, 0) > LONG_ROUND;
+    return (long && fruitless > 0) || nodes > 0.9 * MOST_NODES[dimension] ? AT_LIMIT : undefined;
+  }
+}

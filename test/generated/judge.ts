@@ -1,0 +1,39 @@
+// Solves generated problems, and compares each with its exact solution.
+
+import { solve } from '../../host/node.js';
+import { distance, errorOf } from '../solve/harness.js';
+import { type Families, decades, reseed } from './draw.js';
+import { FEATURES } from './features.js';
+import { GROWTH } from './growth.js';
+import { SMOOTH } from './smooth.js';
+import { SWITCHES } from './switches.js';
+
+export const FAMILIES: Families = { ...SMOOTH, ...FEATURES, ...SWITCHES, ...GROWTH };
+
+/** `right` is within the tolerance and has no warning. `flagged` has a warning or an error. `wrong` is all else. */
+export type Verdict = 'right' | 'flagged' | 'wrong';
+
+/** A family and a seed always give the same problem. */
+export async function judge(family: string, seed: number): Promise<{ verdict: Verdict; summary: string }> {
+  reseed([...family].reduce((hash, letter) => Math.imul(hash, 31) + letter.charCodeAt(0), seed));
+  const [problem, exact, places = [], { finest = -11, loosest = -3, options = {} } = {}] = FAMILIES[family]();
+  const tol = decades(finest, loosest);
+  const subject = `${family} ${seed}: ${problem.equation} on ${JSON.stringify(problem.domain)} to ${tol}`;
+  try {
+    const solution = await solve(problem, { tol, signal: AbortSignal.timeout(60_000), ...options });
+    const points = places.map((place) => [place].flat());
+    const error = Math.max(
+      errorOf(solution, exact),
+      distance(
+        points.map((point) => [solution.at(...point)].flat()[0]),
+        points.map((point) => exact(...point)),
+      ),
+    );
+    const { errorEstimate, warnings } = solution.report;
+    const verdict = warnings.length > 0 ? 'flagged' : error <= tol ? 'right' : 'wrong';
+    return { verdict, summary: `${subject}: error ${error}, estimate ${errorEstimate}. ${warnings.join(' ')}` };
+  } catch (error) {
+    if (!error.code) throw error;
+    return { verdict: 'flagged', summary: `${subject}: ${error.message}` };
+  }
+}

@@ -1,0 +1,108 @@
+// Jumps and kinks at places that the text does not show.
+
+import { onLine, planar } from '../solve/harness.js';
+import { type Families, between, goursatSeries, oneOf } from './draw.js';
+
+const { sin, exp, log, sqrt, abs, floor, PI } = Math;
+
+/** The integral of sign(sin x) from 0. */
+const triangle = (x) => PI - abs(PI - (x - 2 * PI * floor(x / (2 * PI))));
+
+/** A jumping function of `#`, with its integral from 0. */
+function jumping() {
+  const [c, w, phase] = [between(0.05, 0.95), between(3, 40), between(0.1, 3)];
+  return oneOf(
+    [`sign(#^2 - ${c})`, (t) => abs(t - sqrt(c)) - sqrt(c)],
+    [`sign(exp(-#) - ${c})`, (t) => -log(c) - abs(t + log(c))],
+    [`sign(sin(${w}*# + ${phase}))`, (t) => (triangle(w * t + phase) - triangle(phase)) / w],
+  );
+}
+
+export const SWITCHES: Families = {
+  'jumps in a kernel'() {
+    const [[text, area], a] = [jumping(), between(-3, 3)];
+    return [onLine(`y(t) = 1 + (${a})*int(${text.replace('#', 's')}*y(s), s, 0, t)`), (t) => exp(a * area(t))];
+  },
+  'jumps in the forcing'() {
+    const [w, phase, a] = [between(3, 20), between(0.1, 3), between(0.5, 5)];
+    const exact = (t) => {
+      let total = exp(-a * t);
+      for (let k = 1; (k * PI - phase) / w < t; k++) total += 2 * (-1) ** k * exp(-a * (t - (k * PI - phase) / w));
+      return total;
+    };
+    return [onLine(`y(t) = sign(sin(${w}*t + ${phase})) - ${a}*int(y(s), s, 0, t)`, between(1, 3)), exact];
+  },
+  'rectified wave'() {
+    const w = between(3, 60);
+    const area = (t) => (2 * floor((w * t) / PI) + 1 - Math.cos((w * t) % PI)) / w;
+    return [
+      onLine(`y(t) = 1 - int(${oneOf(`abs(sin(${w}*s))`, `max(sin(${w}*s), -sin(${w}*s))`)}*y(s), s, 0, t)`, 2),
+      (t) => exp(-area(t)),
+    ];
+  },
+  'kink in the solution'() {
+    const [k, start, level] = [between(0.5, 4), between(0.2, 2), between(-2, 2)];
+    const hit = log(1 + k * start) / k;
+    return [
+      onLine(`y(t) = ${start} + (${level}) - int(1 + ${k}*abs(y(s) - (${level})), s, 0, t)`, 2),
+      (t) => level + (t < hit ? exp(k * (hit - t)) - 1 : 1 - exp(k * (t - hit))) / k,
+      [hit],
+    ];
+  },
+  'bouncing solution'() {
+    // y'' = -y above 0, and -w²y below.
+    const w = between(1.5, 6);
+    const exact = (t) => {
+      const phase = t % (PI + PI / w);
+      return phase < PI ? sin(phase) : -sin(w * (phase - PI)) / w;
+    };
+    return [
+      onLine(`y(t) = t - int((t - s)*(max(y(s), 0) + ${w}^2*min(y(s), 0)), s, 0, t)`, between(5, 20)),
+      exact,
+      [],
+      { finest: -10 },
+    ];
+  },
+  'jump in the solution'() {
+    const [step, start] = [between(-0.8, 0.8), between(0.1, 1)];
+    const hit = start / (1 + step);
+    return [
+      onLine(`y(t) = ${start} - int(1 + (${step})*sign(y(s)), s, 0, t)`, 1.5 * hit + 0.3),
+      (t) => (hit - t) * (t < hit ? 1 + step : 1 - step),
+      [hit],
+      { finest: -9 },
+    ];
+  },
+  'dry friction'() {
+    // Each swing is about a centre that friction shifts, and 2μ smaller than the last, until the spring cannot move it.
+    const friction = between(0.08, 0.4);
+    const exact = (t) => {
+      let turn = 1;
+      for (; abs(turn) > friction; t -= PI) {
+        const centre = Math.sign(turn) * friction;
+        if (t <= PI) return centre + (turn - centre) * Math.cos(t);
+        turn = 2 * centre - turn;
+      }
+      return turn;
+    };
+    return [
+      onLine([`y'(t) = v(t)`, `v'(t) = -y(t) - ${friction}*sign(v(t))`], between(3, 15), { initial: [1, 0] }),
+      exact,
+      [],
+      { finest: -8 },
+    ];
+  },
+  'delayed relay'() {
+    const [tau, start] = [between(0.4, 1), between(0.1, 0.9)];
+    const exact = (t) =>
+      t < start ? start - t : tau - ((2 * tau) / PI) * (PI - triangle((PI / (2 * tau)) * (t - start - tau)));
+    return [onLine(`y'(t) = -sign(y(t - ${tau}))`, between(3, 6), { history: start }), exact, [], { finest: -8 }];
+  },
+  'planar jumps'() {
+    const [[p, across], [q, along]] = [jumping(), jumping()];
+    return [
+      planar(`5*${p.replace('#', 'z')}*${q.replace('#', 's')}*u(z,s)`),
+      (x, t) => goursatSeries(5 * across(x) * along(t)),
+    ];
+  },
+};
