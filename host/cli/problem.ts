@@ -125,11 +125,16 @@ function dataSources(fromFile: ProblemFile['data'], flags: ProblemFlags): Map<st
 }
 
 /** A misspelt name would leave the file's own value in force. */
-function warnOfUnused(name: string, { parameters, ...rest }: ProblemFile['problem'], known: readonly string[]): void {
+function warnOfUnused(
+  flag: string,
+  name: string,
+  { parameters, ...rest }: ProblemFile['problem'],
+  known: readonly string[],
+): void {
   const words = JSON.stringify([Object.values(rest), Object.values(parameters ?? {})]).match(/[\p{L}\p{N}_]+/gu) ?? [];
   if (words.some((word) => word.includes(name) || lookUp(word.replace(/^\d+/, ''), [name]))) return;
   warn(
-    `--set ${name} has no effect: the problem does not use that name.${didYouMean(
+    `${flag} ${name} has no effect: the problem does not use that name.${didYouMean(
       name,
       known.filter((other) => other !== name),
     )}`,
@@ -147,7 +152,12 @@ function axesOf(problem: Problem, origins: readonly string[]): Pick<Job, 'axes' 
   }
 }
 
-export function readJob(args: readonly string[], flags: ProblemFlags): Job {
+/** `swept` gives a first value to each parameter of a sweep. */
+export function readJob(
+  args: readonly string[],
+  flags: ProblemFlags,
+  swept: ReadonlyMap<string, number> = new Map(),
+): Job {
   const { problem: base, data, options, path } = readSource(args);
   const problem = { ...base };
   if (flags.domain) {
@@ -160,12 +170,16 @@ export function readJob(args: readonly string[], flags: ProblemFlags): Job {
   if (!problem.domain && !path)
     throw invalid('The equation needs a domain, such as --domain t=0..1 or --domain x=0..1,t=0..2.');
   const parameters = assignments('--set', listed(flags.set ?? []), 'a=1.5');
-  if (flags.set) problem.parameters = merged(base.parameters, parameters);
+  for (const name of swept.keys())
+    if (lookUp(name, [...parameters.keys()])) throw invalid(`${name} is given both by --set and by --sweep.`);
+  if (flags.set || swept.size > 0)
+    problem.parameters = merged<string | number>(base.parameters, [...parameters, ...swept]);
   if (flags.given) problem.given = withConditions(base.given, listed(flags.given));
   for (const key of ['history', 'initial', 'exact'] as const) {
     if (flags[key]) problem[key] = perUnknown(`--${key}`, flags[key], base[key]);
   }
-  for (const name of parameters.keys()) warnOfUnused(name, problem, Object.keys(base.parameters ?? {}));
+  for (const name of [...parameters.keys(), ...swept.keys()])
+    warnOfUnused(swept.has(name) ? '--sweep' : '--set', name, problem, Object.keys(base.parameters ?? {}));
   const sources = dataSources(data, flags);
   const complete = withData(problem, sources);
   return {

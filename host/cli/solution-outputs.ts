@@ -11,7 +11,7 @@ export const SOLUTION_FORMATS = ['csv', 'npy', 'png', 'svg'] as const;
 
 const MOST_SAMPLES = 2 ** 27;
 
-interface Presentation {
+export interface Presentation {
   readonly title: string | readonly string[];
   /** Points per axis. */
   readonly resample?: readonly number[];

@@ -40,9 +40,10 @@ export const warn = (message: string): void => writeLine(process.stderr, `warnin
 
 /** Rows of cells in aligned columns; `toRight` lists the columns that align to the right. */
 export function table(rows: readonly (readonly string[])[], toRight: readonly number[] = []): string {
-  const width = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
+  const widths: number[] = [];
+  for (const row of rows) row.forEach((cell, i) => (widths[i] = Math.max(widths[i] ?? 0, cell.length)));
   const pad = (cell: string, i: number): string =>
-    toRight.includes(i) ? cell.padStart(width(i)) : cell.padEnd(width(i));
+    toRight.includes(i) ? cell.padStart(widths[i]) : cell.padEnd(widths[i]);
   return rows.map((row) => row.map(pad).join('  ').trimEnd()).join('\n');
 }
 
