@@ -1,62 +1,15 @@
 // A computed solution as a function of the offsets: the slots of the grid, read through each step's own interpolant.
 
-import { startsOf } from '../numerics/integers.js';
 import { SINGLE_ROW } from './layout.js';
-import { stepHolding } from './locate.js';
-import type { AxisPlan, SlotMap, StepRule } from './rule.js';
+import type { AxisPlan } from './rule.js';
+import { type Stencils, applyStencils, stencilsOf } from './stencils.js';
 
 /** The unknowns on a tensor grid of offsets: the row-major grid of each in turn. */
 export type Field = (offsets: readonly ArrayLike<number>[], unknowns: number) => Float64Array;
 
-/** For each coordinate, weights on consecutive slots. */
-interface Stencils {
-  readonly first: Int32Array;
-  readonly weights: Float64Array;
-  /** Where the weights of each coordinate start, and at the end their number. */
-  readonly start: Int32Array;
-}
-
-/** With `open`, the value at offset 0 is the limit from the first step. */
-function stencils(plan: AxisPlan, offsets: ArrayLike<number>, open: boolean): Stencils {
-  const first = new Int32Array(offsets.length);
-  const atMeshPoints = new Map<StepRule, SlotMap[]>();
-  const rows = Array.from({ length: offsets.length }, (_, i) => {
-    const step = Math.max(Number(open), stepHolding(plan, offsets[i]));
-    const rule = plan.rules[step];
-    const position = (offsets[i] - plan.origins[step]) / plan.units[step];
-    const whole = Math.round(position);
-    let map: SlotMap;
-    if (Math.abs(position - whole) * plan.units[step] > 4 * Number.EPSILON * offsets[i]) map = rule.dense([position]);
-    else {
-      if (!atMeshPoints.has(rule)) atMeshPoints.set(rule, []);
-      map = atMeshPoints.get(rule)![whole] ??= rule.dense([whole]);
-    }
-    first[i] = plan.slotStart[step] + map.offset;
-    return map.rows[0];
-  });
-  const start = startsOf(rows.length, (i) => rows[i].length);
-  const weights = new Float64Array(start[rows.length]);
-  rows.forEach((row, i) => weights.set(row, start[i]));
-  return { first, weights, start };
-}
-
-/** Adds each stencil's value on `line`, which holds the slots from `from` on, to `into`. */
-function applyStencils(
-  { first, weights, start }: Stencils,
-  line: Float64Array,
-  from: number,
-  into: Float64Array,
-): void {
-  for (let j = 0; j < first.length; j++) {
-    let total = 0;
-    for (let k = start[j], end = start[j + 1], at = first[j] - from; k < end; k++, at++)
-      if (weights[k] !== 0) total += weights[k] * line[at];
-    into[j] += total;
-  }
-}
-
-function addMultiple(to: Float64Array, factor: number, from: Float64Array, at: number): void {
-  for (let i = 0; i < to.length; i++) to[i] += factor * from[at + i];
+/** Adds two rows of `slab`, which start at `a` and `b`, each with its weight. */
+function addRows(to: Float64Array, slab: Float64Array, a: number, ofA: number, b: number, ofB: number): void {
+  for (let i = 0; i < to.length; i++) to[i] += ofA * slab[a + i] + ofB * slab[b + i];
 }
 
 /** Gathers the values on a tensor grid from slabs of slots, so that the whole grid need never exist. */
@@ -65,18 +18,21 @@ export class GridSampler {
   readonly size: number;
   private readonly mixed: Float64Array;
   private readonly rows: Stencils;
-  private readonly columns: Stencils;
+  readonly columns: Stencils;
   private readonly columnSlots: number;
   private readonly columnRange: readonly [number, number];
 
+  /** `columns` are the stencils of the last axis, if an earlier sampler had the same offsets there. */
   constructor(
     plans: readonly AxisPlan[],
     openStart: readonly boolean[],
     offsets: readonly ArrayLike<number>[],
     unknowns: number,
+    columns?: Stencils,
   ) {
-    const all = plans.map((plan, axis) => stencils(plan, offsets[axis], openStart[axis]));
-    [this.rows, this.columns] = all.length === 2 ? all : [stencils(SINGLE_ROW, [0], false), all[0]];
+    const along = (axis: number): Stencils => stencilsOf(plans[axis], offsets[axis], openStart[axis]);
+    this.rows = plans.length === 2 ? along(0) : stencilsOf(SINGLE_ROW, [0], false);
+    this.columns = columns ?? along(plans.length - 1);
     const { first, start } = this.columns;
     this.columnSlots = plans.at(-1)!.slotStart.at(-1)!;
     this.columnRange = [
@@ -106,15 +62,25 @@ export class GridSampler {
     if (unknown * rows.first.length * count >= values.length) return;
 
     for (let i = 0; i < rows.first.length; i++) {
-      let touched = false;
-      for (let k = rows.start[i]; k < rows.start[i + 1]; k++) {
-        const at = (rows.first[i] + k - rows.start[i] - firstRow) * columnSlots;
-        if (rows.weights[k] === 0 || at < 0 || at >= slab.length) continue;
-        if (!touched) mixed.fill(0);
-        touched = true;
-        addMultiple(mixed, rows.weights[k], slab, at + from);
+      const { first, start, weights } = rows;
+      const shift = first[i] - start[i] - firstRow;
+      const [begin, end] = [Math.max(start[i], -shift), Math.min(start[i + 1], slab.length / columnSlots - shift)];
+      const rowAt = (k: number): number => (k + shift) * columnSlots;
+      const to = (unknown * first.length + i) * count;
+      if (end - begin === 1 && weights[begin] === 1) applyStencils(columns, slab, rowAt(begin), values, to);
+      else if (end > begin) {
+        mixed.fill(0);
+        for (let k = begin; k < end; k += 2)
+          addRows(
+            mixed,
+            slab,
+            rowAt(k) + from,
+            weights[k],
+            rowAt(Math.min(k + 1, end - 1)) + from,
+            k + 1 < end ? weights[k + 1] : 0,
+          );
+        applyStencils(columns, mixed, -from, values, to);
       }
-      if (touched) applyStencils(columns, mixed, from, values.subarray((unknown * rows.first.length + i) * count));
     }
   }
 }
@@ -126,10 +92,13 @@ function slotsAreMesh({ mesh, rules, slotStart }: AxisPlan): boolean {
 
 export function fieldOf(plans: readonly AxisPlan[], openStart: readonly boolean[], slots: Float64Array): Field {
   const size = plans.reduce((count, { slotStart }) => count * slotStart.at(-1)!, 1);
+  /** A comparison asks for band after band of rows at the same columns. */
+  const columns = new WeakMap<object, Stencils>();
   return (offsets, unknowns) => {
     if (plans.every((plan, axis) => offsets[axis] === plan.mesh.points && !openStart[axis] && slotsAreMesh(plan)))
       return slots.subarray(0, unknowns * size);
-    const sampler = new GridSampler(plans, openStart, offsets, unknowns);
+    const sampler = new GridSampler(plans, openStart, offsets, unknowns, columns.get(offsets.at(-1)!));
+    if (plans.length === 2) columns.set(offsets[1], sampler.columns);
     const values = new Float64Array(sampler.size);
     for (let c = 0; c < unknowns; c++) sampler.add(c, 0, slots.subarray(c * size, (c + 1) * size), values);
     return values;
