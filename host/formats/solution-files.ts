@@ -37,7 +37,12 @@ export function solutionCsv(solution: Sampled): Iterable<string> {
     axes: [x, y],
   } = grid;
   const count = pointCount(grid);
-  return csvChunks([...variables, ...unknowns], count, (point) => {
+  // The points outside a triangle are left out.
+  const inside = values.some(Number.isNaN)
+    ? Int32Array.from({ length: count }, (_, point) => point).filter((point) => !Number.isNaN(values[point]))
+    : undefined;
+  return csvChunks([...variables, ...unknowns], inside?.length ?? count, (index) => {
+    const point = inside?.[index] ?? index;
     const row = y ? [x[Math.floor(point / y.length)], y[point % y.length]] : [x[point]];
     for (let at = point; at < values.length; at += count) row.push(values[at]);
     return row;

@@ -1,6 +1,7 @@
 // How each kind of range is summed along an axis, for any method on any mesh.
 
 import type { IntervalRange, Range } from '../model/model.js';
+import { nodeSums } from './diagonal.js';
 import { blurAt, endOf, stepAt } from './locate.js';
 import type { AxisPlan, AxisQuadrature, StepQuadrature, StepRule } from './rule.js';
 import { FAR_GAP, farFrontiers, powerRules } from './singular.js';
@@ -129,6 +130,7 @@ function interval(plan: AxisPlan, range: IntervalRange): AxisQuadrature[] {
 /** The integral over a range that is not rough is the sum over these quadratures. */
 export function quadraturesFor(plan: AxisPlan, range: Range): AxisQuadrature[] {
   if (range.kind === 'point') return [range.lag === 0 ? ownPoint(plan) : laggedPoint(plan, range.lag)];
+  if (range.diagonal === 'nodes') return [nodeSums(plan)];
   const plain = range.lag === 0 && range.power === 0 && range.memory >= endOf(plan, plan.rules.length - 1);
   return plain ? [{ tables: plan.rules.map(({ quadrature }) => quadrature) }] : interval(plan, range);
 }

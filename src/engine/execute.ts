@@ -1,5 +1,6 @@
 // Compiles a planned pass once, and marches it for all its members, as many to a session as suits the backend.
 
+import { zeroOutside } from '../discretise/diagonal.js';
 import { GridSampler, fieldOf } from '../discretise/field.js';
 import { BackendError, InputError } from '../errors.js';
 import type { Backend, Traits } from '../ir/backend.js';
@@ -112,6 +113,6 @@ export async function execute(
     if ('failure' in result) return result;
     members[k].run.evaluations += evaluations;
     const field = result.slots && fieldOf(axisPlans, discrete.model.openStart, result.slots);
-    return { axisPlans, sumPlans, backend, kept: keeper?.values[k], field };
+    return { axisPlans, sumPlans, backend, kept: keeper?.values[k], field: field && zeroOutside(request.model, field) };
   });
 }

@@ -1,5 +1,6 @@
 // A pass, laid out for the engine; and which other passes can share that layout.
 
+import { selfContained, sharedMeshes } from '../discretise/diagonal.js';
 import { isSmoothPastDiagonal } from '../discretise/past-diagonal.js';
 import type { AxisPlan, Mesh } from '../discretise/rule.js';
 import type { Traits } from '../ir/backend.js';
@@ -39,10 +40,11 @@ function pastDiagonal({ run, request }: Member, reaches: readonly number[], task
 }
 
 export function jobFor({ run, request }: Member): Job {
-  const reaches = request.meshes.map(longestInterval);
+  const meshes = sharedMeshes(request.model, request.meshes);
+  const reaches = meshes.map(longestInterval);
   const smooth = pastDiagonal({ run, request }, reaches, `smooth ${reaches.join()}`);
   const axisPlans = request.rules.map((rule, axis) =>
-    rule.layout(request.meshes[axis], { pastDiagonal: smooth[axis] }),
+    selfContained(request.model, rule, rule.layout(meshes[axis], { pastDiagonal: smooth[axis] }), axis),
   );
   const model = withOpenings(request.model, request.rules, axisPlans);
   for (const message of model.warnings.slice(request.model.warnings.length)) run.warn(message);

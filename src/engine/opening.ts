@@ -1,5 +1,6 @@
 // The first steps of an axis, where a method may take the solution from somewhere other than the equation.
 
+import { fittedToDiagonal } from '../discretise/diagonal.js';
 import { type AxisPlan, type AxisRule, invalidMethod } from '../discretise/rule.js';
 import { call, negate, substitute } from '../expression/build.js';
 import type { Expr } from '../expression/expr.js';
@@ -50,11 +51,14 @@ const byGuess: Opening = (model, axis, rule, axisPlans, typed) => {
 
 /** The model with the equations that hold on its first steps. Each axis takes the first opening that applies. */
 export function withOpenings(typed: Model, rules: readonly AxisRule[], axisPlans: readonly AxisPlan[]): Model {
-  return rules.reduce((model, rule, axis) => {
-    for (const opening of [bySeries, byHistory, byGuess]) {
-      const opened = opening(model, axis, rule, axisPlans, typed);
-      if (opened) return opened;
-    }
-    return model;
-  }, typed);
+  return rules.reduce(
+    (model, rule, axis) => {
+      for (const opening of [bySeries, byHistory, byGuess]) {
+        const opened = opening(model, axis, rule, axisPlans, typed);
+        if (opened) return opened;
+      }
+      return model;
+    },
+    fittedToDiagonal(typed, axisPlans),
+  );
 }

@@ -22,7 +22,7 @@ export interface SampledData {
 export interface Problem {
   /** The equation as on paper, or one for each unknown of a system. */
   readonly equation: string | readonly string[];
-  /** The start and end of each variable. */
+  /** The start and end of each variable. For a triangle, one of them is the other variable: `s: [0, 't']`. */
   readonly domain: Readonly<Record<string, readonly Quantity[]>>;
   readonly parameters?: Readonly<Record<string, Quantity>>;
   /** Conditions at the start or on the starting edges, such as `y'(0) = 1` or `u(0,t) = f(t)`. */

@@ -5,6 +5,7 @@ import { imaginaryName } from '../expression/complex-parts.js';
 import type { Parameters } from '../expression/evaluate.js';
 import { didYouMean } from '../suggest.js';
 import { complexText, isComplexNumber, readComplex, withImaginaryFunctions } from './complex.js';
+import { type Domain, readDomain } from './domain.js';
 import { isName, lookUp } from './names.js';
 import type { Problem, Quantity } from './problem.js';
 import { describe, readQuantity } from './quantity.js';
@@ -37,9 +38,8 @@ export interface Variable {
 /** Text for each unknown: by name, or in order where the name is missing. */
 export type Entries = readonly { readonly name?: string; readonly text: string }[];
 
-export interface Statement {
+export interface Statement extends Domain {
   readonly equations: readonly string[];
-  readonly variables: readonly Variable[];
   readonly complex: boolean;
   /** In a complex problem, these and the functions hold each imaginary part under a name of its own. */
   readonly parameters: Parameters;
@@ -133,27 +133,6 @@ function readParameters(value: unknown, complex: boolean): Parameters {
   return new Map([...given.keys(), ...values.keys()].map((name) => [name, values.get(name) ?? NaN]));
 }
 
-function readBound(value: unknown, what: string, parameters: Parameters): number {
-  if ([...parameters.keys()].every(isName)) return readQuantity(value as Quantity, what, parameters);
-  const { re, im } = readComplex(value, what, parameters, [...parameters.keys()]);
-  return im === 0 ? re : fail(`Expected a real number for ${what}, but ${describe(value)} is complex.`);
-}
-
-function readDomain(value: unknown, parameters: Parameters): Variable[] {
-  const entries = [...namedEntries(value, 'domain')];
-  if (entries.length < 1 || entries.length > 2)
-    fail(`\`domain\` must give one or two variables, as in { t: [0, 1] }, but gives ${entries.length}.`);
-  return entries.map(([name, bounds]) => {
-    if (!Array.isArray(bounds) || bounds.length !== 2)
-      fail(`The domain of ${name} must be [start, end], not ${describe(bounds)}.`);
-    const start = readBound(bounds[0], `the start of the domain of ${name}`, parameters);
-    const end = readBound(bounds[1], `the end of the domain of ${name}`, parameters);
-    if (!(start < end && Number.isFinite(end - start)))
-      fail(`The domain of ${name} is [${start}, ${end}]; its end must lie a finite way after its start.`);
-    return { name, start, end };
-  });
-}
-
 function readEntries(value: unknown, key: string, complex: boolean): Entries {
   const textFor = (entry: unknown): string =>
     typeof entry === 'string'
@@ -193,7 +172,7 @@ export function readStatement(problem: Problem): Statement {
   const complex = problem.complex ?? false;
   if (typeof complex !== 'boolean') fail(`\`complex\` must be true or false, not ${describe(complex)}.`);
   const parameters = readParameters(problem.parameters, complex);
-  const variables = readDomain(problem.domain, parameters);
+  const { variables, lesser } = readDomain(namedEntries(problem.domain, 'domain'), parameters);
   const data = namedEntries(problem.data, 'data');
   const functions = namedEntries(problem.functions, 'functions');
   const names = [...variables.map(({ name }) => name), ...parameters.keys(), ...data.keys(), ...functions.keys()];
@@ -206,6 +185,7 @@ export function readStatement(problem: Problem): Statement {
   return {
     equations,
     variables,
+    lesser,
     complex,
     parameters,
     given: readGiven(problem.given),

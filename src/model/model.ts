@@ -37,6 +37,11 @@ export interface IntervalRange {
    * `power` is then only a measure of their growth, and never 0.
    */
   readonly rough?: boolean;
+  /**
+   * On a triangle, the range runs `from` the diagonal, or is the one point `at` it. On a mesh both are made of a
+   * plain range and of the `nodes` of all steps up to the target's own, each with the weight of its step.
+   */
+  readonly diagonal?: 'from' | 'at' | 'nodes';
 }
 
 export interface Integral {
@@ -51,9 +56,23 @@ export interface Axis extends Variable {
   readonly breaks: readonly number[];
 }
 
+/** The half of a square in which one of the user's variables is at most the other. */
+export interface Triangle {
+  /** The axis of that variable. */
+  readonly lesser: number;
+  /**
+   * The axis along which all integrals run, if its lines have been stretched to fill the square: see `stretched`.
+   * Otherwise both axes share one mesh, and the cells beyond the diagonal are idle.
+   */
+  readonly stretched?: number;
+  /** Without stretching: the shifts that keep known functions within the triangle. See `confined`. */
+  readonly shifts?: readonly Expr[];
+}
+
 export interface Model {
   /** One or two, in the order of the unknown's arguments. */
   readonly axes: readonly Axis[];
+  readonly triangle?: Triangle;
   /** The user's unknowns come first; auxiliary ones (derivatives, inner integrals) follow. */
   readonly unknowns: readonly string[];
   /** How many of `unknowns` are the user's. */
@@ -90,10 +109,16 @@ export const lengthsOf = ({ axes }: Model): number[] => axes.map(({ start, end }
 
 export const HERE: Range = { kind: 'point', lag: 0 };
 
-export const FROM_START: Range = { kind: 'interval', lag: 0, memory: Infinity, power: 0 };
+export const FROM_START: IntervalRange = { kind: 'interval', lag: 0, memory: Infinity, power: 0 };
+
+export const FROM_DIAGONAL: Range = { ...FROM_START, diagonal: 'from' };
+export const AT_DIAGONAL: Range = { ...FROM_START, diagonal: 'at' };
 
 /** The distance from the source to the target, by axis. */
 export const GAP: readonly Expr[] = TARGET.map((target, axis) => subtract(target, SOURCE[axis]));
+
+export const diagonalOf = (range: Range): string | undefined =>
+  range.kind === 'interval' ? range.diagonal : undefined;
 
 export const isHere = (range: Range): boolean => range.kind === 'point' && range.lag === 0;
 

@@ -5,6 +5,7 @@ import { InputError } from '../errors.js';
 import type { MarchingMethod, SeriesMethod } from '../methods/definition/method.js';
 import { resolveMethod } from '../methods/index.js';
 import type { Model } from '../model/model.js';
+import { sharesMesh } from '../model/triangle.js';
 import { didYouMean } from '../suggest.js';
 
 export const DEFAULT_TOL = 1e-8;
@@ -84,6 +85,11 @@ export function methodsFor(model: Model, { method = 'collocation' }: SolveOption
   const methods = perAxis(method, model, 'methods').map(resolveMethod);
   if (methods.every((each) => each.kind === 'marching')) return methods;
   const [first] = methods;
+  if (sharesMesh(model))
+    throw new InputError(
+      'invalid-method',
+      'taylor cannot follow integrals along both axes of a triangle. Use collocation.',
+    );
   if (first.kind === 'series' && methods.every(({ name }) => name === first.name)) return first;
   throw new InputError(
     'invalid-method',

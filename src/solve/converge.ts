@@ -45,9 +45,10 @@ const RETIMING = { belowSeconds: 0.3, runs: 2 };
 /** Relative errors that are mostly rounding. */
 const NOISE = { cpu: 4e-15, double: 2e-13, single: 1e-6 };
 
+/** NaN, as outside a triangle, does not count. */
 function largest(count: number, valueAt: (index: number) => number): number {
   let most = 0;
-  for (let i = 0; i < count; i++) most = Math.max(most, Math.abs(valueAt(i)));
+  for (let i = 0; i < count; i++) most = Math.max(most, Math.abs(valueAt(i)) || 0);
   return most;
 }
 

@@ -5,8 +5,9 @@ import { SolveError } from '../errors.js';
 import { Evaluator } from '../expression/evaluate.js';
 import { type Expr, Role, nodesOf } from '../expression/expr.js';
 import type { Interval } from '../expression/interval.js';
-import { type Model, SOURCE, TARGET, coordinateOf, sourceValue, targetValue } from '../model/model.js';
+import { type Model, SOURCE, TARGET, sourceValue, targetValue } from '../model/model.js';
 import { startOf } from '../model/start.js';
+import { pointAt } from './coordinates.js';
 
 /** A solution this many times its start value, where a cell cannot be solved, is taken to blow up. */
 const BLOWN_UP = 10;
@@ -56,7 +57,10 @@ export function diagnose(failed: Failed, before = 0): SolveError {
   const refined = search === 'confirmed';
   const { model } = discrete;
   const cell = failedCell(failed);
-  const place = cell.map(([, to], axis) => coordinateOf(model.axes[axis], to));
+  const place = pointAt(
+    model,
+    cell.map(([, to]) => to),
+  );
   const where = place
     .map((coordinate, axis) => `${model.axes[axis].name} = ${Number(coordinate.toPrecision(refined ? 5 : 6))}`)
     .join(', ');

@@ -1,45 +1,31 @@
 // The solution that the user gets, in the user's own coordinates.
 
-import type { Field } from '../discretise/field.js';
-import { InputError } from '../errors.js';
 import { typedName } from '../expression/complex-parts.js';
 import { Evaluator } from '../expression/evaluate.js';
-import { type Model, TARGET, coordinateOf, lengthOf } from '../model/model.js';
+import type { Expr } from '../expression/expr.js';
+import { type Model, TARGET } from '../model/model.js';
+import { stretched, withinTriangle } from '../model/triangle.js';
 import { complex } from '../numerics/complex.js';
 import type { Grid, Report, Solution } from '../results.js';
+import { inUserOrder, offsetsIn, offsetsOfPoint } from './coordinates.js';
 
 export interface Values {
   /** Mesh offsets, or those that were kept. */
   readonly mesh: readonly Float64Array[];
-  /** The user's unknowns there. */
+  /** The user's unknowns there, and on any grid of offsets. */
   onMesh(): Float64Array;
-  readonly field: Field;
+  on(offsets: readonly Float64Array[]): Float64Array;
+  /** At the solver's own mesh points, which on a stretched triangle form no grid of the user's. */
+  own?(): Float64Array;
 }
 
-function offsetIn({ axes }: Model, axis: number, coordinate: unknown): number {
-  const { name, start, end, backward } = axes[axis];
-  const slack = 1e-13 * Math.max(Math.abs(start), Math.abs(end));
-  if (typeof coordinate !== 'number' || !(coordinate >= start - slack && coordinate <= end + slack))
-    throw new InputError(
-      'invalid-option',
-      `${name} = ${String(coordinate)} is outside the domain, which runs from ${start} to ${end}.`,
-    );
-  return Math.min(Math.max(backward ? end - coordinate : coordinate - start, 0), end - start);
-}
-
-/** Checks coordinates, a list for each axis, and gives them as offsets. */
-export function offsetsIn(model: Model, coordinates: readonly ArrayLike<unknown>[]): Float64Array[] {
-  const names = model.axes.map(({ name }) => name);
-  if (coordinates?.length !== names.length)
-    throw new InputError(
-      'invalid-option',
-      `A point needs ${names.length === 1 ? 'one coordinate' : 'two coordinates'} (${names.join(', ')}), not ${coordinates?.length}.`,
-    );
-  return coordinates.map((list, axis) => Float64Array.from(list, (coordinate) => offsetIn(model, axis, coordinate)));
-}
-
-function maxErrorOf(model: Model, mesh: readonly Float64Array[], values: Float64Array): number {
-  const evaluator = new Evaluator(model.exact!, TARGET.slice(0, mesh.length), model.parameters);
+function maxErrorOf(
+  model: Model,
+  exacts: readonly Expr[],
+  mesh: readonly Float64Array[],
+  values: Float64Array,
+): number {
+  const evaluator = new Evaluator(exacts, TARGET.slice(0, mesh.length), model.parameters);
   const columns = mesh.at(-1)!;
   const rows = mesh.length === 2 ? mesh[0] : [0];
   const count = model.complex ? model.shown / 2 : model.shown;
@@ -57,24 +43,6 @@ function maxErrorOf(model: Model, mesh: readonly Float64Array[], values: Float64
   return largest;
 }
 
-/** The grid of these values on the mesh, with each axis in increasing order of the user's coordinate. */
-function inUserOrder({ axes }: Model, mesh: readonly Float64Array[], values: Float64Array): Grid {
-  const coordinates = axes.map((axis, i) => {
-    const far = axis.backward ? axis.start : axis.end;
-    const list = mesh[i].map((offset) => (offset === lengthOf(axis) ? far : coordinateOf(axis, offset)));
-    return axis.backward ? list.reverse() : list;
-  });
-  if (!axes.some(({ backward }) => backward)) return { axes: coordinates, values };
-  const [rows, width] = [axes.length === 2 ? mesh[0].length : 1, mesh.at(-1)!.length];
-  const ordered = new Float64Array(values.length);
-  for (let line = 0; line * width < values.length; line++) {
-    const to = (axes[0].backward ? line + rows - 1 - 2 * (line % rows) : line) * width;
-    ordered.set(values.subarray(line * width, (line + 1) * width), to);
-    if (axes.at(-1)!.backward) ordered.subarray(to, to + width).reverse();
-  }
-  return { axes: coordinates, values: ordered };
-}
-
 function withParts(model: Model, grid: Grid): Grid {
   const half = grid.values.length / 2;
   return model.complex
@@ -84,25 +52,35 @@ function withParts(model: Model, grid: Grid): Grid {
 
 export function solutionOf(
   model: Model,
-  { mesh, onMesh, field }: Values,
+  { mesh, onMesh, on, own }: Values,
   report: Omit<Report, 'maxError'>,
   isSystem: boolean,
 ): Solution {
   const shown = model.unknowns.slice(0, model.shown);
   const unknowns = model.complex ? shown.slice(0, shown.length / 2).map(typedName) : shown;
   let grid: Grid | undefined;
-  const measured = model.exact && onMesh();
+  let meshValues: Float64Array | undefined;
+  const maxError = (exact: readonly Expr[]): number => {
+    const axis = model.triangle?.stretched;
+    return axis !== undefined && own
+      ? maxErrorOf(
+          model,
+          exact.map((each) => stretched(model, axis, each)),
+          mesh,
+          own(),
+        )
+      : maxErrorOf(
+          model,
+          exact.map((each) => withinTriangle(model, each)),
+          mesh,
+          (meshValues = onMesh()),
+        );
+  };
   return {
     variables: model.axes.map(({ name }) => name),
     unknowns,
     at(...point) {
-      const values = field(
-        offsetsIn(
-          model,
-          point.map((coordinate) => [coordinate]),
-        ),
-        model.shown,
-      );
+      const values = on(offsetsOfPoint(model, point));
       const list = model.complex
         ? unknowns.map((_, c) => complex(values[c], values[c + unknowns.length]))
         : [...values];
@@ -110,13 +88,13 @@ export function solutionOf(
       return (isSystem ? list : list[0]) as number | number[];
     },
     get grid() {
-      return (grid ??= withParts(model, inUserOrder(model, mesh, measured ?? onMesh())));
+      return (grid ??= withParts(model, inUserOrder(model, mesh, meshValues ?? onMesh())));
     },
     sample: (axes) =>
       withParts(model, {
-        values: field(offsetsIn(model, axes), model.shown),
+        values: on(offsetsIn(model, axes)),
         axes: axes.map((axis) => Float64Array.from(axis)),
       }),
-    report: { ...report, maxError: measured ? maxErrorOf(model, mesh, measured) : null },
+    report: { ...report, maxError: model.exact ? maxError(model.exact) : null },
   };
 }

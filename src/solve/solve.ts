@@ -21,6 +21,7 @@ import { startOf } from '../model/start.js';
 import type { Report, Solution } from '../results.js';
 import { solveSeries } from '../series/series.js';
 import { DEFAULT_TOL, checkOptions, methodsFor, perAxis } from './check-options.js';
+import { valuesOn } from './coordinates.js';
 import { diagnose } from './diagnose.js';
 import { Kept } from './keep.js';
 import { type Values, solutionOf } from './solution.js';
@@ -42,7 +43,8 @@ const PARTIAL_PLANE_TOL = 1e-5;
 
 function valuesOf(run: Run, model: Model, mesh: readonly Float64Array[], field: Field): Values {
   const { keep } = run.options;
-  if (!keep) return { mesh, field, onMesh: () => field(mesh, model.shown) };
+  const on = (offsets: readonly Float64Array[]): Float64Array => valuesOn(model, field, offsets);
+  if (!keep) return { mesh, on, onMesh: () => on(mesh), own: () => field(mesh, model.shown) };
   const kept = new Kept(model, keep, mesh);
   return kept.values(kept.wanted.map((offsets) => field(offsets, model.shown)));
 }

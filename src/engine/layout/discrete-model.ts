@@ -4,7 +4,7 @@ import { SINGLE_ROW } from '../../discretise/layout.js';
 import { quadraturesFor } from '../../discretise/ranges.js';
 import { roughQuadratures } from '../../discretise/rough.js';
 import type { AxisPlan } from '../../discretise/rule.js';
-import { multiply, product, substitute, sum, symbol } from '../../expression/build.js';
+import { multiply, product, rewriter, substitute, sum, symbol } from '../../expression/build.js';
 import { type Expr, Role, factorsOf } from '../../expression/expr.js';
 import { splitRough } from '../../model/integrals/rough-factor.js';
 import {
@@ -49,6 +49,15 @@ export function splitFactors(kernel: Expr): { target: Expr; source: Expr; mixed:
   return { target: product(target), source: product(source), mixed: product(mixed) };
 }
 
+/** Leaves a part in the whole target as it is, so that exp(x·t - z·t) still falls into two factors. */
+function asSources(kernel: Expr, pairs: readonly (readonly [Expr, Expr])[]): Expr {
+  return rewriter((expr) =>
+    !(expr.roles & SOURCES) && (expr.roles & TARGET_ROLES) === TARGET_ROLES
+      ? expr
+      : pairs.find(([target]) => target.key === expr.key)?.[1],
+  )(kernel);
+}
+
 export function discretise(model: Model, plans: readonly AxisPlan[]): DiscreteModel {
   const axes: Pair<AxisGeometry> =
     plans.length === 1
@@ -76,7 +85,7 @@ export function discretise(model: Model, plans: readonly AxisPlan[]): DiscreteMo
       range.kind === 'point' && range.lag === 0 ? [[TARGET[i], SOURCE[i]] as const] : [],
     );
     const { target: outer, source, mixed } = splitFactors(typed);
-    const { target: moved, ...inner } = splitFactors(substitute(multiply(source, mixed), along));
+    const { target: moved, ...inner } = splitFactors(asSources(multiply(source, mixed), along));
     const kernel = multiply(inner.source, inner.mixed);
     const [rows, columns] = mapPair(axes, (axis) => quadraturesOf(axis, ranges[axis.index] ?? HERE, kernel));
     const own = rows.flatMap((row) => columns.map((column) => [row, column] as const));

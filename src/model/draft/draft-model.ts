@@ -62,7 +62,7 @@ export interface DraftModel extends Omit<Model, 'parameters' | 'integrals' | 'fi
 export type Pass = (model: DraftModel, decisions: Decisions) => DraftModel;
 
 export type Outline = Pick<DraftModel, 'unknowns' | 'residuals'> & { readonly axes: readonly Variable[] } & Partial<
-    Pick<DraftModel, 'given' | 'exact' | 'fixedMesh' | 'complex'>
+    Pick<DraftModel, 'given' | 'exact' | 'fixedMesh' | 'complex' | 'triangle'>
   >;
 
 /** The model that the first pass gets. */

@@ -4,7 +4,7 @@ import { ZERO, multiply, substitute, sum } from '../../expression/build.js';
 import { type Expr, factorsOf, isConstant, isNumber, nodesOf, termsOf } from '../../expression/expr.js';
 import { checkGrowth } from '../../expression/growth.js';
 import type { Variable } from '../../language/statement.js';
-import { type Range, integralValue, isHere, isRough, sourceValue, targetValue } from '../model.js';
+import { type Range, type Triangle, integralValue, isHere, isRough, sourceValue, targetValue } from '../model.js';
 import type { Decisions } from './decisions.js';
 import {
   type Check,
@@ -23,6 +23,7 @@ const keyOf = ({ smooth, ranges }: DraftIntegral): string => smooth.key + JSON.s
 
 export class Draft {
   readonly axes: readonly Variable[];
+  readonly triangle?: Triangle;
   readonly fixedMesh: boolean;
   readonly unknowns: string[];
   readonly residuals: Expr[];
@@ -40,6 +41,7 @@ export class Draft {
     readonly decisions: Decisions,
   ) {
     this.axes = model.axes;
+    this.triangle = model.triangle;
     this.fixedMesh = model.fixedMesh;
     this.unknowns = [...model.unknowns];
     this.residuals = [...model.residuals];

@@ -2,8 +2,9 @@
 
 import { EquationError, type InputCode, InputError } from '../../errors.js';
 import { subtract } from '../../expression/build.js';
-import { type Expr, isConstant } from '../../expression/expr.js';
-import { TARGET, coordinateOf, directionOf, offsetAt, slackOf } from '../model.js';
+import { type Expr, contains, isConstant, nodesOf } from '../../expression/expr.js';
+import { TARGET, TARGET_ROLES, coordinateOf, directionOf, offsetAt, slackOf } from '../model.js';
+import { startsAtDiagonal } from '../triangle.js';
 import type { Draft } from './draft.js';
 
 /** Refuses an integral or a use of an unknown, at its column. */
@@ -12,7 +13,7 @@ export function refuse(code: InputCode, reason: string, at: Expr): never {
 }
 
 /** What it takes to read a place, which is known before there is a draft. */
-export type Frame = Pick<Draft, 'axes' | 'decisions'>;
+export type Frame = Pick<Draft, 'axes' | 'triangle' | 'decisions'>;
 
 /** How far `place`, in the user's coordinates, lies before the offset `coordinate`, if that is constant. */
 export function lagBehind(draft: Frame, axis: number, coordinate: Expr | number, place: Expr): number | undefined {
@@ -31,6 +32,36 @@ export interface Limits {
   readonly first: number;
   readonly memory: number;
   readonly lag: number;
+  /** On a triangle: from the other variable, and not from `first`. */
+  readonly fromDiagonal?: boolean;
+}
+
+/** The argument of the unknowns that the variable of an integral runs along, be it through an inner integral's limit. */
+export function axisOfVariable({ args: [integrand, variable] }: Expr): number | undefined {
+  const nodes = nodesOf([integrand]);
+  for (const { kind, args } of nodes) {
+    const moving = kind === 'apply' ? [...args.keys()].filter((axis) => contains(args[axis], variable)) : [];
+    if (moving.length === 1) return moving[0];
+  }
+  const inner = nodes.find(
+    ({ kind, args }) => kind === 'integral' && args.slice(2).some((limit) => contains(limit, variable)),
+  );
+  return inner && axisOfVariable(inner);
+}
+
+/** Whether `place` is where the diagonal crosses an axis that starts there, at this offset of the other axis. */
+export function isOnDiagonal(frame: Frame, axis: number, other: Expr, place: Expr): boolean {
+  return startsAtDiagonal(frame, axis) && lagBehind(frame, 1 - axis, other, place) === 0;
+}
+
+function limitsFromDiagonal(draft: Draft, integral: Expr): Limits | undefined {
+  const axis = axisOfVariable(integral);
+  if (axis === undefined) return undefined;
+  const limits = integral.args.slice(2);
+  const own = limits.findIndex((limit) => lagBehind(draft, axis, TARGET[axis], limit) === 0);
+  if (own < 0 || !isOnDiagonal(draft, axis, TARGET[1 - axis], limits[1 - own])) return undefined;
+  const sign = (2 * own - 1) * directionOf(draft.axes[axis]);
+  return { axis, sign, first: 0, memory: Infinity, lag: 0, fromDiagonal: true };
 }
 
 /** The limits, where one at least moves with a target and the other is fixed or moves with it. */
@@ -48,10 +79,26 @@ export function readLimits(draft: Draft, integral: Expr): Limits | undefined {
     if (lag !== undefined && before !== undefined)
       return { axis, sign: toLag === undefined ? -direction : direction, first: 0 - before, memory: Infinity, lag };
   }
-  return undefined;
+  return draft.triangle && limitsFromDiagonal(draft, integral);
 }
 
+/** From where the march begins to the target. */
 export const isPlain = (limits: Limits | undefined): limits is Limits => limits?.first === 0 && limits.lag === 0;
+
+/** On a triangle, whether the range runs from a fixed limit across the diagonal. */
+export const crossesDiagonal = (frame: Frame, { axis, fromDiagonal }: Limits): boolean =>
+  startsAtDiagonal(frame, axis) && !fromDiagonal;
+
+function refuseOnTriangle({ axes, triangle }: Frame, integral: Expr): never {
+  const [lesser, greater] = [axes[triangle!.lesser], axes[1 - triangle!.lesser]];
+  return refuse(
+    'unsupported-equation',
+    `This integral leaves the triangle, or passes the point at which the equation stands. Along ${lesser.name} an ` +
+      `integral may run from ${lesser.start} to ${lesser.name}, along ${greater.name} from ${greater.name} to ` +
+      `${greater.end}, and along either from ${lesser.name} to ${greater.name}.`,
+    integral,
+  );
+}
 
 /** The limits of an integral of the unknown, which must look only backwards. */
 export function causalLimits(draft: Draft, integral: Expr): Limits {
@@ -65,11 +112,25 @@ export function causalLimits(draft: Draft, integral: Expr): Limits {
         `equations are solved: the upper limit must be a variable, such as ${name}.`,
       integral,
     );
+  if (draft.triangle && (!isPlain(limits) || crossesDiagonal(draft, limits))) refuseOnTriangle(draft, integral);
+  const [first, second] = draft.axes;
+  if (
+    !limits &&
+    second &&
+    integral.args.slice(2).every((limit) => !isConstant(limit)) &&
+    (integral.args[2].roles & TARGET_ROLES) !== (integral.args[3].roles & TARGET_ROLES)
+  )
+    refuse(
+      'unsupported-equation',
+      `An integral between ${first.name} and ${second.name} needs a triangle for its domain, on which one of them is a ` +
+        `limit for the other, such as ${second.name} from ${first.start} to ${first.name}.`,
+      integral,
+    );
   if (!limits)
     refuse(
       'unsupported-equation',
-      `A limit of an integral of the unknown must be a constant, a variable, or a variable minus a constant delay, ` +
-        `such as ${name} - 1. Limits that vary in other ways are not supported.`,
+      `An integral of the unknown must run between a constant and ${name}, or ${name} minus a constant delay. ` +
+        'Limits that vary in other ways are not supported.',
       integral,
     );
   if (limits.lag < 0)

@@ -13,14 +13,23 @@ import {
   sum,
 } from '../../expression/build.js';
 import { type Apply, type Expr, Role, contains, factorsOf, isConstant, nodesOf } from '../../expression/expr.js';
-import { checkGrowth } from '../../expression/growth.js';
 import type { Derivative } from '../draft/draft-model.js';
 import type { Draft } from '../draft/draft.js';
 import { derivativeName } from '../draft/edges.js';
 import { resolveKnown } from '../draft/known-integrals.js';
-import { causalLimits, isPlain, lagBehind, readLimits, refuse } from '../draft/limits.js';
+import {
+  type Limits,
+  causalLimits,
+  crossesDiagonal,
+  isOnDiagonal,
+  isPlain,
+  lagBehind,
+  readLimits,
+  refuse,
+} from '../draft/limits.js';
 import type { Past } from '../draft/past.js';
 import {
+  AT_DIAGONAL,
   HERE,
   type Range,
   SOURCE,
@@ -28,6 +37,7 @@ import {
   TARGET,
   TARGET_ROLES,
   coordinateAt,
+  diagonalOf,
   isHere,
   lengthOf,
   offsetAt,
@@ -36,33 +46,14 @@ import {
   targetValue,
 } from '../model.js';
 import { splitSingular } from './singular.js';
+import { separateTerms } from './terms.js';
 import { splitAtKinks } from './windows.js';
-
-const MAX_TERMS = 1000;
-const MAX_EXPANDED_POWER = 8;
 
 const holdsUnknown = (expr: Expr): boolean =>
   (expr.roles & Role.unresolved) !== 0 && nodesOf([expr]).some((inner) => inner.kind === 'apply');
 
 /** Whether this is an unknown, or holds one, and does not vary with the source. */
 const isOuter = (expr: Expr): boolean => !(expr.roles & SOURCE_ROLES) && holdsUnknown(expr);
-
-/** Multiplies out just enough to make the special parts factors of whole terms. Undefined if there are none. */
-function separate(expr: Expr, isSpecial: (part: Expr) => boolean): Expr[] | undefined {
-  if (!(expr.roles & Role.unresolved)) return undefined;
-  if (isSpecial(expr)) return [expr];
-  const exponent = expr.kind === 'power' && expr.args[1].kind === 'number' ? expr.args[1].value : 0;
-  const repeats = Number.isInteger(exponent) && exponent > 0 && exponent <= MAX_EXPANDED_POWER ? exponent : 0;
-  if (expr.kind !== 'sum' && expr.kind !== 'product' && repeats === 0) return undefined;
-  const parts = expr.args.map((arg) => separate(arg, isSpecial));
-  if (parts.every((part) => !part)) return undefined;
-  if (expr.kind === 'sum') return [sum(expr.args.filter((_, i) => !parts[i])), ...parts.flatMap((part) => part ?? [])];
-  const sums = parts.map((part, i) => part ?? [expr.args[i]]);
-  return (repeats > 0 ? Array<Expr[]>(repeats).fill(sums[0]) : sums).reduce((terms, next) => {
-    checkGrowth(terms.length * next.length, MAX_TERMS, 'terms');
-    return terms.flatMap((term) => next.map((part) => multiply(term, part)));
-  });
-}
 
 export class Reducer {
   readonly derivatives: Derivative[] = [];
@@ -80,11 +71,23 @@ export class Reducer {
     const nowhere = this.draft.axes.map(() => HERE);
     if (holdsUnknown(expr)) return this.integrate(expr, nowhere, ONE);
     // A device cannot call the host at every node, so a known integral over the plane is summed like any other.
-    const overPlane = (expr.roles & TARGET_ROLES) === TARGET_ROLES && isPlain(readLimits(this.draft, expr));
+    const overPlane = (expr.roles & TARGET_ROLES) === TARGET_ROLES && this.plainLimits(expr);
     return overPlane ? this.integrate(expr, nowhere, ONE) : resolveKnown(this.draft, expr);
   });
 
+  private plainLimits(integral: Expr): Limits | undefined {
+    const limits = readLimits(this.draft, integral);
+    return isPlain(limits) && !crossesDiagonal(this.draft, limits) ? limits : undefined;
+  }
+
+  /** The axis along which an unknown is taken on the diagonal, as seen from `point`; -1 if it is not. */
+  private diagonalAxis(use: Expr, point: readonly Expr[]): number {
+    if (!this.draft.triangle || use.kind !== 'apply') return -1;
+    return use.args.findIndex((arg, axis) => isOnDiagonal(this.draft, axis, point[1 - axis], arg));
+  }
+
   private atTarget(use: Apply): Expr {
+    if (this.diagonalAxis(use, TARGET) >= 0) return this.integrateFactors([use], [HERE, HERE], use);
     const lag = this.lagOf(use, TARGET);
     if (lag === 0) return targetValue(this.indexOf(use));
     const solved = this.isInside(0, lag)
@@ -171,9 +174,12 @@ export class Reducer {
       lag,
       memory: this.isInside(axis, memory) ? memory : Infinity,
       power: 0,
+      ...(limits.fromDiagonal && { diagonal: 'from' }),
     });
     const body = multiply(factor, substitute(integrand, [[variable, coordinateAt(draft.axes[axis], SOURCE[axis])]]));
-    const terms = separate(body, (part) => isOuter(part) || this.isNested(part, ranges)) ?? [body];
+    const isSpecial = (part: Expr): boolean =>
+      isOuter(part) || this.isNested(part, ranges) || this.diagonalAxis(part, TARGET) >= 0;
+    const terms = separateTerms(body, isSpecial) ?? [body];
     // This comes first, also where the whole range lies in the history, since it checks the unknowns' arguments.
     const solved = sum(terms.map((term) => this.integrateTerm(term, ranges, integral)));
     const before = isPlain(limits) ? ZERO : past.partOf(integral, limits);
@@ -183,8 +189,8 @@ export class Reducer {
   /** Whether this is an integral along the other axis, which makes a double integral with the enclosing one. */
   private isNested(expr: Expr, ranges: readonly Range[]): boolean {
     if (expr.kind !== 'integral' || ranges.length === 1) return false;
-    const limits = readLimits(this.draft, expr);
-    return isPlain(limits) && isHere(ranges[limits.axis]);
+    const limits = this.plainLimits(expr);
+    return limits !== undefined && isHere(ranges[limits.axis]) && !(limits.fromDiagonal && ranges.some(diagonalOf));
   }
 
   private integrateTerm(term: Expr, ranges: readonly Range[], integral: Expr): Expr {
@@ -194,10 +200,32 @@ export class Reducer {
     const nested = inner.find(holdsUnknown) ?? inner.at(0);
     const others = product(factors.filter((factor) => factor !== nested));
     if (nested && !holdsUnknown(others)) return multiply(outside, this.integrate(nested, ranges, others));
-    const parts = splitAtKinks(this.draft, this.atSource(product(factors), ranges), ranges).flatMap((window) =>
-      splitSingular(this.draft, window.smooth, window.ranges, integral),
+    return multiply(outside, this.integrateFactors(factors, ranges, integral));
+  }
+
+  /** Unknowns that are taken on the diagonal make that the range along the axis which no integral has. */
+  private integrateFactors(factors: readonly Expr[], typed: readonly Range[], integral: Expr): Expr {
+    const { draft } = this;
+    const uses = draft.triangle ? nodesOf(factors).filter(({ kind }) => kind === 'apply') : [];
+    const axis = uses.length > 0 ? this.diagonalAxis(uses[0], TARGET) : -1;
+    const isTrace =
+      axis >= 0 &&
+      isHere(typed[axis]) &&
+      !typed.some(diagonalOf) &&
+      uses.every((use) => this.diagonalAxis(use, TARGET) === axis);
+    const ranges = isTrace ? typed.with(axis, AT_DIAGONAL) : typed;
+    const atSource = (use: Expr): Expr =>
+      rebuild(use, use.args.with(axis, coordinateAt(draft.axes[axis], SOURCE[axis])));
+    const integrand = isTrace
+      ? substitute(
+          product(factors),
+          uses.map((use) => [use, atSource(use)]),
+        )
+      : product(factors);
+    const parts = splitAtKinks(draft, this.atSource(integrand, ranges), ranges).flatMap((window) =>
+      splitSingular(draft, window.smooth, window.ranges, integral),
     );
-    return multiply(outside, sum(parts.map((part) => this.draft.integral(part.smooth, part.ranges))));
+    return sum(parts.map((part) => draft.integral(part.smooth, part.ranges)));
   }
 
   /** An integrand as a kernel. What it needs beyond the unknowns at the source becomes an auxiliary unknown. */
@@ -217,6 +245,8 @@ export class Reducer {
     };
     return rewriter((expr, rewrite) => {
       if (!(expr.roles & Role.unresolved)) return expr;
+      if (expr.kind === 'apply' && this.diagonalAxis(expr, point) >= 0)
+        return auxiliary(expr, `${expr.name} on the diagonal`);
       if (expr.kind === 'apply')
         return this.lagOf(expr, point) === 0
           ? sourceValue(this.indexOf(expr))

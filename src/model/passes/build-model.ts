@@ -9,13 +9,16 @@ import { invertCaputo } from './caputo.js';
 import { changeVariables } from './change-variable.js';
 import { splitComplex } from './complex.js';
 import { checkConditions } from './conditions.js';
+import { confineToTriangle } from './confine.js';
 import { checkCoverage } from './coverage.js';
-import { eliminateDerivatives, integrateDerivatives } from './derivatives.js';
+import { integrateDerivatives } from './derivatives.js';
+import { eliminateDerivatives } from './eliminate.js';
 import { differentiateFirstKind } from './first-kind.js';
 import { fixGivenValues, resolveGiven } from './given-values.js';
 import { openRemovableStarts } from './open-start.js';
 import { noteUndifferentiated, reduceIntegrals } from './reduce-integrals.js';
 import { checkStartValues } from './start-values.js';
+import { fitTriangle, shareBreaks } from './triangles.js';
 
 /** In order. Each takes a model and gives a new one. */
 const PASSES: readonly Pass[] = [
@@ -32,8 +35,11 @@ const PASSES: readonly Pass[] = [
   checkCoverage, // Data reaches wherever it is needed.
   differentiateFirstKind, // From here on: the second kind, or Abel's first.
   checkStartValues, // Start values agree with the equations.
+  fitTriangle, // A triangle is stretched to a square, or stays as half of one.
   placeBreaks, // Where every mesh must have a point.
+  shareBreaks, // The diagonal reflects them.
   takeJumpsFromLeft, // Rounding cannot put a break on the wrong side of its jump.
+  confineToTriangle, // Nothing is evaluated beyond the diagonal.
   openRemovableStarts, // 0/0 at the start is taken as a limit.
 ];
 

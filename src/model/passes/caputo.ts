@@ -10,9 +10,10 @@ import { type Apply, type Expr, Role, factorsOf, isConstant, node, nodesOf, term
 import type { Pass } from '../draft/draft-model.js';
 import { Draft, editing } from '../draft/draft.js';
 import { conditionOn } from '../draft/edges.js';
-import { isPlain, lagBehind, readLimits } from '../draft/limits.js';
+import { crossesDiagonal, isPlain, lagBehind, readLimits } from '../draft/limits.js';
 import { splitSingular } from '../integrals/singular.js';
 import { FROM_START, HERE, SOURCE, TARGET, coordinateAt, isRough, offsetAt, powerOf } from '../model.js';
+import { beginningOf } from '../triangle.js';
 
 interface Caputo {
   readonly term: Expr;
@@ -31,7 +32,7 @@ function readCaputo(draft: Draft, term: Expr): Caputo | undefined {
   if (!slope?.orders.some((order) => order > 0)) return undefined;
   const limits = readLimits(draft, integral);
   const kernel = product(factorsOf(integrand).filter((factor) => factor !== slope));
-  if (!isPlain(limits) || kernel.roles & Role.unresolved) return undefined;
+  if (!isPlain(limits) || crossesDiagonal(draft, limits) || kernel.roles & Role.unresolved) return undefined;
   const { axis } = limits;
   const isAlongAxis = slope.args.every((arg, i) =>
     i === axis ? arg.key === variable.key : slope.orders[i] === 0 && lagBehind(draft, i, TARGET[i], arg) === 0,
@@ -65,7 +66,12 @@ function inverted(draft: Draft, equation: Expr): Expr {
     substitute(rest, [[TARGET[axis], source]]),
     power(subtract(TARGET[axis], source), order - 1),
   );
-  const memory = rebuild(integral, [integrand, variable, coordinateAt(draft.axes[axis], 0), here[axis]]);
+  const memory = rebuild(integral, [
+    integrand,
+    variable,
+    coordinateAt(draft.axes[axis], beginningOf(draft, axis)),
+    here[axis],
+  ]);
   return add(sum(changes), multiply(Math.sin(Math.PI * order) / Math.PI, memory));
 }
 

@@ -8,6 +8,7 @@ import type { Pass } from '../draft/draft-model.js';
 import type { Frame } from '../draft/limits.js';
 import { TARGET, TARGET_ROLES } from '../model.js';
 import { latticeOver, probe } from '../probe.js';
+import { withinTriangle } from '../triangle.js';
 
 /** Where a variable of integration is probed: shares of a finite range, and distances along an infinite one. */
 const SHARES = [0.01, 0.5, 0.99];
@@ -45,7 +46,7 @@ export const splitComplex: Pass = (model, decisions) => {
   if (!model.complex) return model;
   const { unknowns, residuals, given, exact } = model;
   const frame = { ...model, decisions };
-  const inDomain = signTest(frame, (expr) => expr);
+  const inDomain = signTest(frame, (expr) => withinTriangle(model, expr));
   const inHistory = signTest(frame, (expr) => substitute(expr, [[TARGET[0], negate(TARGET[0])]]));
   const inHalves = <T>(pairs: readonly (readonly [T, T])[]): T[] => [
     ...pairs.map(([re]) => re),

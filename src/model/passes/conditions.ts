@@ -8,10 +8,12 @@ import type { Condition, Pass } from '../draft/draft-model.js';
 import { derivativeName } from '../draft/edges.js';
 import { type Frame, lagBehind, refuse } from '../draft/limits.js';
 import { TARGET, coordinateOf, offsetAt, slackOf } from '../model.js';
+import { diagonalAt, startsAtDiagonal } from '../triangle.js';
 
-/** A condition, and whether it stands at the end of its axis, not at the start. */
+/** A condition, and the direction in which it sends the march. */
 export interface PlacedCondition extends Condition {
-  readonly atEnd: boolean;
+  readonly backward: boolean;
+  readonly onDiagonal?: boolean;
 }
 
 const MAX_ORDER = 16;
@@ -23,10 +25,41 @@ function fail(message: string): never {
 const usesIn = (exprs: readonly Expr[]): Apply[] => nodesOf(exprs).filter((expr) => expr.kind === 'apply');
 
 /** The left side of a condition, as the user would type it. */
-function leftSide({ axes }: Frame, unknown: string, axis: number, order: number): string {
+function leftSide(frame: Frame, unknown: string, axis: number, order: number): string {
+  const { axes } = frame;
+  const beginning = startsAtDiagonal(frame, axis) ? axes[1 - axis].name : coordinateOf(axes[axis], 0);
   const orders = axes.map((_, i) => (i === axis ? order : 0));
-  const args = axes.map((variable, i) => (i === axis ? coordinateOf(variable, 0) : variable.name));
+  const args = axes.map((variable, i) => (i === axis ? beginning : variable.name));
   return `${derivativeName(axes, unknown, orders)}(${args.join(',')})`;
+}
+
+/** The same values of the diagonal, as the beginning of the march along the condition's axis. */
+function onDiagonal(frame: Frame, condition: Condition): PlacedCondition {
+  const { axis, value } = condition;
+  return {
+    ...condition,
+    value: substitute(value, [[TARGET[axis], diagonalAt(frame, TARGET[1 - axis])]]),
+    backward: axis === frame.triangle?.lesser,
+    onDiagonal: true,
+  };
+}
+
+/** u(s,s) and u(t,t) say the same. They serve an axis along which u is differentiated, and which has no edge for it. */
+export function withDiagonalsPlaced(
+  frame: Frame,
+  equations: readonly Expr[],
+  conditions: readonly PlacedCondition[],
+): PlacedCondition[] {
+  return conditions.map((condition) => {
+    const { unknown, order } = condition;
+    if (!condition.onDiagonal || order > 0) return condition;
+    const highest = highestOrders(frame.axes, equations, unknown);
+    const hasEdge = (axis: number): boolean =>
+      conditions.some((other) => other.unknown === unknown && other.axis === axis && !other.onDiagonal);
+    const lesser = frame.triangle!.lesser;
+    const axis = [1 - lesser, lesser].find((each) => highest[each] > 0 && !hasEdge(each));
+    return onDiagonal(frame, { ...condition, axis: axis ?? condition.axis });
+  });
 }
 
 /** `left` and `right` are the sides of the condition `text`. */
@@ -42,6 +75,12 @@ export function readCondition(frame: Frame, left: Expr, right: Expr, text: strin
     );
   const fixed = [...axes.keys()].filter((axis) => lagBehind(frame, axis, TARGET[axis], left.args[axis]) !== 0);
   const [axis] = fixed;
+  if (frame.triangle && fixed.length === 1 && lagBehind(frame, 1 - axis, TARGET[1 - axis], left.args[axis]) === 0) {
+    if (left.orders.every((order) => order > 0))
+      fail(`The condition ${text} must be differentiated along one axis at most.`);
+    const along = left.orders[1 - axis] > 0 ? 1 - axis : axis;
+    return onDiagonal(frame, { unknown: left.name, axis: along, order: left.orders[along], value: right, text });
+  }
   if (fixed.length !== 1 || !isConstant(left.args[axis]))
     fail(
       `The condition ${text} must fix ${axes.length === 1 ? 'the variable' : 'one variable and leave the other free'}, ` +
@@ -54,10 +93,12 @@ export function readCondition(frame: Frame, left: Expr, right: Expr, text: strin
     fail(
       `The condition ${text} is at ${name} = ${place}, but the domain runs from ${start} to ${end}. Start or end it there.`,
     );
+  if (frame.triangle && atEnd === (axis === frame.triangle.lesser))
+    fail(`The condition ${text} lies outside the triangle, which has only a corner at ${name} = ${place}.`);
   if (left.orders.some((order, i) => i !== axis && order > 0))
     fail(`The condition ${text} is differentiated along its edge. Integrate it along the edge first.`);
   const value = substitute(right, [[TARGET[axis], offsetAt(axes[axis], atEnd ? end : start)]]);
-  return { unknown: left.name, axis, order: left.orders[axis], value, text, atEnd };
+  return { unknown: left.name, axis, order: left.orders[axis], value, text, backward: atEnd };
 }
 
 /** Why an equation in which no derivative of `unknown` leads all others cannot be marched, and what may help. */
@@ -107,6 +148,11 @@ export const checkConditions: Pass = (model, decisions) => {
     const highest = highestOrders(axes, residuals, unknown);
     const own = given.conditions.filter((condition) => condition.unknown === unknown);
     const leading = derivativeName(axes, unknown, highest);
+    if (highest.every((order, axis) => order > 0 && startsAtDiagonal(frame, axis)))
+      throw new InputError(
+        'unsupported-equation',
+        `With ${leading}, the diagonal can hold the conditions of one axis only. Give those of the other on its edge, or integrate the equation.`,
+      );
     for (const condition of own) {
       const { axis, order, text } = condition;
       const first = own.find((other) => other.axis === axis && other.order === order)!;

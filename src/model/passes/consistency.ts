@@ -6,6 +6,7 @@ import { type Expr, Role, contains, dependsOnlyOn, isConstant } from '../../expr
 import type { Draft } from '../draft/draft.js';
 import { TARGET_ROLES, coordinateOf, lengthOf, powerOf, slackOf, sourceValue, targetValue } from '../model.js';
 import { forMessage, latticeOver, placeOf, probe } from '../probe.js';
+import { startsAtDiagonal, withinTriangle } from '../triangle.js';
 
 /** Relative to the size of the terms. Above the error of a known integral or a difference quotient. */
 export const CONSISTENT_TO = 1e-10;
@@ -17,10 +18,16 @@ export function checkVanishes(draft: Draft, residual: Expr, axis: number, orders
   const by = axes.flatMap(({ name }, i) => Array<string>(orders[i]).fill(name));
   const subject = by.length === 0 ? 'the known side' : `the derivative of the known side by ${by.join(', ')}`;
   const cause = orders[axis] > 0 ? ' whose kernel vanishes on the diagonal' : '';
-  const where = axes.length === 1 ? 'at the start' : `on the edge ${axes[axis].name} = ${coordinateOf(axes[axis], 0)}`;
+  const where =
+    axes.length === 1
+      ? 'at the start'
+      : startsAtDiagonal(draft, axis)
+        ? 'on the diagonal'
+        : `on the edge ${axes[axis].name} = ${coordinateOf(axes[axis], 0)}`;
   const whole = latticeOver(axes);
   // Next to the start too, where a form such as t*log(t) has its limit.
   const edges = [0, 1e-40 * lengthOf(axes[axis])].map((offset) => whole.with(axis, [offset]));
+  const inside = withinTriangle(draft, residual, axis);
   const lines = draft.integralsIn([residual]).filter(({ ranges }) => ranges[axis].kind === 'point');
   // A known integral along the other axis stays, and only the solver can evaluate it.
   if (axes.length > 1 && lines.length > 0) {
@@ -28,10 +35,10 @@ export function checkVanishes(draft: Draft, residual: Expr, axis: number, orders
     return;
   }
   draft.checks.push((parameters) => {
-    const exact = probe(residual, edges[0], parameters);
-    const { values, scale } = exact.values.some(Number.isNaN) ? probe(residual, edges[1], parameters) : exact;
+    const exact = probe(inside, edges[0], parameters);
+    const { values, scale } = exact.values.some(Number.isNaN) ? probe(inside, edges[1], parameters) : exact;
     const exceeds = (size: number): number => values.findIndex((value) => Math.abs(value) > CONSISTENT_TO * size);
-    const point = exceeds(scale) < 0 ? -1 : exceeds(Math.max(scale, probe(residual, whole, parameters).scale / 1000));
+    const point = exceeds(scale) < 0 ? -1 : exceeds(Math.max(scale, probe(inside, whole, parameters).scale / 1000));
     if (point < 0) return undefined;
     throw new InputError(
       'inconsistent',
@@ -101,7 +108,7 @@ export function checkDetermined(draft: Draft): void {
 /** A single linear equation is singular where the factor of its unknown vanishes. */
 export function checkLeadingFactor(draft: Draft, isFirstKind: boolean): void {
   const { axes, residuals, unknowns } = draft;
-  const factor = derivative(residuals[0], targetValue(0));
+  const factor = withinTriangle(draft, derivative(residuals[0], targetValue(0)));
   if (unknowns.length > 1 || isConstant(factor) || !dependsOnlyOn(factor, TARGET_ROLES)) return;
   const subject = isFirstKind ? 'The kernel on the diagonal' : `The factor of ${unknowns[0]}`;
   const whole = latticeOver(axes);

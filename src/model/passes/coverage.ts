@@ -8,6 +8,7 @@ import type { Pass } from '../draft/draft-model.js';
 import { type Draft, editing } from '../draft/draft.js';
 import { HERE, type Range, SOURCE, SOURCE_ROLES, TARGET, TARGET_ROLES, lengthOf } from '../model.js';
 import { columnsOf, forMessage, spread } from '../probe.js';
+import { withinTriangle } from '../triangle.js';
 
 /** Targets and sources along one axis. They include the corners of the region, where a linear argument is extreme. */
 function pairsOver(range: Range, length: number, intervals: number): { targets: number[]; sources: number[] } {
@@ -26,7 +27,9 @@ function checkOver(draft: Draft, exprs: readonly Expr[], ranges: readonly Range[
   const needs = nodesOf(exprs).flatMap((expr) => {
     if (expr.kind !== 'external') return [];
     const { name, samples } = expr.external;
-    const all = samples?.knots.map((knots, i) => ({ name, knots, position: i, argument: expr.args[i] })) ?? [];
+    const all =
+      samples?.knots.map((knots, i) => ({ name, knots, position: i, argument: withinTriangle(draft, expr.args[i]) })) ??
+      [];
     // An argument that holds the unknown is known only to the solver, which reports a value outside the samples.
     return all.filter(({ argument }) => dependsOnlyOn(argument, TARGET_ROLES | SOURCE_ROLES));
   });

@@ -6,43 +6,30 @@
 // In the plane, the polynomials from both edges are added, and what they share at the corner is taken off.
 
 import { InputError } from '../../errors.js';
-import {
-  ONE,
-  ZERO,
-  add,
-  call,
-  divide,
-  multiply,
-  negate,
-  power,
-  substitute,
-  subtract,
-  sum,
-} from '../../expression/build.js';
-import { derivative } from '../../expression/derivative.js';
-import { constantValue } from '../../expression/evaluate.js';
-import { type Expr, Role, contains, isConstant } from '../../expression/expr.js';
+import { ONE, add, call, multiply, power, substitute, subtract, sum } from '../../expression/build.js';
+import { type Expr, contains } from '../../expression/expr.js';
 import { withJumpsAt } from '../../expression/switches.js';
 import type { Variable } from '../../language/statement.js';
 import { gamma } from '../../numerics/special.js';
-import { Decisions } from '../draft/decisions.js';
-import { type Condition, type Derivative, type DraftModel, type Pass, withKernel } from '../draft/draft-model.js';
+import type { Condition, Derivative, Pass } from '../draft/draft-model.js';
 import { Draft, editing } from '../draft/draft.js';
 import { alongEdge, conditionOn, derivativeName, slopeAlong } from '../draft/edges.js';
+import { refuse } from '../draft/limits.js';
 import {
+  AT_DIAGONAL,
+  FROM_DIAGONAL,
   FROM_START,
   GAP,
   HERE,
   type Range,
-  SOURCE,
   TARGET,
   directionOf,
-  isHere,
   slackOf,
   sourceValue,
   targetValue,
 } from '../model.js';
 import { forMessage, latticeOver, placeOf, probe } from '../probe.js';
+import { beginningOf, startsAtDiagonal } from '../triangle.js';
 import { CONSISTENT_TO } from './consistency.js';
 
 const between = (from: number, to: number): number[] => Array.from({ length: to - from }, (_, k) => from + k);
@@ -51,16 +38,18 @@ const between = (from: number, to: number): number[] => Array.from({ length: to 
 const taylorTerm = (axis: Variable, distance: Expr, order: number): Expr =>
   multiply(directionOf(axis) ** order / gamma(order + 1), power(distance, order));
 
-/** A derivative of a condition along its edge, where that edge begins. */
+/** A derivative of a condition along its edge, where the march along that edge begins. */
 function atCorner(draft: Draft, condition: Condition, order: number): Expr {
   const other = 1 - condition.axis;
   const slope = slopeAlong(draft.axes, condition.value, other, order);
   const justAfter = add(TARGET[other], 2 * slackOf(draft.axes[other]));
-  return substitute(withJumpsAt(slope, TARGET[other], justAfter), [[TARGET[other], 0]]);
+  return substitute(withJumpsAt(slope, TARGET[other], justAfter), [[TARGET[other], beginningOf(draft, other)]]);
 }
 
 function checkCorner(draft: Draft, first: Condition, second: Condition): void {
   const { axes } = draft;
+  // Along the diagonal both variables move, so its derivatives are none of the unknown's.
+  if ([second, first].some(({ order }, axis) => order > 0 && startsAtDiagonal(draft, axis))) return;
   const sides = [atCorner(draft, first, second.order), atCorner(draft, second, first.order)];
   const edges = add(...[first, second].map(({ value }) => call('abs', value)));
   const name = derivativeName(axes, first.unknown, [first.order, second.order]);
@@ -78,6 +67,32 @@ function checkCorner(draft: Draft, first: Condition, second: Condition): void {
   });
 }
 
+/** For w = u_ts, with u(s,s) = d(s) and u(t,0) = h(t):  u_s = d'(s) - h'(s) - ∫₀ˢ w(s, q) dq + ∫ₛᵗ w(r, s) dr. */
+function acrossDiagonal(
+  draft: Draft,
+  conditions: readonly (readonly Condition[])[],
+  { index, use }: Derivative,
+  axis: number,
+): Expr {
+  if (use.orders.some((order) => order > 1))
+    refuse(
+      'unsupported-equation',
+      `With a condition on the diagonal and a derivative of this order, the lower derivatives of ${use.name} must ` +
+        `be by ${draft.axes[axis].name} alone. Write a system of first derivatives.`,
+      use,
+    );
+  const [[diagonal], [edge]] = [conditions[axis], conditions[1 - axis]];
+  const over = (own: Range, other: Range): Expr =>
+    draft.integral(sourceValue(index), axis === 0 ? [own, other] : [other, own]);
+  return add(
+    subtract(
+      alongEdge(draft, diagonal, 1),
+      substitute(alongEdge(draft, edge, 1), [[TARGET[axis], beginningOf(draft, axis)]]),
+    ),
+    multiply(directionOf(draft.axes[axis]), subtract(over(FROM_DIAGONAL, HERE), over(AT_DIAGONAL, FROM_START))),
+  );
+}
+
 /** The derivative of these orders, from the conditions (by axis and order) and the highest derivative. */
 function byTaylor(
   draft: Draft,
@@ -87,17 +102,22 @@ function byTaylor(
 ): Expr {
   const { axes } = draft;
   const used = conditions.map((list, axis) => list.slice(orders[axis]));
-  const weight = ({ axis, order }: Condition): Expr => taylorTerm(axes[axis], TARGET[axis], order - orders[axis]);
+  const slanted = [...axes.keys()].find((axis) => startsAtDiagonal(draft, axis) && used[axis].length > 0);
+  if (slanted !== undefined && orders[1 - slanted] > 0) return acrossDiagonal(draft, conditions, highest, slanted);
+  const weight = ({ axis, order }: Condition): Expr =>
+    taylorTerm(axes[axis], subtract(TARGET[axis], beginningOf(draft, axis)), order - orders[axis]);
   const edges = used.flat().map((each) => multiply(weight(each), alongEdge(draft, each, orders[1 - each.axis] ?? 0)));
-  const shared = used[0].flatMap((first) =>
-    (used[1] ?? []).map((second) => multiply(weight(first), weight(second), atCorner(draft, second, first.order))),
+  const shared = used[slanted ?? 0].flatMap((first) =>
+    (used[1 - first.axis] ?? []).map((second) =>
+      multiply(weight(first), weight(second), atCorner(draft, second, first.order)),
+    ),
   );
   const kernel = used.map(({ length }, axis) =>
     length === 0 ? ONE : multiply(directionOf(axes[axis]), taylorTerm(axes[axis], GAP[axis], length - 1)),
   );
   const remainder = draft.integral(
     multiply(...kernel, sourceValue(highest.index)),
-    used.map(({ length }) => (length === 0 ? HERE : FROM_START)),
+    used.map(({ length }, axis) => (length === 0 ? HERE : axis === slanted ? FROM_DIAGONAL : FROM_START)),
   );
   return add(subtract(sum(edges), sum(shared)), remainder);
 }
@@ -134,49 +154,3 @@ export const integrateDerivatives: Pass = editing((draft) => {
     if (derivatives.length > 0) integrate(draft, unknown, derivatives);
   }
 });
-
-/** The model without an unknown, if some equation without integrals gives it outright. */
-function without(model: DraftModel, index: number, decisions: Decisions): DraftModel {
-  const { residuals, unknowns } = model;
-  const factors = residuals.map((residual) =>
-    residual.roles & Role.integral ? ZERO : derivative(residual, targetValue(index)),
-  );
-  const row = factors.findIndex(
-    (factor) => isConstant(factor) && decisions.decide((parameters) => Math.abs(constantValue(factor, parameters)) > 0),
-  );
-  if (row < 0) return model;
-  const renumbered = (value: (unknown: number) => Expr): [Expr, Expr][] =>
-    between(index + 1, unknowns.length).map((k) => [value(k), value(k - 1)]);
-  const solved = divide(
-    negate(substitute(residuals[row], [[targetValue(index), 0], ...renumbered(targetValue)])),
-    factors[row],
-  );
-  const atSource = (ranges: readonly Range[]): Expr =>
-    substitute(solved, [
-      ...unknowns.map((_, k) => [targetValue(k), sourceValue(k)] as const),
-      ...ranges.flatMap((range, axis) => (isHere(range) ? [] : [[TARGET[axis], SOURCE[axis]] as const])),
-    ]);
-  return {
-    ...model,
-    unknowns: unknowns.toSpliced(index, 1),
-    residuals: residuals
-      .with(row, residuals[index])
-      .toSpliced(index, 1)
-      .map((residual) => substitute(residual, [[targetValue(index), solved], ...renumbered(targetValue)])),
-    integrals: model.integrals.map(({ smooth, ranges }) =>
-      withKernel({
-        smooth: substitute(smooth, [[sourceValue(index), atSource(ranges)], ...renumbered(sourceValue)]),
-        ranges,
-      }),
-    ),
-    derivatives: model.derivatives
-      .filter((each) => each.index !== index)
-      .map((each) => ({ ...each, index: each.index - Number(each.index > index) })),
-  };
-}
-
-/** u_xt = f(u) becomes u = … + ∫∫ f(u). In the plane, each further unknown multiplies the work in a cell. */
-export const eliminateDerivatives: Pass = (model, decisions) =>
-  model.axes.length === 1
-    ? model
-    : model.derivatives.reduceRight((fewer, { index }) => without(fewer, index, decisions), model);

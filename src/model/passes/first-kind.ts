@@ -10,7 +10,7 @@ import { type Draft, editing } from '../draft/draft.js';
 import { splitRough } from '../integrals/rough-factor.js';
 import { FLAT_POWER } from '../integrals/roughness.js';
 import { splitSingular, vanishesAtStart } from '../integrals/singular.js';
-import { GAP, HERE, SOURCE, TARGET, isRough, lengthOf, powerOf, slackOf, targetValue } from '../model.js';
+import { GAP, HERE, SOURCE, TARGET, diagonalOf, isRough, lengthOf, powerOf, slackOf, targetValue } from '../model.js';
 import { latticeOver, probe } from '../probe.js';
 import { kinkOffsets } from './breaks.js';
 import { checkContinuous, checkDetermined, checkLeadingFactor, checkVanishes } from './consistency.js';
@@ -88,6 +88,8 @@ function slopeOfIntegral(draft: Draft, { smooth, ranges }: DraftIntegral, axis: 
 function canDifferentiate(integrals: readonly DraftIntegral[], axis: number): boolean {
   return integrals.every((integral) => {
     const range = integral.ranges[axis];
+    // The diagonal moves with the other variable, and a point on it is no upper limit.
+    if (diagonalOf(integral.ranges[1 - axis] ?? HERE) || diagonalOf(range) === 'at') return false;
     return range.kind === 'interval' ? range.power >= 0 : !holdsUnknown(integral);
   });
 }
@@ -191,6 +193,6 @@ export const differentiateFirstKind: Pass = editing((draft) => {
   checkDetermined(draft);
   checkLeadingFactor(draft, Math.max(...orders) > 0);
   const isRegular = draft.integralsIn(typed).every(({ ranges }) => ranges.every((range) => powerOf(range) === 0));
-  const isDirect = Math.max(...orders) === 1 && isRegular && !draft.openStart.includes(true);
+  const isDirect = Math.max(...orders) === 1 && isRegular && !draft.triangle && !draft.openStart.includes(true);
   return isDirect ? { firstKind: draft.equations(typed) } : {};
 });

@@ -9,6 +9,7 @@ import { valueOnEdge } from '../draft/edges.js';
 import { resolveKnownAside } from '../draft/known-integrals.js';
 import { lagBehind, refuse } from '../draft/limits.js';
 import { Past } from '../draft/past.js';
+import { startsAtDiagonal } from '../triangle.js';
 
 /** Integrals outside the equations hold no unknown, and say nothing about the solution's breaks. */
 export const resolveGiven: Pass = (model, decisions) => {
@@ -56,7 +57,9 @@ function withFixedValues(draft: Draft, equation: Expr): Expr {
     if (!(use.roles & Role.unresolved)) return use;
     if (!isFixed(use)) return undefined;
     if (draft.axes.length === 1) return atFixedPoint(draft, use);
-    const edges = [0, 1].filter((axis) => lagBehind(draft, axis, 0, use.args[axis]) === 0);
+    const edges = [0, 1].filter(
+      (axis) => !startsAtDiagonal(draft, axis) && lagBehind(draft, axis, 0, use.args[axis]) === 0,
+    );
     return edges.map((axis) => valueOnEdge(draft, use, axis)).find((value) => value !== undefined);
   })(equation);
 }

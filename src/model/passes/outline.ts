@@ -12,7 +12,7 @@ import { parseTexts } from '../../language/texts.js';
 import { Decisions } from '../draft/decisions.js';
 import type { Given, Outline } from '../draft/draft-model.js';
 import { TARGET, coordinateAt } from '../model.js';
-import { type PlacedCondition, highestOrders, readCondition } from './conditions.js';
+import { type PlacedCondition, highestOrders, readCondition, withDiagonalsPlaced } from './conditions.js';
 import { orientedAxes } from './directions.js';
 
 /** `history`, `initial` and `exact`, by unknown. */
@@ -46,6 +46,10 @@ export function outlineOf(
   const texts = parseTexts(statement);
   const { unknowns, variables } = texts;
 
+  const triangle =
+    statement.lesser === undefined
+      ? undefined
+      : { lesser: variables.findIndex(({ name }) => name === statement.lesser) };
   const readAlong = (axes: readonly Variable[]): { known: Scope; residuals: Expr[]; conditions: PlacedCondition[] } => {
     const coordinates = axes.map((axis, i) => [axis.name, coordinateAt(axis, TARGET[i])] as const);
     const scope = { values: new Map([...coordinates, ...constants]), functions };
@@ -57,12 +61,12 @@ export function outlineOf(
     for (const unknown of unknowns) highestOrders(axes, residuals, unknown);
     const conditions = texts.conditions.map(({ args, span }) => {
       const [left, right] = within('`given`', () => args.map((side) => lower(side, { ...known, unknowns })));
-      return readCondition({ axes, decisions }, left, right, `"${textOf(span).slice(0, 80)}"`);
+      return readCondition({ axes, triangle, decisions }, left, right, `"${textOf(span).slice(0, 80)}"`);
     });
-    return { known, residuals, conditions };
+    return { known, residuals, conditions: withDiagonalsPlaced({ axes, triangle, decisions }, residuals, conditions) };
   };
   const forward = readAlong(variables);
-  const axes = orientedAxes({ axes: variables, decisions }, forward.residuals, forward.conditions);
+  const axes = orientedAxes({ axes: variables, triangle, decisions }, forward.residuals, forward.conditions);
   // Reading again, rather than substituting, keeps differences such as t - s exact.
   const { known, residuals, conditions } = axes.some(({ backward }) => backward) ? readAlong(axes) : forward;
 
@@ -82,6 +86,7 @@ export function outlineOf(
   const given = { history, conditions: [...starts, ...conditions] };
   return {
     axes,
+    triangle,
     unknowns,
     residuals,
     given,

@@ -1,0 +1,55 @@
+// Removes the derivatives that an equation gives outright from the unknowns.
+
+import { ZERO, divide, negate, substitute } from '../../expression/build.js';
+import { derivative } from '../../expression/derivative.js';
+import { constantValue } from '../../expression/evaluate.js';
+import { type Expr, Role, isConstant } from '../../expression/expr.js';
+import { Decisions } from '../draft/decisions.js';
+import { type DraftModel, type Pass, withKernel } from '../draft/draft-model.js';
+import { type Range, SOURCE, TARGET, isHere, sourceValue, targetValue } from '../model.js';
+
+/** The model without an unknown, if some equation without integrals gives it outright. */
+function without(model: DraftModel, index: number, decisions: Decisions): DraftModel {
+  const { residuals, unknowns } = model;
+  const factors = residuals.map((residual) =>
+    residual.roles & Role.integral ? ZERO : derivative(residual, targetValue(index)),
+  );
+  const row = factors.findIndex(
+    (factor) => isConstant(factor) && decisions.decide((parameters) => Math.abs(constantValue(factor, parameters)) > 0),
+  );
+  if (row < 0) return model;
+  const renumbered = (value: (unknown: number) => Expr): [Expr, Expr][] =>
+    [...unknowns.keys()].slice(index + 1).map((k) => [value(k), value(k - 1)]);
+  const solved = divide(
+    negate(substitute(residuals[row], [[targetValue(index), 0], ...renumbered(targetValue)])),
+    factors[row],
+  );
+  const atSource = (ranges: readonly Range[]): Expr =>
+    substitute(solved, [
+      ...unknowns.map((_, k) => [targetValue(k), sourceValue(k)] as const),
+      ...ranges.flatMap((range, axis) => (isHere(range) ? [] : [[TARGET[axis], SOURCE[axis]] as const])),
+    ]);
+  return {
+    ...model,
+    unknowns: unknowns.toSpliced(index, 1),
+    residuals: residuals
+      .with(row, residuals[index])
+      .toSpliced(index, 1)
+      .map((residual) => substitute(residual, [[targetValue(index), solved], ...renumbered(targetValue)])),
+    integrals: model.integrals.map(({ smooth, ranges }) =>
+      withKernel({
+        smooth: substitute(smooth, [[sourceValue(index), atSource(ranges)], ...renumbered(sourceValue)]),
+        ranges,
+      }),
+    ),
+    derivatives: model.derivatives
+      .filter((each) => each.index !== index)
+      .map((each) => ({ ...each, index: each.index - Number(each.index > index) })),
+  };
+}
+
+/** u_xt = f(u) becomes u = … + ∫∫ f(u). In the plane, each further unknown multiplies the work in a cell. */
+export const eliminateDerivatives: Pass = (model, decisions) =>
+  model.axes.length === 1
+    ? model
+    : model.derivatives.reduceRight((fewer, { index }) => without(fewer, index, decisions), model);

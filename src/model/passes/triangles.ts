@@ -1,0 +1,118 @@
+// Brings an equation on a triangle to a square. If all its integrals run along one axis, each line of the triangle is
+// stretched to the square's length, and any method serves. Otherwise the triangle stays where it is, and
+// `discretise/diagonal.ts` fits the integrals to the diagonal once there is a mesh.
+
+import { InputError } from '../../errors.js';
+import { multiply, power, product, substitute, subtract } from '../../expression/build.js';
+import { type Expr, Role, factorsOf } from '../../expression/expr.js';
+import { type DraftIntegral, type DraftModel, type Pass, withKernel } from '../draft/draft-model.js';
+import { Draft, editing } from '../draft/draft.js';
+import {
+  FROM_START,
+  HERE,
+  type Range,
+  SOURCE,
+  TARGET,
+  diagonalOf,
+  isHere,
+  isRough,
+  powerOf,
+  slackOf,
+  sourceValue,
+  targetValue,
+} from '../model.js';
+import { diagonalOffset, lineShare, sharesMesh, stretched } from '../triangle.js';
+import { kinkOffsets } from './breaks.js';
+
+/** The axis to stretch, if there is one. */
+function stretchable(draft: Draft): number | undefined {
+  const all = draft.integralsIn(draft.residuals).map(({ ranges }) => ranges);
+  const used = [0, 1].filter((axis) => all.some((ranges) => !isHere(ranges[axis])));
+  if (used.length > 1 || all.flat().some((range) => diagonalOf(range) === 'at')) return undefined;
+  const axis = used.at(0) ?? 1 - draft.triangle!.lesser;
+  // Stretching would bend the kinks of a function of this variable, and no mesh could follow them.
+  const hasKinks = kinkOffsets(draft, draft.model.undifferentiated, axis).some((offset) => offset > 0);
+  return hasKinks && all.flat().every((range) => powerOf(range) === 0) ? undefined : axis;
+}
+
+function stretch(draft: Draft, axis: number): DraftModel {
+  const { model } = draft;
+  const onSquare = (expr: Expr): Expr => stretched(draft, axis, expr);
+  const integrals = model.integrals.map(({ smooth, ranges }) => {
+    const range = ranges[axis];
+    if (range.kind === 'point') return withKernel({ smooth: onSquare(smooth), ranges });
+    if (isRough(range))
+      throw new InputError(
+        'unsupported-equation',
+        'On a triangle, a kernel may be singular only through a power of the distance, such as (t - r)^-0.5.',
+      );
+    return withKernel({
+      smooth: multiply(power(lineShare(draft, axis), 1 + range.power), onSquare(smooth)),
+      ranges: ranges.with(axis, { ...FROM_START, power: range.power }),
+    });
+  });
+  return {
+    ...model,
+    triangle: { ...model.triangle!, stretched: axis },
+    // At the tip the lines have no length, and an equation of the first kind says nothing.
+    openStart: model.openStart.map((open) => open || model.openStart[axis]),
+    residuals: model.residuals.map(onSquare),
+    integrals,
+    undifferentiated: model.undifferentiated.map(onSquare),
+    hidden: model.hidden.map(onSquare),
+  };
+}
+
+/**
+ * Where the diagonal cuts a step depends on the target's other coordinate, which no fast sum of a double integral
+ * could follow. So its inner integral becomes an unknown, unless that depends on the outer one's upper limit.
+ */
+function asLineIntegrals(draft: Draft, { smooth, ranges }: DraftIntegral): Expr | undefined {
+  const axis = ranges.findIndex(diagonalOf);
+  if (axis < 0 || isHere(ranges[1 - axis])) return undefined;
+  const isInner = ({ roles }: Expr): boolean => (roles & (SOURCE[1 - axis].roles | Role.sourceValue)) !== 0;
+  const inner = product(factorsOf(smooth).filter(isInner));
+  if (inner.roles & TARGET[axis].roles) return undefined;
+  const line = draft.integral(substitute(inner, [[SOURCE[axis], TARGET[axis]]]), ranges.with(axis, HERE));
+  const index = draft.auxiliary(line.key, 'inner integral', (own) => subtract(targetValue(own), line));
+  const outer = factorsOf(smooth).filter((factor) => !isInner(factor));
+  return draft.integral(multiply(...outer, sourceValue(index)), ranges.with(1 - axis, HERE));
+}
+
+const keepInPlace: Pass = editing((draft) => {
+  const integrals = draft.integralsIn(draft.residuals);
+  const isSingular = (range: Range): boolean => diagonalOf(range) !== undefined && powerOf(range) !== 0;
+  if (draft.openStart.includes(true) || integrals.some(({ ranges }) => ranges.some(isSingular)))
+    throw new InputError(
+      'unsupported-equation',
+      'On a triangle, an integral from the diagonal may have a singular kernel only if all integrals run along its axis.',
+    );
+  const lines = integrals.map(
+    (integral) => [integral.value, asLineIntegrals(draft, integral) ?? integral.value] as const,
+  );
+  draft.model.residuals.forEach((residual, row) => (draft.residuals[row] = substitute(residual, lines)));
+});
+
+export const fitTriangle: Pass = (model, decisions) => {
+  if (!model.triangle) return model;
+  const draft = new Draft(model, decisions);
+  const axis = stretchable(draft);
+  return axis === undefined ? keepInPlace(model, decisions) : stretch(draft, axis);
+};
+
+/** A kink that reaches the diagonal along one axis goes on from there along the other. */
+export const shareBreaks: Pass = (model) => {
+  if (!sharesMesh(model)) return model;
+  const [first, second] = model.axes;
+  const breaks = [...first.breaks, ...second.breaks.map((offset) => diagonalOffset(model, offset))]
+    .toSorted((a, b) => a - b)
+    .filter((offset, i, all) => i === 0 || offset > all[i - 1] + slackOf(first));
+  const across = breaks.map((offset) => diagonalOffset(model, offset)).toSorted((a, b) => a - b);
+  return {
+    ...model,
+    axes: [
+      { ...first, breaks },
+      { ...second, breaks: across },
+    ],
+  };
+};
