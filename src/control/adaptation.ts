@@ -1,5 +1,6 @@
 // The meshes of a solve to a tolerance: one round of comparing two solutions, and how it shapes the next.
 
+import { sharedMeshes } from '../discretise/diagonal.js';
 import type { Field } from '../discretise/field.js';
 import { nodeCount } from '../discretise/meshes.js';
 import type { AxisRule, Mesh } from '../discretise/rule.js';
@@ -149,6 +150,7 @@ export class Adaptation {
   }
 
   async *round(): Trials<Round | Failed> {
+    sharedMeshes(this.model, this.meshes).forEach((mesh, axis) => (this.controls[axis].mesh = mesh));
     const { rules, meshes, nodes, reused } = this;
     this.reused = undefined;
 

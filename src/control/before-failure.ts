@@ -14,6 +14,8 @@ export const SOLVED_SHARE = 0.98;
  * With `strip`, an axis that has none gets a few over this share of its length, if the other has some.
  */
 export function meshesBefore(failed: Failed, share: number, strip?: number): Mesh[] | undefined {
+  // A box before the failure is no triangle.
+  if (failed.discrete.model.triangle) return undefined;
   const cell = failedCell(failed);
   const meshes = failed.discrete.axes.slice(-cell.length).map(({ plan }, axis) => {
     const end = share === 1 ? cell[axis][0] : plan.origins[stepHolding(plan, share * cell[axis][0])];

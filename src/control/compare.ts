@@ -112,8 +112,16 @@ class Tally {
         : { difference: relative, axis: 1, offset: inner!.offsets[j] };
   }
 
-  /** Turns one unknown's coarse values into differences, and fills in `sizes`. Its first line is sample `top` of the first axis. */
-  private addGrid(differences: Float64Array, fine: Float64Array, top: number, width: number): void {
+  /**
+   * Turns one unknown's coarse values into differences, and fills in `sizes`. Its first line is sample `top` of the first axis.
+   * `other` is the other part of a complex unknown.
+   */ private addGrid(
+    differences: Float64Array,
+    fine: Float64Array,
+    top: number,
+    width: number,
+    other?: Float64Array,
+  ): void {
     const { sizes } = this;
     let { magnitude, difference } = this;
     for (let at = 0, i = top; at < fine.length; i++) {
@@ -121,15 +129,26 @@ class Tally {
         down = at + width < fine.length ? width : 0;
       for (let j = 0; j < width; j++, at++) {
         const value = fine[at];
-        let size = Math.abs(value);
+        let size = Math.abs(value) + (other ? Math.abs(other[at]) : 0);
         if (size > magnitude) magnitude = size;
         const change = Math.abs((differences[at] -= value));
         // Below the largest difference so far, the size matters only to `local`.
-        if (size > 1 && (this.locates || !(change <= difference)))
+        if (size > 1 && (this.locates || !(change <= difference))) {
+          const left = j > 0 ? 1 : 0,
+            right = j + 1 < width ? 1 : 0;
           size = Math.min(
             leastNear(fine[at - up], value, fine[at + down]),
-            leastNear(fine[j > 0 ? at - 1 : at], value, fine[j + 1 < width ? at + 1 : at]),
+            leastNear(fine[at - left], value, fine[at + right]),
           );
+          if (other)
+            size = Math.max(
+              size,
+              Math.min(
+                leastNear(other[at - up], other[at], other[at + down]),
+                leastNear(other[at - left], other[at], other[at + right]),
+              ),
+            );
+        }
         sizes[at] = size = size > 1 ? size : 1;
         if (change <= difference * size) continue;
         this.note(change / size, i, j);
@@ -149,7 +168,14 @@ class Tally {
     if (this.sizes.length < size) this.sizes = new Float64Array(size);
     for (let c = 0; c < shown; c++) {
       const differences = coarseValues.subarray(c * size, (c + 1) * size);
-      this.addGrid(differences, fineValues.subarray(c * size, (c + 1) * size), top, width);
+      const gridOf = (k: number): Float64Array => fineValues.subarray(k * size, (k + 1) * size);
+      this.addGrid(
+        differences,
+        gridOf(c),
+        top,
+        width,
+        this.model.complex ? gridOf((c + shown / 2) % shown) : undefined,
+      );
       if (!this.locates) continue;
       for (let i = 0; inner && i < height; i++)
         for (let k = 0; k < inner.local.length; k++)

@@ -7,6 +7,7 @@ import type { AxisRule, Mesh } from '../discretise/rule.js';
 import { Run } from '../engine/run.js';
 import { type Model, lengthsOf } from '../model/model.js';
 import { jumpingUnknowns } from '../model/regularity.js';
+import { sharesMesh } from '../model/triangle.js';
 import { chebyshevCoefficients, chebyshevNodes } from '../numerics/chebyshev.js';
 import { countBelow } from '../numerics/sorted.js';
 import { type CompareOptions, type Comparison, compare } from './compare.js';
@@ -77,6 +78,8 @@ function lastTerms(
     const width = rows[0].length;
     return Math.max(
       ...rows[0].map((__, line) => {
+        // Outside a triangle the field is 0, so a line that crosses the diagonal shows no rate.
+        if (sharesMesh(model) && rows.some((row) => row[line] === 0)) return 0;
         const size = Math.abs(coefficients[line]) + Math.abs(coefficients[width + line]);
         const last = Math.abs(coefficients[(order - 1) * width + line]) + Math.abs(coefficients[order * width + line]);
         return last > ROUNDING * size ? last / Math.max(1, size) : 0;

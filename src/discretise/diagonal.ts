@@ -62,12 +62,16 @@ function finerOf(a: Mesh, b: Mesh): Mesh {
       continue;
     }
     const own = i - fromA >= j - fromB ? a.points.subarray(fromA, i + 1) : b.points.subarray(fromB, j + 1);
-    for (const point of own) points.push(point);
+    // Closer points would be one point in the mirrored mesh.
+    for (const point of own) if (point - points.at(-1)! > 64 * blur) points.push(point);
     if (breaksOfA.has(i) || breaksOfB.has(j)) breaks.push(points.length - 1);
     [fromA, fromB] = [++i, ++j];
   }
   points[points.length - 1] = a.points.at(-1)!;
-  return { points: Float64Array.from(points), breaks: breaks.filter((index) => index < points.length - 1) };
+  return {
+    points: Float64Array.from(points),
+    breaks: [...new Set(breaks)].filter((index) => index > 0 && index < points.length - 1),
+  };
 }
 
 /** The meshes of a pass. Where the axes must share one, it is everywhere about as fine as both. */

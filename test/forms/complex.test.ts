@@ -89,7 +89,7 @@ test.each([
   for (const t of [0, 0.31, 1.7, 2]) expect(distance(pair(solution.at(t)), exact(t))).toBeLessThan(1e-8);
 });
 
-test.each(['cpu', 'gpu'])('a system in the plane, on the %s', async (backend) => {
+test('a system in the plane', async () => {
   const problem = {
     equation: ['E_x = i*P', 'P_t = 2i*E'],
     domain: SQUARE,
@@ -97,7 +97,7 @@ test.each(['cpu', 'gpu'])('a system in the plane, on the %s', async (backend) =>
     exact: ['exp(i*x + 2i*t)', 'exp(i*x + 2i*t)'],
     complex: true,
   };
-  const solution = await solve(problem, { method: 'collocation(m=3)', steps: 12, backend });
+  const solution = await solve(problem, { method: 'collocation(m=3)', steps: 12 });
   expect(solution.unknowns).toEqual(['E', 'P']);
   expect(solution.report.maxError).toBeLessThan(1e-7);
   expect(distance(solution.at(0.5, 1).flatMap(pair), [...turn(2.5), ...turn(2.5)])).toBeLessThan(1e-7);

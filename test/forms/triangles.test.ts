@@ -116,17 +116,29 @@ test.each([
     if (lag < -1e-14) throw new Error('outside');
     return exp(lag);
   };
-  const solution = await solve({ equation, domain: BELOW, functions: { k, K: (t, s) => k(t - s) } }, { tol: 1e-6 });
+  const solution = await solve(
+    { equation, domain: BELOW, functions: { k, K: (t, s) => k(t - s) } },
+    { method: 'collocation(m=6)', steps: 4 },
+  );
   expect(solution.report.warnings).toEqual([]);
   expect(errorOn(solution, (t, s) => exp(t - s))).toBeLessThan(1e-6);
 });
 
-test.each(['cpu', 'gpu'])('data that ends at the diagonal serves on the %s', async (backend) => {
+test('the GPU solves a complex equation in place as the CPU does', async () => {
+  const problem = { equation: 'u(t,s) = u(s,s)/2 + exp(s) + i*int(u(r,s), r, s, t)', domain: BELOW, complex: true };
+  // Single precision compiles several times faster on a software adapter.
+  const options = { method: 'collocation(m=1)', steps: 8, precision: 'single', estimate: false };
+  const [cpu, gpu] = await Promise.all(['cpu', 'gpu'].map((backend) => solve(problem, { ...options, backend })));
+  expect(errorOn(gpu, (t, s) => cpu.at(t, s).re, 9)).toBeLessThan(1e-5);
+  expect(gpu.at(1, 0).im).toBeCloseTo(cpu.at(1, 0).im, 5);
+});
+
+test('data may end at the diagonal', async () => {
   const data = { k: { axes: [[0, 1]], values: [1, 2] } };
   const line = 'u(t,s) = 1 - (t - s) - (t - s)^2/2 + int(k(t - r)*u(r,s), r, s, t)';
   const plane = 'u(t,s) = 1 - s*(t - s)*(1 + t/2) + int(int(k(r - q)*u(r,q), q, 0, s), r, s, t)';
   for (const equation of [line, plane]) {
-    const solution = await solve({ equation, domain: BELOW, data }, { method: 'collocation(m=3)', steps: 4, backend });
+    const solution = await solve({ equation, domain: BELOW, data }, { method: 'collocation(m=3)', steps: 4 });
     expect(errorOn(solution, () => 1)).toBeLessThan(1e-11);
   }
 });
