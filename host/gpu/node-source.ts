@@ -1,5 +1,5 @@
 // Adapters under Node, from Dawn. The variable VOLTERRA_ADAPTER picks one of the routes below; without it the
-// system's adapter is taken, and failing that SwiftShader.
+// system's adapter is taken, and failing that SwiftShader. Deno has WebGPU of its own, which then serves the system.
 
 import { readdirSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -34,7 +34,8 @@ const system: Route = {
   environment(hardwareOnly) {
     if (process.platform !== 'linux') return {};
     // Dawn and the drivers write their complaints straight to stderr, so they are not started in vain.
-    return (hardwareOnly && !hasGpuDevice()) || !loadVulkan() ? undefined : quietMesa();
+    if (hardwareOnly && !hasGpuDevice()) return undefined;
+    return globalThis.navigator?.gpu || loadVulkan() ? quietMesa() : undefined;
   },
   dawnOptions: [],
   remedy: `Install the graphics driver${process.platform === 'linux' ? ' and the Vulkan loader' : ''}, or use the CPU backend.`,
@@ -92,7 +93,8 @@ async function withEnvironment<T>(variables: Record<string, string>, action: () 
 async function adapterBy(route: Route, hardwareOnly: boolean): Promise<GPUAdapter | null> {
   const variables = route.environment(hardwareOnly);
   if (!variables) return null;
-  const { create } = await loadDawn();
+  const own = route === system ? globalThis.navigator?.gpu : undefined;
+  const create = own ? (): GPU => own : (await loadDawn()).create;
   return withEnvironment(variables, () => bestAdapter((route.instance ??= create(route.dawnOptions))));
 }
 

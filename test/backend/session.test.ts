@@ -71,6 +71,15 @@ describe.each(BACKENDS)('$name', ({ create }) => {
     });
   });
 
+  test('instances are written alike or each by itself, and read one after another', async () => {
+    await withSession(backend, { ...specOf([increment], 4), instances: 3 }, async (session) => {
+      session.write(0, Float64Array.of(10, 20));
+      session.writeEach(2, Float64Array.of(1, 2, 3, 4, 5, 6));
+      await session.run(increment, 3, 100, 1, noCheckpoint);
+      expect([...(await session.read(1, 3))]).toEqual([120, 101, 2, 120, 103, 4, 120, 105, 6]);
+    });
+  });
+
   test('a checkpoint reports progress, may read the heap, and ends the work by throwing', async () => {
     const rows = 64;
     const busy = routineOf((b) => {

@@ -3,10 +3,11 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import type { Backend } from '../../src/ir/backend.js';
 import type { Bool, Routine } from '../../src/ir/routine.js';
+import { Interpreter } from '../interpreter/backend.js';
 import { routineOf, mapper, noCheckpoint, sequence, specOf, withSession } from '../setup/routines.js';
 import { BACKENDS } from '../setup/platform.js';
 
-describe.each(BACKENDS)('$name', ({ create }) => {
+describe.each([...BACKENDS, { name: 'interpreter', create: async () => new Interpreter() }])('$name', ({ create }) => {
   let backend: Backend;
   beforeAll(async () => {
     backend = await create();
@@ -148,6 +149,14 @@ describe.each(BACKENDS)('$name', ({ create }) => {
     });
     const expected = sequence(100, (n) => [n, Math.abs(((n - 1) * n * (2 * n - 1)) / 6), 10]).flat();
     expect(await heapAfter(routine, 100, 300)).toEqual(expected);
+  });
+
+  test('a sum inside a spread is each iteration’s own', async () => {
+    const routine = routineOf(
+      (b) => b.spread(0, 5, (i) => b.store(i, b.sum(b.setting(0), (k) => [b.toReal(b.times(i, k))])[0])),
+      { width: 2 },
+    );
+    expect(await heapAfter(routine, 1, 5, [41])).toEqual(sequence(5, (i) => 820 * i));
   });
 
   test('comparisons and logic', async () => {

@@ -108,3 +108,36 @@ test('a very long loop is completed or reported, never cut short in silence', as
   });
   expect(outcome).toMatch(backend.adapter.includes('llvmpipe') ? /^200000$|cuts long loops short/ : /^200000$/);
 });
+
+test('two submissions are in flight while the news of a completion is late', async () => {
+  const device = await freshDevice();
+  const backend = await testGpu('single', device);
+  const done = device.queue.onSubmittedWorkDone.bind(device.queue);
+  let [flying, most] = [0, 0];
+  async function onSubmittedWorkDone() {
+    most = Math.max(most, ++flying);
+    await Promise.all([done(), new Promise((resolve) => setTimeout(resolve, 20))]);
+    flying--;
+    return undefined;
+  }
+  override(device, { queue: override(device.queue, { onSubmittedWorkDone }) });
+  await withSession(backend, specOf([count], 1), async (session) => {
+    const sweep = { rowFrom: 0, rowTo: 1, columnFrom: 0, columnTo: 40, cellWork: 1e6, uneven: false };
+    await session.march({ ...sweep, stages: [{ routine: count }] }, noCheckpoint);
+    expect(most).toBe(2);
+    expect([...(await session.read(0, 1))]).toEqual([40]);
+  });
+});
+
+test('no write is empty, as that would end a Deno process', async () => {
+  const device = await freshDevice();
+  const write = device.queue.writeBuffer.bind(device.queue);
+  const sizes: number[] = [];
+  const writeBuffer = (buffer, offset, data) => (sizes.push(data.byteLength), write(buffer, offset, data));
+  override(device, { queue: override(device.queue, { writeBuffer }) });
+  await withSession(await testGpu('single', device), specOf([count], 1), async (session) => {
+    session.write(0, new Float64Array(0));
+    session.write(0, Float64Array.of(1));
+  });
+  expect(Math.min(...sizes)).toBe(4);
+});

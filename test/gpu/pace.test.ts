@@ -1,5 +1,5 @@
-import { expect, test } from 'vitest';
-import { Forecast, type Rate, SUBMISSION_TIME } from '../../host/gpu/pace.js';
+import { expect, test, vi } from 'vitest';
+import { Forecast, idleLatency, paceFor, type Rate, SUBMISSION_TIME } from '../../host/gpu/pace.js';
 
 /** The times of successive full submissions, on a device with this true cost. */
 function submissions(rate: Rate, timePerOperation: number, count: number) {
@@ -32,4 +32,27 @@ test('a round trip, or the time of other work, says little about small work', ()
   mixed.learn(3 * SUBMISSION_TIME);
   expect(small.timePerOperation).toBeCloseTo(1, 3);
   expect(large.timePerOperation).toBeCloseTo(3, 3);
+});
+
+test('on a device that reports on a timer, the latency is its period and submissions stay long', async () => {
+  const TICK = 100;
+  vi.useFakeTimers();
+  const untilTick = () => new Promise((resolve) => setTimeout(resolve, TICK - (performance.now() % TICK)));
+  vi.advanceTimersByTime(93);
+  const measuring = idleLatency({ submit() {}, onSubmittedWorkDone: untilTick } as unknown as GPUQueue);
+  await vi.runAllTimersAsync();
+  vi.useRealTimers();
+  expect(await measuring).toBe(TICK);
+
+  const { submission } = paceFor(TICK);
+  const rate = { timePerOperation: 50 };
+  const times: number[] = [];
+  for (let clock = 0; times.length < 30; clock += times.at(-1)!) {
+    const [forecast, time] = [new Forecast(), submission / rate.timePerOperation];
+    forecast.add(rate, time);
+    forecast.learn(TICK * (Math.ceil((clock + time) / TICK) - Math.ceil(clock / TICK)), submission);
+    times.push(time);
+  }
+  expect(Math.min(...times.slice(5))).toBeGreaterThan(TICK);
+  expect(Math.max(...times)).toBeLessThan(1000);
 });

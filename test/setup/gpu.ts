@@ -14,6 +14,13 @@ export async function freshDevice() {
   return (await nodeGpuSource.adapter(false)).requestDevice();
 }
 
+/** The same under another name, so that it gets the teams and tiles that are written for hardware. */
+export async function hardwareLikeDevice() {
+  return override(await freshDevice(), {
+    adapterInfo: { vendor: 'disguised', architecture: 'adapter' } as GPUAdapterInfo,
+  });
+}
+
 /** A real device that reports smaller limits, and throws if anything goes past them. */
 export async function smallDevice(limits: Partial<Record<keyof GPUSupportedLimits, number>>) {
   const device = await freshDevice();
