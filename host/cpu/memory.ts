@@ -41,7 +41,8 @@ export function acquireMemory(bytes: number): WebAssembly.Memory {
   const spare = spares.findIndex((memory) => sizeOf(memory) >= bytes);
   if (spare >= 0) {
     const [memory] = spares.splice(spare, 1);
-    new Uint8Array(memory.buffer, 0, bytes).fill(0);
+    // Shared memory is filled one element at a time, so these are as wide as can be.
+    new Float64Array(memory.buffer, 0, Math.ceil(bytes / 8)).fill(0);
     return memory;
   }
   // Pages cost nothing until they are touched, and a rounder size fits more later sessions.

@@ -23,7 +23,8 @@ export interface Plan {
 const SHORTEST_TASK = 2e4;
 const LONGEST_TASK = 2e6;
 const SHARED_FRONT = 1e5;
-const SHARED_JOB = 1e6;
+/** Waking a worker takes a message, and it a new instance of the module: a few tenths of a millisecond. */
+const SHARED_JOB = 3e6;
 /** Tasks for each thread in a phase, so that all finish at nearly the same time. */
 const TASKS_PER_THREAD = 12;
 

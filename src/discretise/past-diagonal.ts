@@ -1,5 +1,6 @@
-import { substitute, subtract, symbol } from '../expression/build.js';
+import { rewriter, subtract, symbol } from '../expression/build.js';
 import { derivative } from '../expression/derivative.js';
+import type { Parameters } from '../expression/evaluate.js';
 import { type Expr, Role, nodesOf } from '../expression/expr.js';
 import { type Interval, bounds } from '../expression/interval.js';
 import { roughAtZerosOf } from '../expression/switches.js';
@@ -9,33 +10,45 @@ const DISTANCE = symbol('%distance');
 /** An exponential may grow by this many e-folds over one step. */
 const MOST_GROWTH = 2;
 
+/** For some values of the parameters, and the length of a step. */
+export type SmoothnessTest = (parameters: Parameters, reach: number) => boolean;
+
+/** What the bounds of an expression near the diagonal must meet. */
+type Condition = readonly [Expr, (range: Interval, reach: number) => boolean];
+
+const isDefined: Condition[1] = (range) => !range.some(Number.isNaN);
+const keepsSign: Condition[1] = ([lo, hi]) => lo > 0 || hi < 0;
+const isSlowRate: Condition[1] = (range, reach) => range.every((rate) => Math.abs(rate) * reach <= MOST_GROWTH);
+
 /**
- * Whether every kernel is provably smooth and tame within `reach` of the diagonal of this axis, on both sides.
+ * Tells whether every kernel is provably smooth and tame near the diagonal of this axis, on both sides.
  * Then a method may evaluate it with the source a little after the target.
  */
-export function isSmoothPastDiagonal(model: Model, axis: number, reach: number): boolean {
-  const box = new Map<string, Interval>([[DISTANCE.key, [-reach, reach]]]);
-  model.axes.forEach(({ start, end }, i) =>
-    [TARGET[i], SOURCE[i]].forEach(({ key }) => box.set(key, [0, end - start])),
+export function smoothnessPastDiagonal({ integrals, axes }: Model, axis: number): SmoothnessTest {
+  // Other ranges do not use the method's own quadrature.
+  const plain = integrals.filter(
+    ({ ranges: { [axis]: range } }) => range.kind === 'interval' && range.lag === 0 && range.power === 0,
   );
-  const near = (expr: Expr): Interval =>
-    bounds(substitute(expr, [[SOURCE[axis], subtract(TARGET[axis], DISTANCE)]]), box, model.parameters);
-  const keepsSign = (expr: Expr): boolean => near(expr)[0] > 0 || near(expr)[1] < 0;
-
-  const isSmooth = (node: Expr): boolean => {
-    if (!(node.roles & TARGET[axis].roles) || !(node.roles & (SOURCE[axis].roles | Role.sourceValue))) return true;
-    if (node.kind === 'external' || near(node).some(Number.isNaN)) return false;
+  const mixed = nodesOf(plain.map(({ kernel }) => kernel)).filter(
+    ({ roles }) => roles & TARGET[axis].roles && roles & (SOURCE[axis].roles | Role.sourceValue),
+  );
+  if (mixed.some(({ kind }) => kind === 'external')) return () => false;
+  const near = rewriter((expr) => (expr.key === SOURCE[axis].key ? subtract(TARGET[axis], DISTANCE) : undefined));
+  const conditions = mixed.flatMap((node): Condition[] => {
     const switching = roughAtZerosOf(node);
-    if (switching) return keepsSign(switching);
     const grows = node.kind === 'call' && ['exp', 'sinh', 'cosh'].includes(node.name);
-    return (
-      !grows || near(derivative(node.args[0], SOURCE[axis])).every((rate) => Math.abs(rate) * reach <= MOST_GROWTH)
-    );
-  };
-  return model.integrals.every(({ kernel, ranges }) => {
-    const range = ranges[axis];
-    // Other ranges do not use the method's own quadrature.
-    const plain = range.kind === 'interval' && range.lag === 0 && range.power === 0;
-    return !plain || nodesOf([kernel]).every(isSmooth);
+    const defined: Condition = [near(node), isDefined];
+    if (switching) return [defined, [near(switching), keepsSign]];
+    return grows ? [defined, [near(derivative(node.args[0], SOURCE[axis])), isSlowRate]] : [defined];
   });
+  const box = new Map<string, Interval>(
+    axes.flatMap(({ start, end }, i) => [TARGET[i], SOURCE[i]].map(({ key }) => [key, [0, end - start]])),
+  );
+  return (parameters, reach) => {
+    box.set(DISTANCE.key, [-reach, reach]);
+    return conditions.every(([expr, holds]) => holds(bounds(expr, box, parameters), reach));
+  };
 }
+
+export const isSmoothPastDiagonal = (model: Model, axis: number, reach: number): boolean =>
+  smoothnessPastDiagonal(model, axis)(model.parameters, reach);

@@ -118,7 +118,9 @@ export function compilePass(
       heap.realCount -
       8 * (axes[0].targets.length + axes[1].targets.length + 100) * model.unknowns.length,
   );
-  const grid = layOutGrid(discrete, options.wantedRows, spare / model.unknowns.length);
+  // A march that follows a schedule cannot go slab by slab.
+  const room = packed.some(({ sum }) => sum?.schedule) ? Infinity : spare / model.unknowns.length;
+  const grid = layOutGrid(discrete, options.wantedRows, room);
 
   const spec: ProgramSpec = {
     epsilon: traits.epsilon,

@@ -1,7 +1,7 @@
 // A pass, laid out for the engine; and which other passes can share that layout.
 
 import { selfContained, sharedMeshes } from '../discretise/diagonal.js';
-import { isSmoothPastDiagonal } from '../discretise/past-diagonal.js';
+import { isSmoothPastDiagonal, smoothnessPastDiagonal } from '../discretise/past-diagonal.js';
 import type { AxisPlan, Mesh } from '../discretise/rule.js';
 import type { Traits } from '../ir/backend.js';
 import { equalNumbers } from '../known/samples.js';
@@ -33,16 +33,20 @@ function longestInterval({ points }: Mesh): number {
 }
 
 /** For each axis, whether the kernel may be evaluated for the length of a step past the diagonal. */
-function pastDiagonal({ run, request }: Member, reaches: readonly number[], task: string): boolean[] {
-  return run.shared(task, request.model, (model) =>
-    reaches.map((reach, axis) => isSmoothPastDiagonal(model, axis, reach)),
-  );
+function pastDiagonal({ run, request: { model } }: Member, reaches: readonly number[]): boolean[] {
+  // A test may hold the data of the model that it was made for, so where there is data its answer is shared instead.
+  if (model.data?.size)
+    return run.shared(`smooth for ${reaches.join()}`, model, (own) =>
+      reaches.map((reach, axis) => isSmoothPastDiagonal(own, axis, reach)),
+    );
+  const tests = run.shared('smoothness', model, (own) => own.axes.map((_, axis) => smoothnessPastDiagonal(own, axis)));
+  return tests.map((test, axis) => test(model.parameters, reaches[axis]));
 }
 
 export function jobFor({ run, request }: Member): Job {
   const meshes = sharedMeshes(request.model, request.meshes);
   const reaches = meshes.map(longestInterval);
-  const smooth = pastDiagonal({ run, request }, reaches, `smooth ${reaches.join()}`);
+  const smooth = pastDiagonal({ run, request }, reaches);
   const axisPlans = request.rules.map((rule, axis) =>
     selfContained(request.model, rule, rule.layout(meshes[axis], { pastDiagonal: smooth[axis] }), axis),
   );
@@ -76,13 +80,13 @@ export function sharing<T extends Member>(job: Job, others: readonly T[]): T[] {
   const { request, axisPlans, discrete } = job;
   if (others.length === 0) return [];
   const reaches = request.meshes.map(longestInterval);
-  const task = `smooth ${reaches.join()}`;
-  const smooth = pastDiagonal(job, reaches, task);
+
+  const smooth = pastDiagonal(job, reaches);
   // An opening takes numbers from the values of the problem, and may warn of them.
   const opensAlike = ({ request: { model } }: Member): boolean => {
     if (discrete.model === request.model) return true;
     const opened = withOpenings(model, request.rules, axisPlans);
     return opened.warnings.length === model.warnings.length && haveOneForm(discrete.model, opened);
   };
-  return others.filter((other) => sameLists(smooth, pastDiagonal(other, reaches, task)) && opensAlike(other));
+  return others.filter((other) => sameLists(smooth, pastDiagonal(other, reaches)) && opensAlike(other));
 }

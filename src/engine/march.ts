@@ -7,12 +7,13 @@ import { startsOf } from '../numerics/integers.js';
 import type { CompiledPass } from './compile.js';
 import type { DiscreteModel } from './layout/discrete-model.js';
 import { hostCalls } from './layout/externals.js';
+import { mapPair } from './layout/geometry.js';
 import type { GridLayout } from './layout/grid.js';
 import type { Instance } from './layout/heap.js';
 import { itemsPerCell } from './spec/exchange.js';
 import { type Failure, RECORD_SIZE, firstFailure } from './spec/failure.js';
 import { expressionsOf } from './spec/node-equations.js';
-import type { SumPlan } from './sums/sum-method.js';
+import type { Schedule, SumPlan } from './sums/sum-method.js';
 
 /** Takes an instance's solved row slots from `firstRow` on: all columns of one unknown, row-major. */
 export type SlabSink = (instance: number, unknown: number, firstRow: number, values: Float64Array) => void;
@@ -37,9 +38,6 @@ const UPLOAD_PIECE = 2 ** 13;
 /** For many instances, pieces are no shorter than this, as each costs every instance a look-up. */
 const SHORTEST_PIECE = 256;
 
-/** Sweeps shorter than this reach no checkpoint of the backend, so the march makes its own. */
-const CHECKPOINT_MS = 100;
-
 /** Thrown once every instance has failed. */
 class Stop extends Error {}
 
@@ -54,6 +52,9 @@ class March {
   /** By instance. */
   readonly failures: (Failure | undefined)[] = [];
   private readonly stages: Stage[];
+  /** Without the work of the calls between tiles. */
+  private readonly cellWork: number;
+  private cellsDone = 0;
 
   constructor(
     private readonly session: Session,
@@ -65,6 +66,9 @@ class March {
   ) {
     const { spec, sums } = compiled;
     const perCell = itemsPerCell(spec);
+    const calls = sums.flatMap((sum) => sum?.schedule ?? []).flatMap((tile) => tile.calls);
+    const inCells = calls.reduce((left, { items, itemWork }) => left - items * itemWork, work);
+    this.cellWork = Math.max(inCells, work / 10) / (discrete.axes[0].steps * discrete.axes[1].steps);
     this.stages = compiled.routines.stages.map(({ routine, items, part }) => {
       if (items === 'lines') return { routine, itemStart: sums[part!]!.lineStart };
       return items === 'rows' || perCell === 1
@@ -98,43 +102,41 @@ class March {
     if (this.failures.every(Boolean)) throw new Stop();
   }
 
-  private async sweep(rowFrom: number, rowTo: number, columnFrom: number, columnTo: number): Promise<void> {
-    const [rows, columns] = this.discrete.axes.map(({ steps }) => steps);
-    const uneven = this.compiled.sums.some((sum) => sum?.lineStart);
-    const done = (fraction: number): number =>
-      (rowFrom * columns + columnFrom + fraction * (rowTo - rowFrom) * (columnTo - columnFrom)) / (rows * columns);
-    await this.session.march(
-      { stages: this.stages, rowFrom, rowTo, columnFrom, columnTo, uneven, cellWork: this.work / (rows * columns) },
-      async (fraction) => {
-        this.options.onCheckpoint(done(fraction));
-        await this.checkFailures();
-      },
-    );
+  private async checkpoint(cells: number): Promise<void> {
+    const [rows, columns] = this.discrete.axes;
+    this.options.onCheckpoint(cells / (rows.steps * columns.steps));
+    await this.checkFailures();
   }
 
-  /** These rows, with a stop wherever a sum has work for the host. */
-  private async solveRows(rowFrom: number, rowTo: number): Promise<void> {
-    const { session, options } = this;
-    const { heap, spec, sums } = this.compiled;
-    const {
-      steps,
-      plan: { slotStart },
-    } = this.discrete.axes[1];
-    const onHost = sums.flatMap((sum) => sum?.onHost ?? []);
-    const stride = onHost[0]?.columns ?? steps;
-    for (let from = 0, checkedAt = performance.now(); ; from += stride) {
-      const end = Math.min(steps, from + stride);
-      await this.sweep(rowFrom, rowTo, from, end);
-      if (end === steps) return;
-      const slots: Float64Array[] = [];
-      for (const values of spec.grid.values)
-        slots.push(await session.read(heap.valueOf(values) + slotStart[from], slotStart[end] - slotStart[from]));
-      for (const sum of onHost) await sum.advance(session, end, slots);
-      if (performance.now() - checkedAt < CHECKPOINT_MS) continue;
-      await options.pause();
-      options.onCheckpoint(end / steps);
-      await this.checkFailures();
-      checkedAt = performance.now();
+  private async sweep([[rowFrom, rowTo], [columnFrom, columnTo]]: Schedule[number]['steps']): Promise<void> {
+    const uneven = this.compiled.sums.some((sum) => sum?.uneven);
+    const cells = (rowTo - rowFrom) * (columnTo - columnFrom);
+    await this.session.march(
+      {
+        stages: this.stages,
+        rowFrom,
+        rowTo,
+        columnFrom,
+        columnTo,
+        uneven,
+        cellWork: this.cellWork,
+      },
+      (fraction) => this.checkpoint(this.cellsDone + fraction * cells),
+    );
+    this.cellsDone += cells;
+  }
+
+  /** In one sweep; or tile by tile, where a sum has work between them. */
+  private async solveGrid(): Promise<void> {
+    const { sums, routines } = this.compiled;
+    const tiles = sums.find((sum) => sum?.schedule)?.schedule;
+    if (!tiles) return this.sweep(mapPair(this.discrete.axes, ({ steps }) => [0, steps]));
+    const checkpoint = (): Promise<void> => this.checkpoint(this.cellsDone);
+    for (const [tile, { steps }] of tiles.entries()) {
+      await this.sweep(steps);
+      for (const [part, sum] of sums.entries())
+        for (const { routine, items, front, itemWork } of sum?.schedule?.[tile].calls ?? [])
+          await this.session.run(routines.called[part]![routine], items, front, itemWork, checkpoint);
     }
   }
 
@@ -164,7 +166,10 @@ class March {
     const whole = sink ? undefined : new Float64Array(rows * columns * spec.grid.values.length);
     for (let from = 0, to = 0; from < steps; from = to) {
       while (to < steps && slotStart[to + 1] - slotStart[from] <= slabRows) to++;
-      await this.solveRows(from, to);
+      await this.sweep([
+        [from, to],
+        [0, this.discrete.axes[1].steps],
+      ]);
       await this.checkFailures();
       // The rows of a slab may wrap around the end of the held ones.
       for (let row = slotStart[from], count = 0; row < slotStart[to]; row += count) {
@@ -194,7 +199,7 @@ class March {
         async () => options.onCheckpoint(0),
       );
     if (grid.slabs) return this.bySlabs(grid.slabs);
-    await this.solveRows(0, rows.steps);
+    await this.solveGrid();
     await this.checkFailures();
     if (!options.sink) return session.take(heap.valueOf(spec.grid.values[0]), grid.size * spec.grid.values.length);
     await this.readLasting(options.sink);

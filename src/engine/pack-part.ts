@@ -75,9 +75,9 @@ export class PartPacker {
     };
   }
 
-  private exchange({ quadratures }: Part, data: PartData, errorBound: Expr | undefined): Exchange {
+  private exchange(rows: QuadratureGeometry, data: PartData, errorBound: Expr | undefined): Exchange {
     const { heap } = this;
-    const [rows] = quadratures;
+
     const nodes = rows.axis.targets.length * this.mostColumnTargets;
     return {
       history: heap.zeros(nodes),
@@ -96,8 +96,8 @@ export class PartPacker {
       name: `%R${index}`,
       weights: (quadrature, rate) => this.weights(quadrature, rate),
     };
-    const { quadratures } = part;
-    const { integrals, kernels, value } = plan.split?.(context) ?? this.whole(part, plan, context.name);
+    const split = plan.split?.(context) ?? this.whole(part, plan, context.name);
+    const { integrals, kernels, value, quadratures = part.quadratures } = split;
     const slopes = this.discrete.model.unknowns.map((_, c) =>
       kernels.map((kernel) => derivative(kernel, sourceValue(c))),
     );
@@ -121,7 +121,7 @@ export class PartPacker {
     if (!plan.pack) return packed;
 
     if (tables.needsRealTargets(integrands.outputs)) throw needsHost('a function in the kernel');
-    const exchange = this.exchange(part, data, value.errorBound);
+    const exchange = this.exchange(quadratures[0], data, plan.split ? undefined : value.errorBound);
     const sum = plan.pack(data, context);
     return { ...packed, sum, data: { ...data, exchange: { ...exchange, stored: sum.stored }, history: sum.history } };
   }

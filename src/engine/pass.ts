@@ -80,6 +80,7 @@ async function runJob(job: Job, backend: Backend, companions: Companion[]): Prom
     discrete,
     traits: backend.traits,
     accuracy: sumAccuracy(request, backend.traits),
+    sameEquations: run.options.steps !== undefined,
     pause: () => run.pause(),
   };
   const planners = discrete.parts.map((part) => new SumPlanner(part, context, run.options.sum === 'direct'));

@@ -6,27 +6,32 @@ import { type ModelValues, agreesWith } from '../model/values.js';
 import { type Part, splitFactors } from './layout/discrete-model.js';
 import { anyRange } from './pilot.js';
 import type { Failure } from './spec/failure.js';
+import { byAxisSum } from './sums/by-axis/by-axis.js';
 import { directPlan } from './sums/direct/direct.js';
-import { fftSum } from './sums/fft/fft.js';
+import { fftSum, planarFftSum } from './sums/fft/fft.js';
 import { hierarchicalSum } from './sums/hierarchical/hierarchical.js';
 import { KernelSampler, type SolutionRange } from './sums/kernel-sampler.js';
 import { lowRankSum } from './sums/low-rank/low-rank.js';
 import { separableSum } from './sums/separable/separable.js';
-import type { SumContext, SumMethod, SumPlan } from './sums/sum-method.js';
+import type { SumContext, SumCost, SumMethod, SumPlan } from './sums/sum-method.js';
 
 /** From the fastest to the safest. The direct sum serves where none of them does. */
-const FAST_SUMS: readonly SumMethod[] = [separableSum, fftSum, lowRankSum, hierarchicalSum];
+const FAST_SUMS: readonly SumMethod[] = [separableSum, byAxisSum, fftSum, lowRankSum, planarFftSum, hierarchicalSum];
 
 /** A direct sum of fewer operations is over before an analysis would be. */
 const WORK_WORTH_ANALYSIS = 6e7;
+/** The same for a plan in reserve, whose operations are plain sums of products and so several times faster. */
+const WORK_WORTH_BEATING = 3e8;
 
-export type PlannerContext = Pick<SumContext, 'discrete' | 'traits' | 'accuracy' | 'pause'>;
+export type PlannerContext = Pick<SumContext, 'discrete' | 'traits' | 'accuracy' | 'sameEquations' | 'pause'>;
 
 export class SumPlanner {
   /** The plan to march with. Absent at first, and after it was rejected. */
   plan?: SumPlan;
   private readonly direct: SumPlan;
-  private readonly methods: SumMethod[];
+  private methods: SumMethod[];
+  /** A plan that later methods may beat, with the methods to go on with if it is rejected. */
+  private reserve?: { readonly plan: SumPlan; readonly later: SumMethod[] };
   /** Whether any method was worth an analysis of the kernel. */
   private readonly hadChoice: boolean;
   private rejected = 0;
@@ -48,9 +53,9 @@ export class SumPlanner {
 
   /** Sets `plan`, unless the next method needs to know where the solution lies and `range` is absent. */
   async choose(range?: (wide: boolean) => SolutionRange): Promise<void> {
-    const { part, context, direct, methods } = this;
-    while (!this.plan && methods.length > 0) {
-      const [method] = methods;
+    const { part, context } = this;
+    while (!this.plan && this.methods.length > 0) {
+      const [method] = this.methods;
       if (method.samplesKernel && !this.sampler) {
         const { mixed } = splitFactors(part.kernel);
         const expected =
@@ -58,10 +63,27 @@ export class SumPlanner {
         if (!expected) return;
         this.sampler = new KernelSampler(mixed, context.discrete, expected, context.accuracy);
       }
-      this.plan = await method.plan(part, { ...context, direct, rejected: this.rejected, sampler: this.sampler });
-      if (!this.plan) this.skipMethod();
+      const plan = await method.plan(part, {
+        ...context,
+        direct: this.toBeat,
+        rejected: this.rejected,
+        sampler: this.sampler,
+      });
+      if (plan && method.growsFaster) {
+        this.reserve = { plan, later: this.methods.slice(1) };
+        this.methods = this.reserve.later.filter(() => plan.work >= WORK_WORTH_BEATING);
+      } else if (plan) this.plan = plan;
+      else this.skipMethod();
     }
-    this.plan ??= direct;
+    this.plan ??= this.reserve?.plan ?? this.direct;
+  }
+
+  private get toBeat(): SumCost {
+    const { direct, reserve } = this;
+    // As many evaluations as the direct sum would make in the same time.
+    return reserve
+      ? { work: reserve.plan.work, evaluations: (direct.evaluations * reserve.plan.work) / direct.work }
+      : direct;
   }
 
   /** Tells which other values its plan serves as well as one of their own would. */
@@ -78,10 +100,13 @@ export class SumPlanner {
   /** Drops the plan if the failure may be its fault, and says so. */
   reject({ kind }: Failure): boolean {
     if (!(kind === 'sum' ? this.plan!.checked : kind === 'not-finite' && this.plan!.strays)) return false;
-    this.distrustsPilot ||= this.methods[0].samplesKernel;
-    // More caution does not keep a sum from straying.
-    if (kind === 'sum') this.rejected++;
-    else this.skipMethod();
+    if (this.reserve && this.plan === this.reserve.plan) [this.methods, this.reserve] = [this.reserve.later, undefined];
+    else {
+      this.distrustsPilot ||= this.methods[0].samplesKernel;
+      // More caution does not keep a sum from straying.
+      if (kind === 'sum') this.rejected++;
+      else this.skipMethod();
+    }
     this.plan = this.sampler = undefined;
     return true;
   }

@@ -3,7 +3,7 @@
 import type { Program, Routine } from '../ir/routine.js';
 import { cellRoutine } from './cell/routine.js';
 import { hostCalls } from './layout/externals.js';
-import { type ProgramSpec, type StageSpec, specKey } from './spec/program-spec.js';
+import { type HistoryRoutines, type ProgramSpec, type StageSpec, specKey } from './spec/program-spec.js';
 
 export interface Routines {
   readonly program: Program;
@@ -11,6 +11,8 @@ export interface Routines {
   readonly tables: readonly Routine[];
   /** For each cell, in order; each with the part whose history it sums, if any. */
   readonly stages: readonly (StageSpec & { readonly part?: number })[];
+  /** By part. */
+  readonly called: readonly HistoryRoutines['called'][];
 }
 
 /** A solve to a tolerance needs a few programs, and the playground alternates between a dozen problems. */
@@ -27,11 +29,21 @@ function write(spec: ProgramSpec, settingCount: number): Routines {
     ...stagesOf('after'),
   ];
   const tables = histories.flatMap((history) => history?.tables ?? []);
+  const called = histories.map((history) => history?.called);
   const hostArities = hostCalls(spec.externals).map(({ arity }) => arity);
   return {
-    program: { routines: [...tables, ...stages.map(({ routine }) => routine)], settingCount, hostArities },
+    program: {
+      routines: [
+        ...tables,
+        ...stages.map(({ routine }) => routine),
+        ...called.flatMap((named) => Object.values(named ?? {})),
+      ],
+      settingCount,
+      hostArities,
+    },
     tables,
     stages,
+    called,
   };
 }
 

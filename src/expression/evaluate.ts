@@ -24,6 +24,10 @@ function powerOperation(r: Float64Array, out: number, base: number, at: number, 
       return (count) => {
         for (let i = 0; i < count; i++) r[out + i] = 1 / r[base + i];
       };
+    case -0.5:
+      return (count) => {
+        for (let i = 0; i < count; i++) r[out + i] = 1 / Math.sqrt(r[base + i]);
+      };
     case 0.5:
       return (count) => {
         for (let i = 0; i < count; i++) r[out + i] = Math.sqrt(r[base + i]);
@@ -71,6 +75,7 @@ function operation(expr: Expr, r: Float64Array, out: number, args: number[]): Op
       const { external } = expr;
       return (count) => {
         if (args.length === 1) for (let i = 0; i < count; i++) r[out + i] = external.evaluate(r[a + i]);
+        else if (args.length === 2) for (let i = 0; i < count; i++) r[out + i] = external.evaluate(r[a + i], r[b + i]);
         else for (let i = 0; i < count; i++) r[out + i] = external.evaluate(...args.map((arg) => r[arg + i]));
       };
     }

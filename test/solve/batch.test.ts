@@ -41,7 +41,7 @@ describe('a member gets what solve gives it', () => {
     ['a start from a series', 'y(t) = a - int(y(s)^2, s, 0, t)', sweep([1, 2]), fixed(8, 'twostep(start=taylor)'), undefined],
     ['a known integral of data', 'y(t) = int(k(s), s, 0, t) - int(y(s), s, 0, t)', withData(2, () => ({ k: walk(5) })), fixed(10), [1, 1]],
     ['sampled kernels', 'y(t) = k(t) - int(k(t - s)*y(s), s, 0, t)', withData(3, () => ({ k: walk(8) })), fixed(16), [3]],
-    ['sampled kernels by FFT', 'y(t) = 1 - int(k(t - s)*y(s), s, 0, t)', withData(2, () => ({ k: walk(50, 'cubic') })), fixed(6000, 'trapezoid'), undefined],
+    ['sampled kernels by FFT', 'y(t) = 1 - int(k(t - s)*y(s), s, 0, t)', withData(2, () => ({ k: walk(50, 'cubic') })), fixed(6000, 'trapezoid'), [2]],
     ['splines and their slopes', "y(t) = k(t)^2 + k(0.5) - int(k'(s)*y(s), s, 0, t)", withData(3, () => ({ k: walk(8, 'cubic') })), fixed(16), [3]],
     ['data inside data, whose reach is checked', 'y(t) = k(k(t)/9) - int(y(s), s, 0, t)', withData(3, () => ({ k: walk(8, 'cubic') })), fixed(16), [1, 1, 1]],
     ['data of other lengths', 'y(t) = k(t) - int(y(s), s, 0, t)', [4, 5, 4].map((steps) => ({ data: { k: walk(steps) } })), fixed(20), [2, 1]],

@@ -31,7 +31,13 @@ describe.each(BACKENDS)('on the $name', ({ options }) => {
 describe('fast sums give the direct answer', () => {
   test.each([
     ['the unknown inside the kernel', example('urysohn'), GRID, 'low-rank'],
-    ['a high rank', example('peaked'), { ...GRID, steps: 200 }, 'hierarchical'],
+    ['a convolution of high rank', example('peaked'), GRID, 'fft'],
+    [
+      'a high rank',
+      planar('-0.1*u(z,s)/(0.01 + x*z/100 + (x - z)^2 + (t - s)^2)'),
+      { ...GRID, steps: 200 },
+      'hierarchical',
+    ],
     [
       'a kink on the diagonal',
       planar('cos(abs(x^2 - z^2) + abs(sin(t) - sin(s))*u(z,s))'),
@@ -165,9 +171,8 @@ describe('a sampled convolution kernel', () => {
   });
 
   test('on the GPU too', async () => {
-    expect(await strategyOf(problem, { method: 'collocation(m=4)', steps: 350, estimate: false, backend: 'gpu' })).toBe(
-      'fft',
-    );
+    const options = { method: 'trapezoid', steps: 1500, estimate: false, backend: 'gpu', precision: 'single' };
+    expect(await strategyOf(problem, options, 5e-6)).toBe('fft');
   });
 });
 

@@ -43,13 +43,13 @@ export class CellSystem {
   private historyOf(part: PartData, node: CellNode): Real[] {
     const { b, at } = this.cell;
     const views = this.cell.views(part);
-    return part.integrals.map(({ weights, state }) => {
+    return part.integrals.map(({ weights, state, history = part.exchange?.history }) => {
       if (state)
         return new RunningSum(b, views, weights, state).history(
           views[0].partial(node.row),
           views[1].partial(node.column),
         );
-      return part.exchange ? b.load(element(b, part.exchange.history, exchangeIndex(b, at, node.row, node.column))) : 0;
+      return history ? b.load(element(b, history, exchangeIndex(b, at, node.row, node.column))) : 0;
     });
   }
 

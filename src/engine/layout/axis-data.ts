@@ -1,10 +1,10 @@
 // Packs the tables of an axis rule into the heap. The results describe them to the routines; see axis-view.ts.
 
 import type { SlotMap } from '../../discretise/rule.js';
-import { intsOf } from '../../numerics/integers.js';
 import { type AxisGeometry, type QuadratureGeometry, sourceCount } from './geometry.js';
 import { type Heap, type Sequence, type Setting, isFixed } from './heap.js';
-import { weightStarts } from './weights.js';
+import type { Stretches } from './stretches.js';
+import { weightCount } from './weights.js';
 
 /** A run of elements for each step. */
 export interface Runs {
@@ -42,66 +42,61 @@ export interface QuadratureData {
   readonly weightStart: Sequence;
 }
 
-function packRuns(heap: Heap, starts: Int32Array): Runs {
-  const sizes = intsOf(starts.length - 1, (step) => starts[step + 1] - starts[step]);
-  return { start: heap.sequence(starts), size: heap.sequence(sizes), most: sizes.reduce((a, b) => Math.max(a, b)) };
+function packRuns(heap: Heap, stretches: Stretches, size: (step: number) => number): Runs {
+  return { start: heap.starts(stretches, size), size: heap.sequence(stretches, size), most: stretches.most(size) };
 }
 
-function packSlotMaps(heap: Heap, steps: number, mapOf: (step: number) => SlotMap): SlotMapData {
+function packSlotMaps(heap: Heap, stretches: Stretches, mapOf: (step: number) => SlotMap): SlotMapData {
   const places = new Map<SlotMap, number>();
   const weights: number[] = [];
-  const starts = intsOf(steps, (step) => {
-    const map = mapOf(step);
-    if (!places.has(map)) {
-      places.set(map, weights.length);
-      for (const row of map.rows) weights.push(...row);
-    }
-    return places.get(map)!;
-  });
-  const widths = intsOf(steps, (step) => mapOf(step).rows[0]?.length ?? 0);
+  for (const map of new Set(stretches.firsts.map(mapOf))) {
+    places.set(map, weights.length);
+    for (const row of map.rows) weights.push(...row);
+  }
+  const width = (step: number): number => mapOf(step).rows[0]?.length ?? 0;
   const isMean = places.size === 1 && weights.length > 0 && weights.every((weight) => weight === weights[0]);
   return {
     weights: isMean ? weights[0] : heap.reals(Float64Array.from(weights)),
-    start: places.size === 1 ? heap.sequence(starts) : { table: heap.ints(starts) },
-    offset: heap.sequence(intsOf(steps, (step) => mapOf(step).offset)),
-    width: heap.sequence(widths),
-    widest: widths.reduce((a, b) => Math.max(a, b), 1),
+    start: heap.sequence(stretches, (step) => places.get(mapOf(step))!),
+    offset: heap.sequence(stretches, (step) => mapOf(step).offset),
+    width: heap.sequence(stretches, width),
+    widest: Math.max(1, stretches.most(width)),
   };
 }
 
-export function packAxis(heap: Heap, { plan, steps, targetStart }: AxisGeometry): AxisData {
-  const { rules, slotStart } = plan;
-  const carries = slotStart[steps] > targetStart[steps];
+export function packAxis(heap: Heap, { plan: { rules }, steps, stretches }: AxisGeometry): AxisData {
+  const carried = (step: number): number => rules[step].carried.rows.length;
   return {
     single: steps === 1,
-    targets: packRuns(heap, targetStart),
-    slotStart: heap.sequence(slotStart),
-    carried: carries
-      ? {
-          count: heap.sequence(intsOf(steps, (step) => rules[step].carried.rows.length)),
-          map: packSlotMaps(heap, steps, (step) => rules[step].carried),
-        }
-      : undefined,
+    targets: packRuns(heap, stretches, (step) => rules[step].targets.length),
+    slotStart: heap.starts(stretches, (step) => rules[step].targets.length + carried(step)),
+    carried:
+      stretches.most(carried) > 0
+        ? {
+            count: heap.sequence(stretches, carried),
+            map: packSlotMaps(heap, stretches, (step) => rules[step].carried),
+          }
+        : undefined,
   };
 }
 
 export function packQuadrature(heap: Heap, quadrature: QuadratureGeometry): QuadratureData {
-  const { tables, axis, points, pointStart, sourceStart } = quadrature;
-  const distinct = [...new Set(tables.filter((table, step) => table !== tables[step - 1]))];
+  const { tables, axis, points, stretches } = quadrature;
+  const distinct = stretches.firsts.map((step) => tables[step]);
   const stride = distinct.find(({ partial }) => partial.length > 1)?.partial[1].first ?? 0;
   const strided = distinct.every(({ partial }) => partial.every(({ first }, a) => first === a * stride));
   return {
-    points: packRuns(heap, pointStart),
-    values: points === axis.targets ? undefined : packSlotMaps(heap, axis.steps, (step) => tables[step].values),
+    points: packRuns(heap, stretches, (step) => tables[step].points.length),
+    values: points === axis.targets ? undefined : packSlotMaps(heap, stretches, (step) => tables[step].values),
     partialFirst: strided ? stride : heap.ints(tables.flatMap(({ partial }) => partial.map(({ first }) => first))),
-    partialLength: heap.sequence(intsOf(axis.steps, (step) => tables[step].partial[0].weights.length)),
+    partialLength: heap.sequence(stretches, (step) => tables[step].partial[0].weights.length),
     finished: sourceCount(quadrature)
       ? {
-          ...packRuns(heap, sourceStart),
-          first: heap.sequence(intsOf(axis.steps, (step) => tables[step].finished.first)),
+          ...packRuns(heap, stretches, (step) => tables[step].finished.weights.length),
+          first: heap.sequence(stretches, (step) => tables[step].finished.first),
         }
       : undefined,
-    weightStart: heap.sequence(weightStarts(quadrature)),
+    weightStart: heap.starts(stretches, (step) => weightCount(tables[step])),
   };
 }
 

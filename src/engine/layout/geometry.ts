@@ -1,9 +1,9 @@
 // Where the targets and sources of an axis lie, and what weights they carry.
 
-import type { AxisPlan, AxisQuadrature } from '../../discretise/rule.js';
+import type { AxisPlan, AxisQuadrature, StepQuadrature, StepRule } from '../../discretise/rule.js';
 import type { Expr } from '../../expression/expr.js';
 import { SOURCE, TARGET } from '../../model/model.js';
-import { startsOf } from '../../numerics/integers.js';
+import { Stretches } from './stretches.js';
 
 /** The engine always marches rows and columns. A one-dimensional problem is a single row. */
 export interface AxisGeometry {
@@ -13,12 +13,16 @@ export interface AxisGeometry {
   readonly source: Expr;
   readonly plan: AxisPlan;
   readonly steps: number;
+  /** Of steps with one rule. */
+  readonly stretches: Stretches;
   readonly targetStart: Int32Array;
   readonly targets: Float64Array;
 }
 
 export interface QuadratureGeometry extends AxisQuadrature {
   readonly axis: AxisGeometry;
+  /** Of steps with one rule and one table. */
+  readonly stretches: Stretches;
   readonly pointStart: Int32Array;
   readonly points: Float64Array;
   /** The running count of finished points. */
@@ -32,52 +36,73 @@ export function mapPair<T, U>(pair: Pair<T>, map: (item: T, side: 0 | 1) => U): 
   return [map(pair[0], 0), map(pair[1], 1)];
 }
 
-function coordinates(plan: AxisPlan, starts: Int32Array, positions: (step: number) => readonly number[]): Float64Array {
+function coordinates(
+  plan: AxisPlan,
+  stretches: Stretches,
+  positions: (step: number) => readonly number[],
+): Float64Array {
   const { origins, units, mesh } = plan;
   const end = mesh.points[mesh.points.length - 1];
-  const result = new Float64Array(starts[starts.length - 1]);
-  for (let step = 0; step < origins.length; step++) {
-    const list = positions(step);
-    // Rounding must not put a point outside the domain, where the equation may be undefined.
-    // Only an opening step reaches into the history.
-    const least = step === 0 ? -Infinity : 0;
-    for (let i = 0; i < list.length; i++)
-      result[starts[step] + i] = Math.max(least, Math.min(end, origins[step] + list[i] * units[step]));
-  }
+  const result = new Float64Array(stretches.total((step) => positions(step).length));
+  let filled = 0;
+  stretches.each((from, to) => {
+    const list = positions(from);
+    let at = filled;
+    for (let step = from; step < to; step++) {
+      // Rounding must not put a point outside the domain, where the equation may be undefined.
+      // Only an opening step reaches into the history.
+      const least = step === 0 ? -Infinity : 0;
+      for (let i = 0; i < list.length; i++)
+        result[at++] = Math.max(least, Math.min(end, origins[step] + list[i] * units[step]));
+    }
+    filled = at;
+  });
   return result;
 }
 
 export function axisGeometry(plan: AxisPlan, index: number): AxisGeometry {
   const { rules } = plan;
-  const targetStart = startsOf(rules.length, (step) => rules[step].targets.length);
-  const targets = coordinates(plan, targetStart, (step) => rules[step].targets);
-  return { index, target: TARGET[index], source: SOURCE[index], plan, steps: rules.length, targetStart, targets };
+  const stretches = new Stretches(rules.length, rules);
+  const targetStart = stretches.starts((step) => rules[step].targets.length);
+  const targets = coordinates(plan, stretches, (step) => rules[step].targets);
+  return {
+    index,
+    target: TARGET[index],
+    source: SOURCE[index],
+    plan,
+    steps: rules.length,
+    stretches,
+    targetStart,
+    targets,
+  };
 }
 
 /** Whether the points are the step's own targets, so that the solution there needs no interpolation. */
-function isNodal({ axis, tables }: Pick<QuadratureGeometry, 'axis' | 'tables'>): boolean {
-  return tables.every(({ points, values }, step) => {
-    const { rules } = axis.plan;
-    if (step > 0 && tables[step] === tables[step - 1] && rules[step] === rules[step - 1]) return true;
-    const { targets } = rules[step];
-    return (
-      values.offset === 0 &&
-      points.length === targets.length &&
-      points.every(
-        (point, i) => point === targets[i] && values.rows[i].every((weight, j) => weight === Number(i === j)),
-      )
-    );
-  });
+function isNodal({ points, values }: StepQuadrature, { targets }: StepRule): boolean {
+  return (
+    values.offset === 0 &&
+    points.length === targets.length &&
+    points.every((point, i) => point === targets[i] && values.rows[i].every((weight, j) => weight === Number(i === j)))
+  );
 }
 
 export function quadratureGeometry(axis: AxisGeometry, quadrature: AxisQuadrature): QuadratureGeometry {
   const { tables } = quadrature;
-  const sourceStart = startsOf(axis.steps, (step) => tables[step].finished.weights.length);
-  if (isNodal({ axis, tables }))
-    return { ...quadrature, axis, pointStart: axis.targetStart, points: axis.targets, sourceStart };
-  const pointStart = startsOf(axis.steps, (step) => tables[step].points.length);
-  const points = coordinates(axis.plan, pointStart, (step) => tables[step].points);
-  return { ...quadrature, axis, pointStart, points, sourceStart };
+  const { rules } = axis.plan;
+  const stretches = new Stretches(axis.steps, tables, rules);
+  const common = {
+    ...quadrature,
+    axis,
+    stretches,
+    sourceStart: stretches.starts((step) => tables[step].finished.weights.length),
+  };
+  if (stretches.firsts.every((step) => isNodal(tables[step], rules[step])))
+    return { ...common, pointStart: axis.targetStart, points: axis.targets };
+  return {
+    ...common,
+    pointStart: stretches.starts((step) => tables[step].points.length),
+    points: coordinates(axis.plan, stretches, (step) => tables[step].points),
+  };
 }
 
 export function sourceCount({ sourceStart }: QuadratureGeometry): number {

@@ -19,15 +19,16 @@ export interface GridLayout {
 
 /** How many slots before its own a step may read. */
 function reachAlong({ axes, parts }: DiscreteModel, side: 0 | 1): number {
-  let reach = 0;
-  for (const { carried } of axes[side].plan.rules) reach = Math.max(reach, -carried.offset);
-  for (const { quadratures } of parts)
-    for (const { values } of quadratures[side].tables) reach = Math.max(reach, -values.offset);
-  return reach;
+  const { stretches, plan } = axes[side];
+  const own = parts.map(({ quadratures }) => quadratures[side]);
+  return Math.max(
+    stretches.most((step) => -plan.rules[step].carried.offset),
+    ...own.map((quadrature) => quadrature.stretches.most((step) => -quadrature.tables[step].values.offset)),
+  );
 }
 
-function mostRowSlots({ axes: [{ plan }] }: DiscreteModel): number {
-  return plan.rules.reduce((most, { targets, carried }) => Math.max(most, targets.length + carried.rows.length), 0);
+function mostRowSlots({ axes: [{ plan, stretches }] }: DiscreteModel): number {
+  return stretches.most((step) => plan.slotStart[step + 1] - plan.slotStart[step]);
 }
 
 /**

@@ -4,6 +4,7 @@
 import type { Builder } from '../../ir/builder.js';
 import type { Int } from '../../ir/routine.js';
 import type { ModelValues } from '../../model/values.js';
+import type { Stretches } from './stretches.js';
 
 /** An integer that is known when the session opens, but not when the routines are compiled. */
 export interface Setting {
@@ -65,7 +66,8 @@ export class Heap {
   ): Setting {
     return this.computed(1, count, (instances) => {
       const sources = instances.map(sourceOf);
-      const arrays = (sources.every((source) => source === sources[0]) ? [sources[0]] : sources).map(make);
+      const made = new Map([...new Set(sources)].map((source) => [source, make(source)]));
+      const arrays = made.size === 1 ? [...made.values()] : sources.map((source) => made.get(source)!);
       return (from, to) => [concatenated(arrays.map((array) => array.subarray(from, to)))];
     })[0];
   }
@@ -83,11 +85,16 @@ export class Heap {
     return this.setting(address);
   }
 
-  sequence(values: ArrayLike<number>): Sequence {
-    const first = values[0] ?? 0;
-    const slope = values.length > 1 ? values[1] - first : 0;
-    for (let i = 2; i < values.length; i++) if (values[i] !== first + slope * i) return { table: this.ints(values) };
-    return { first, slope };
+  /** A value for each step. */
+  sequence(stretches: Stretches, value: (step: number) => number): Sequence {
+    const first = stretches.common(value);
+    return first === undefined ? { table: this.ints(stretches.values(value)) } : { first, slope: 0 };
+  }
+
+  /** The running totals of a size for each step. */
+  starts(stretches: Stretches, size: (step: number) => number): Sequence {
+    const slope = stretches.common(size);
+    return slope === undefined ? { table: this.ints(stretches.starts(size)) } : { first: 0, slope };
   }
 
   intHeap(): Int32Array {

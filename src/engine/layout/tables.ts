@@ -68,6 +68,16 @@ export class HostTables {
       .map((address, i) => ({ symbol: entries[i].symbol, address }));
   }
 
+  /** A table of any expression, at `count` points whose inputs `columns` gives piece by piece. */
+  values(
+    expr: Expr,
+    inputs: readonly Expr[],
+    count: number,
+    columns: (from: number, to: number) => Float64Array[],
+  ): Setting {
+    return this.evaluate([{ symbol: expr, expr }], inputs, count, columns)[0].address;
+  }
+
   private usedIn(exprs: readonly Expr[], roles: number): Hoisted[] {
     return nodesOf(exprs).flatMap((expr) =>
       (expr.roles & ~Role.parameter) === roles ? (this.definitions.get(expr.key) ?? []) : [],

@@ -4,7 +4,6 @@
 import type { AxisPlan, StepQuadrature, StepRule } from '../../discretise/rule.js';
 import { constantValue } from '../../expression/evaluate.js';
 import { type Expr, isNumber } from '../../expression/expr.js';
-import { startsOf } from '../../numerics/integers.js';
 import type { AxisGeometry, QuadratureGeometry } from './geometry.js';
 import { Heap, type Instance, type Setting } from './heap.js';
 
@@ -18,12 +17,11 @@ export interface WeightData {
 /** A running sum moves to a new origin when its exponential has changed by this many e-folds. */
 const RECENTRE_AFTER = 1;
 
-export function weightStarts({ tables }: QuadratureGeometry): Int32Array {
-  return startsOf(tables.length, (step) => {
-    const { partial, finished } = tables[step];
-    return partial.length * partial[0].weights.length + finished.weights.length;
-  });
-}
+export const weightCount = ({ partial, finished }: StepQuadrature): number =>
+  partial.length * partial[0].weights.length + finished.weights.length;
+
+export const weightStarts = ({ tables, stretches }: QuadratureGeometry): Int32Array =>
+  stretches.starts((step) => weightCount(tables[step]));
 
 /** By step, and for the end: the origin of the running sums. */
 function centresOf({ rules, origins, units }: AxisPlan, rate: number): Float64Array {

@@ -1,10 +1,13 @@
 // Addressing of the arrays through which a cell and its history stages talk.
 
 import type { Builder } from '../../ir/builder.js';
+import { type Binding, bindList } from '../../ir/emit.js';
 import type { Int } from '../../ir/routine.js';
 import { type QuadratureView, type StepView, cellView } from '../layout/axis-view.js';
 import type { Pair } from '../layout/geometry.js';
-import type { ProgramSpec, StoredSources } from './program-spec.js';
+import { element } from '../layout/heap.js';
+import { bindTables } from '../layout/tables.js';
+import type { PartData, ProgramSpec, StoredSources } from './program-spec.js';
 
 export function exchangeIndex(b: Builder, [rows, columns]: Pair<StepView>, row: Int, column: Int): Int {
   return b.offset(b.times(b.offset(rows.firstTarget, row), columns.mostTargets), column);
@@ -43,4 +46,22 @@ export function withItemTarget(
 
 export function storedIndex(b: Builder, stored: StoredSources, columns: QuadratureView, columnPoint: Int): Int {
   return b.times(b.offset(columns.firstPoint, columnPoint), b.setting(stored.stride.setting));
+}
+
+/** For a stage after the cell: binds all that a part's integrands use of one of the cell's source points. */
+export function bindCellSource(
+  b: Builder,
+  { integrands, exchange, pointTables }: PartData,
+  views: Pair<QuadratureView>,
+  rowPoint: Int,
+  columnPoint: Int,
+): Binding[] {
+  return [
+    bindList(
+      integrands.sources.map(({ symbol }) => symbol),
+      (i) => b.loadFixed(element(b, exchange!.cellSources[i], cellSourceIndex(b, views, rowPoint, columnPoint))),
+    ),
+    bindTables(b, pointTables[0], views[0].firstPoint, rowPoint),
+    bindTables(b, pointTables[1], views[1].firstPoint, columnPoint),
+  ];
 }

@@ -25,6 +25,8 @@ export interface IntegralData {
   readonly weights: Pair<WeightData>;
   /** For an integrand in the source alone: the cell keeps its running sums itself. */
   readonly state?: RunningState;
+  /** Where a part has several integrals whose history a stage sums: this one's, in place of the exchange's. */
+  readonly history?: Setting;
 }
 
 /** Where a cell and the stages that sum its history meet. */
@@ -74,6 +76,8 @@ export interface HistoryRoutines {
   /** Before and after each cell is solved. */
   readonly before: readonly StageSpec[];
   readonly after: readonly StageSpec[];
+  /** Those that the sum's schedule runs between tiles, by name. */
+  readonly called?: Readonly<Record<string, Routine>>;
 }
 
 /** The routines that sum a part's history outside the cell. */

@@ -1,12 +1,13 @@
 // What the engine asks of a way to sum the history. Each folder beside this file is one such way, or, in the case
 // of `blocks`, what three of them share.
 
+import { call, multiply, sum } from '../../expression/build.js';
 import type { Expr } from '../../expression/expr.js';
-import type { Session, Traits } from '../../ir/backend.js';
+import type { Traits } from '../../ir/backend.js';
 import type { ModelValues } from '../../model/values.js';
 import type { Report } from '../../results.js';
 import type { DiscreteModel, Part } from '../layout/discrete-model.js';
-import type { QuadratureGeometry } from '../layout/geometry.js';
+import type { Pair, QuadratureGeometry } from '../layout/geometry.js';
 import { Heap } from '../layout/heap.js';
 import { HostTables } from '../layout/tables.js';
 import type { WeightData } from '../layout/weights.js';
@@ -19,8 +20,10 @@ export interface SumContext {
   readonly traits: Traits;
   /** The relative error allowed in a compressed kernel. */
   readonly accuracy: number;
-  /** The work of the direct sum, which any other has to beat. */
+  /** The cost of the direct sum, or of a better plan at hand, which any other has to beat. */
   readonly direct: SumCost;
+  /** Whether the sum must solve the very equations that the direct sum does, as on a mesh that the user chose. */
+  readonly sameEquations: boolean;
   /** How many plans of this method the march has rejected for this part. */
   readonly rejected: number;
   /** Given to a method that `samplesKernel`. */
@@ -33,6 +36,8 @@ export interface SumMethod {
   readonly costlyToPlan: boolean;
   /** Whether it needs a `sampler`, and so, for a kernel that holds the unknown, a pilot solve. */
   readonly samplesKernel: boolean;
+  /** Whether its work grows faster with the mesh than that of later methods, which then get the chance to beat it. */
+  readonly growsFaster?: boolean;
   /** Nothing if the method does not hold for this part, or does not pay. */
   plan(part: Part, context: SumContext): SumPlan | undefined | Promise<SumPlan | undefined>;
 }
@@ -73,6 +78,8 @@ export interface PackContext {
 }
 
 export interface SplitPart {
+  /** In place of the part's own. */
+  readonly quadratures?: Pair<QuadratureGeometry>;
   readonly integrals: readonly IntegralData[];
   /** One for each integral. */
   readonly kernels: readonly Expr[];
@@ -85,15 +92,21 @@ export interface PackedSum {
   readonly stored?: StoredSources;
   /** For stages with an item for each line: the first line of each row. */
   readonly lineStart?: Int32Array;
-  readonly onHost?: HostSum;
+  /** Whether some rows have far more work than their neighbours. */
+  readonly uneven?: boolean;
+  readonly schedule?: Schedule;
 }
 
-/** A share of the history that the host adds. The march stops for it after every `columns` steps of its single row. */
-export interface HostSum {
-  readonly columns: number;
-  /** `slots` holds, for each unknown, the steps just solved, which end before the step `end`. */
-  advance(session: Session, end: number, slots: readonly Float64Array[]): Promise<void>;
+/** A run of one of the routines that a history has `called`. */
+export interface Call {
+  readonly routine: string;
+  readonly items: number;
+  readonly front: number;
+  readonly itemWork: number;
 }
+
+/** The rectangles of steps in which the grid is to be solved, each with the calls that follow it. All parts have the same. */
+export type Schedule = readonly { readonly steps: Pair<readonly [number, number]>; readonly calls: readonly Call[] }[];
 
 /** A count over both axes. */
 export function overBothAxes(
@@ -106,9 +119,15 @@ export function overBothAxes(
 export const pointCount = (part: Part): number => overBothAxes(part, ({ points }) => points.length);
 
 /** The pairs of a target and a point of its own step. */
-export function ownPairs({ tables }: QuadratureGeometry): number {
-  return tables.reduce((total, { partial }) => total + partial.length * partial[0].weights.length, 0);
+export function ownPairs({ tables, stretches }: QuadratureGeometry): number {
+  return stretches.total((step) => tables[step].partial.length * tables[step].partial[0].weights.length);
 }
 
 /** Whether old sources leave the integral again, which a running total cannot allow for. */
 export const hasMovingStart = ({ quadratures }: Part): boolean => quadratures.some(({ firstCounted }) => firstCounted);
+
+/** A part whose value is a sum of terms. They may cancel; what they lose is the rounding of each. */
+export function sumOfTerms(whole: Expr, terms: readonly Expr[], { epsilon }: Traits): PartValue {
+  const sizes = terms.length > 1 ? sum(terms.map((term) => call('abs', term))) : undefined;
+  return { symbol: whole, value: sum(terms), errorBound: sizes && multiply(2 * epsilon, sizes) };
+}

@@ -1,5 +1,6 @@
 // Whether a sum looks the same from every step, so that work on one block serves the others.
 
+import type { StepQuadrature } from '../../discretise/rule.js';
 import { ZERO, add, substitute } from '../../expression/build.js';
 import { type Expr, contains } from '../../expression/expr.js';
 import type { AxisGeometry, QuadratureGeometry } from '../layout/geometry.js';
@@ -11,18 +12,21 @@ export function isConvolution(mixed: Expr, { target, source }: AxisGeometry): bo
 }
 
 /** The first step from which all steps have the same geometry, apart from a last one that differs in its weights. */
-export function repeatsFrom({ axis, tables }: QuadratureGeometry): number {
+export function repeatsFrom({ axis, tables, stretches }: QuadratureGeometry): number {
   const { rules, units } = axis.plan;
   const last = axis.steps - 1;
   const alike = (a: readonly number[], b: readonly number[]): boolean =>
     a === b || (a.length === b.length && a.every((x, i) => x === b[i]));
+  const runsOf = ({ partial, finished }: StepQuadrature): number[] =>
+    [...partial, finished].flatMap(({ first, weights }) => [first, weights.length]);
   const repeats = (step: number): boolean =>
-    units[step] === units[last] &&
     rules[step].span === rules[last].span &&
-    tables[step].finished.first === tables[last].finished.first &&
+    (tables[step] === tables[last] || alike(runsOf(tables[step]), runsOf(tables[last]))) &&
     alike(rules[step].targets, rules[last].targets) &&
     alike(tables[step].points, tables[last].points);
+  const { firsts } = stretches;
+  const from = firsts[firsts.findLastIndex((step) => !repeats(step)) + 1];
   let step = last;
-  while (step > 0 && repeats(step - 1)) step--;
+  while (step > from && units[step - 1] === units[last]) step--;
   return step;
 }

@@ -97,8 +97,6 @@ function within(lags: readonly number[], near: number, far: number, slack: numbe
 
 /** The kinks at which to split, unless there are too many. */
 function affordableKinks(draft: Draft, kernel: Expr, kinks: number[]): number[] {
-  // On a mesh of the user's own, which may be very fine, the FFT sum of a whole sampled kernel is worth more.
-  if (draft.fixedMesh && nodesOf([kernel]).some(isSampledInGap)) return [];
   const jumps = nodesOf([kernel]).some((expr) => isJump(expr) && expr.args.some(isLinearInGap));
   if (jumps && kinks.length > MOST_JUMPS)
     draft.warnings.add(
@@ -115,15 +113,20 @@ export function splitAtKinks(draft: Draft, kernel: Expr, ranges: readonly Range[
   const [length, slack] = [lengthOf(draft.axes[0]), slackOf(draft.axes[0])];
   const far = Math.min(range.memory, length);
   const singular = singularLags(draft, kernel, range.lag, Math.min(range.memory, BEYOND * length));
-  const allKinks = within(kinkLags(draft, kernel), range.lag, far, slack);
-  const kinks = affordableKinks(draft, kernel, allKinks);
+  // On a mesh of the user's own, which may be very fine, the FFT sum of a whole sampled kernel is worth more.
+  const allKinks =
+    draft.fixedMesh && nodesOf([kernel]).some(isSampledInGap)
+      ? undefined
+      : within(kinkLags(draft, kernel), range.lag, far, slack);
+  const kinks = allKinks ? affordableKinks(draft, kernel, allKinks) : [];
   const cuts = within([...kinks, ...singular], range.lag, far, slack);
   checkGrowth(cuts.length - kinks.length, MOST_JUMPS, 'singular points in one kernel');
   const memory = Math.min(range.memory, ...singular.filter((lag) => lag >= length - slack));
   if (cuts.length === 0 && memory === range.memory) return whole;
   const windows: DraftIntegral[] = [];
   for (const [i, lag] of [range.lag, ...cuts].entries()) {
-    const smooth = kinks.length < allKinks.length ? kernel : pieceAround(draft, kernel, (lag + (cuts[i] ?? far)) / 2);
+    const smooth =
+      kinks.length !== allKinks?.length ? kernel : pieceAround(draft, kernel, (lag + (cuts[i] ?? far)) / 2);
     // The check of the data's coverage explains this.
     if (!smooth) return whole;
     windows.push({ smooth, ranges: [{ ...range, lag, memory: cuts[i] ?? memory }] });

@@ -24,10 +24,14 @@ export function kinkOffsets(draft: Draft, exprs: readonly Expr[], axis: number, 
       .flatMap(({ argument, slope, levels }) => {
         const [atStart, rate] = [settle(substitute(argument, [[coordinate, 0]])), settle(slope)];
         const length = lengthOf(draft.axes[axis]);
-        const offsets = Float64Array.from(levels).map((level) => (level - atStart) / rate);
-        const inside = offsets.filter((offset) => offset >= 0 && offset < length);
-        const before = offsets.filter((offset) => offset < 0 && offset > -Infinity);
-        return [inside, before].flatMap((part) => (part.length <= maxKnots ? [...part] : []));
+        // Dense data has millions of knots, so no more are listed than tell that there are too many.
+        const [inside, before]: number[][] = [[], []];
+        for (let i = 0; i < levels.length; i++) {
+          const offset = (levels[i] - atStart) / rate;
+          const part = offset < 0 ? before : inside;
+          if (offset > -Infinity && offset < length && part.length <= maxKnots) part.push(offset);
+        }
+        return [inside, before].flatMap((part) => (part.length <= maxKnots ? part : []));
       }),
   );
 }

@@ -16,8 +16,6 @@ export interface BlockShape {
   readonly group: number;
   /** Invocations that share one line. */
   readonly width: number;
-  /** Whether the host supplies a part of the history. */
-  readonly far?: boolean;
 }
 
 /** For blocks of a few proxies. Pair arithmetic has enough operations for each load, and its shaders are slow to compile. */
@@ -48,19 +46,19 @@ export function packBlockSum(
   shape: BlockShape,
   { integrands }: PartData,
   { heap, tables, traits }: PackContext,
-): PackedSum & Pick<BlockData, 'far'> {
+): PackedSum {
   const { data, itemStart } = packBlocks(
     heap,
     tables,
     { exprs: integrands.outputs, sourceTables: integrands.sources.length },
     quadratures,
     partitions,
-    { compensated: traits.compensated, far: false, ...shape },
+    { compensated: traits.compensated, ...shape },
   );
   return {
     history: { data, write: (spec, part) => routinesFor(spec, part, data) },
     stored: data.stored,
     lineStart: itemStart,
-    far: data.far,
+    uneven: true,
   };
 }

@@ -71,15 +71,12 @@ export interface BlockData {
   readonly push?: PushData;
   /** The lines' values and errorBounds by column target and row slot; absent if every line is a target's whole history. */
   readonly rows?: { readonly cover: CoverData; readonly values: Setting; readonly errorBounds: Setting };
-  /** By column target: a part of the history that the host supplies, and its error bound. */
-  readonly far?: Pair<Setting>;
 }
 
 export interface BlockOptions {
   readonly compensated: boolean;
   readonly group: number;
   readonly width: number;
-  readonly far: boolean;
 }
 
 function packLists(
@@ -221,7 +218,7 @@ export function packBlocks(
   { exprs, sourceTables }: { exprs: readonly Expr[]; sourceTables: number },
   [rows, columns]: Pair<QuadratureGeometry>,
   partitions: Pair<Partition>,
-  { compensated, group, width, far }: BlockOptions,
+  { compensated, group, width }: BlockOptions,
 ): { data: BlockData; itemStart: Int32Array } {
   const rowCover = packCover(heap, rows.axis, partitions[0], 0, (block) => block.targetFrom);
   const { data: lines, itemStart } = packLines(heap, tables, exprs, rows, partitions[0], rowCover);
@@ -258,7 +255,6 @@ export function packBlocks(
       partitions[0].blocks.length > 1
         ? { cover: rowCover.data, values: lineValues(), errorBounds: lineValues() }
         : undefined,
-    far: far ? ([heap.zeros(columnTargets), heap.zeros(columnTargets)] as const) : undefined,
   };
   return { data, itemStart };
 }

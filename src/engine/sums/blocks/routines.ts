@@ -239,8 +239,7 @@ export function gatherRoutine(spec: ProgramSpec, part: PartData, data: BlockData
           return b.sum(segment.count, (index) => [line.term(segment, index, point, columnTarget)])[0];
         })
       : 0;
-    const [far, farErrorBound] = data.far?.map((array) => b.loadFixed(element(b, array, target))) ?? [0, 0];
-    const [value, errorBound] = [b.add(b.add(pushed, strip), far), b.add(pushedErrorBound, farErrorBound)];
+    const [value, errorBound] = [b.add(pushed, strip), pushedErrorBound];
     if (!data.rows)
       return storeHistory(
         b,

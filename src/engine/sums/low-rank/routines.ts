@@ -1,13 +1,12 @@
 // The low-rank sum: K(x, t, source) ≈ Σ L_r(x, t) · K(x_r, t_r, source), with a running sum for each r.
 
 import { Builder, type PrivateArray } from '../../../ir/builder.js';
-import { bindList } from '../../../ir/emit.js';
 import type { Int, Real, Routine } from '../../../ir/routine.js';
 import { QuadratureView, type StepView, cellView } from '../../layout/axis-view.js';
 import { type Pair, type QuadratureGeometry, mapPair } from '../../layout/geometry.js';
 import { type Heap, type Setting, element } from '../../layout/heap.js';
 import { type HostTables, type Table, bindTables } from '../../layout/tables.js';
-import { cellSourceIndex, exchangeIndex, withItemTarget } from '../../spec/exchange.js';
+import { bindCellSource, exchangeIndex, withItemTarget } from '../../spec/exchange.js';
 import { type PartData, type ProgramSpec, evaluate } from '../../spec/program-spec.js';
 import { type RunningState, RunningSum, allocateRunning, contract } from '../../spec/running.js';
 import type { Skeleton } from './skeleton.js';
@@ -166,22 +165,16 @@ export function combineRoutine(spec: ProgramSpec, part: PartData, data: LowRankD
 export function advanceRoutine(spec: ProgramSpec, part: PartData, data: LowRankData): Routine {
   const b = new Builder();
   const views = viewsAt(b, part, cellView(b, spec.axes, b.item));
-  const [rows, columns] = views;
-  const { integrands, exchange, pointTables } = part;
+  const [, columns] = views;
+  const { integrands } = part;
   const [{ weights }] = part.integrals;
-  const symbols = integrands.sources.map(({ symbol }) => symbol);
+
   b.spread(0, data.state.channels, (channel) => {
     const target = data.skeletonTables.map((tables) => bindTables(b, tables, channel));
     const line = (rowPoint: Int): ((point: Int) => Real) => {
       const values = b.array(columns.data.points.most);
       b.loop(columns.pointCount, (point) => {
-        const source = [
-          bindList(symbols, (i) =>
-            b.loadFixed(element(b, exchange!.cellSources[i], cellSourceIndex(b, views, rowPoint, point))),
-          ),
-          bindTables(b, pointTables[0], rows.firstPoint, rowPoint),
-          bindTables(b, pointTables[1], columns.firstPoint, point),
-        ];
+        const source = bindCellSource(b, part, views, rowPoint, point);
         values.set(point, evaluate(b, spec, integrands.outputs, ...source, ...target)[0]);
       });
       return values.get;

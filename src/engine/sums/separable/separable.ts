@@ -1,6 +1,6 @@
 // The separable sum: a kernel that factors needs only running totals, which the cell keeps itself.
 
-import { call, multiply, sum, symbol } from '../../../expression/build.js';
+import { multiply, symbol } from '../../../expression/build.js';
 import { costOf } from '../../../expression/cost.js';
 import { type Parameters, constantValue } from '../../../expression/evaluate.js';
 import { Role } from '../../../expression/expr.js';
@@ -16,6 +16,7 @@ import {
   type SumMethod,
   hasMovingStart,
   pointCount,
+  sumOfTerms,
 } from '../sum-method.js';
 import { type Channel, type Factoring, separate } from './factor.js';
 
@@ -53,14 +54,7 @@ function splitInto(
     state: allocateRunning(heap, quadratures, 1, traits.compensated),
   }));
   const terms = channels.map(({ target }, r) => multiply(target, integrals[r].symbol));
-  // The terms may cancel; what they lose is the rounding of each.
-  const errorBound =
-    terms.length > 1 ? multiply(2 * traits.epsilon, sum(terms.map((term) => call('abs', term)))) : undefined;
-  return {
-    integrals,
-    kernels: channels.map(({ source }) => source),
-    value: { symbol: whole, value: sum(terms), errorBound },
-  };
+  return { integrals, kernels: channels.map(({ source }) => source), value: sumOfTerms(whole, terms, traits) };
 }
 
 export const separableSum: SumMethod = {
