@@ -66,7 +66,7 @@ async function run(args: string[], flags: ConvergeFlags): Promise<void> {
   for (const { path, format } of outputs) {
     await (format === 'csv'
       ? writeOutput(path, studyCsv(study))
-      : writeFigure(path, format, studyFigure(study, problem.equation)));
+      : writeFigure(path, format, studyFigure(study, problem)));
     if (!flags.json) print(`Wrote ${path}`);
   }
 }

@@ -8,6 +8,7 @@ import { registerDevices } from './devices.js';
 import { runToExit } from './exit.js';
 import { registerSolve } from './solve.js';
 import { registerStability } from './stability.js';
+import { withFlagSuggested } from './wording.js';
 
 const EXAMPLES = `
 Examples:
@@ -17,7 +18,7 @@ Examples:
   volterra stability "multistep(m=2,r=3,nodes=[0.7,1])" --out region.svg`;
 
 /** An equation that starts with a hyphen would pass for an option; with a minus sign it means the same. */
-const unlikeOption = (arg: string): string => (/^-[^-].*\(.*=|^-[^-].*=.*\(/s.test(arg) ? `−${arg.slice(1)}` : arg);
+const unlikeOption = (arg: string): string => (/^-[^-].*(?:[([\\].*=|=.*[([\\])/s.test(arg) ? `−${arg.slice(1)}` : arg);
 
 const program = new Command('volterra')
   .description(manifest.description)
@@ -28,5 +29,7 @@ registerSolve(program);
 registerStability(program);
 registerConverge(program);
 registerDevices(program);
+for (const command of program.commands)
+  command.configureOutput({ outputError: (message, write) => write(withFlagSuggested(message, command)) });
 
 await runToExit(() => program.parseAsync(process.argv.slice(2).map(unlikeOption), { from: 'user' }));

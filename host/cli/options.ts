@@ -3,27 +3,10 @@
 import { type Command, Option } from 'commander';
 import type { BackendOptions, SolveOptions } from '../../src/engine/options.js';
 import { InputError } from '../../src/errors.js';
-import { BACKENDS, PRECISIONS, SUMS, readChoice, readCounts, readNumber, splitOutside } from '../formats/settings.js';
+import { BACKENDS, PRECISIONS, SUMS, readChoice, readCounts } from '../formats/settings.js';
 
 /** For an option that may be repeated. */
 export const collect = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];
-
-/** `0.5,pi/2`, with or without brackets around it. */
-export function parsePoint(flag: string, text: string): number[] {
-  const bare = /^\s*[([](.*,.*)[)\]]\s*$/.exec(text)?.[1];
-  const parts = splitOutside(text, /,/y);
-  return (parts.length === 1 && bare ? splitOutside(bare, /,/y) : parts).map((part) => readNumber(flag, part));
-}
-
-/** The two ends of `FROM..TO`, still as text. */
-export function splitRange(flag: string, text: string): [string, string] {
-  const ends = text.split(/\.\.|…/).map((end) => end.trim());
-  // In 0...5 the third dot could belong to either end.
-  if (ends.length !== 2 || ends.includes('') || text.includes('...')) {
-    throw new InputError('invalid-option', `${flag} needs a range FROM..TO, such as 0..3, but got "${text}".`);
-  }
-  return [ends[0], ends[1]];
-}
 
 export function parseCount(flag: string, text: string): number {
   const counts = readCounts(flag, text);

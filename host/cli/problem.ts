@@ -5,16 +5,17 @@ import type { Command } from 'commander';
 import type { SolveOptions } from '../../src/engine/options.js';
 import { InputError } from '../../src/errors.js';
 import { lookUp } from '../../src/language/names.js';
-import type { PerUnknown, Problem } from '../../src/language/problem.js';
+import type { Problem } from '../../src/language/problem.js';
 import { isRecord } from '../../src/language/statement.js';
 import type { Axis } from '../../src/model/model.js';
 import { analyse } from '../../src/model/passes/analyse.js';
 import { didYouMean } from '../../src/suggest.js';
 import { DATA_SETTINGS, type DataSource, fileSource, readDataSetting } from '../formats/problem/data-source.js';
 import { type ProblemFile, readProblemFile, withData } from '../formats/problem/file.js';
-import { splitOutside } from '../formats/settings.js';
-import { collect, splitRange } from './options.js';
+import { assignments, equationsIn, listed, readPerUnknown, readRanges } from '../formats/typed.js';
+import { collect } from './options.js';
 import { warn } from './terminal.js';
+import { keepKeysInMessages } from './wording.js';
 
 export type ProblemFlags = Readonly<
   Partial<
@@ -56,35 +57,11 @@ export function addProblemOptions(command: Command): Command {
 }
 
 const invalid = (message: string): InputError => new InputError('invalid-option', message);
-const listed = (texts: readonly string[]): string[] => texts.flatMap((text) => splitOutside(text, /[,;]/y));
-
-function assignments(flag: string, texts: readonly string[], example: string): Map<string, string> {
-  const values = new Map<string, string>();
-  for (const text of texts) {
-    const [, name, value] = /^\s*([^=\s]+)\s*=\s*(.+)$/s.exec(text) ?? [];
-    if (!name)
-      throw invalid(
-        `${flag} needs the form ${example}, but got "${text}".${/^\d/.test(text) ? ' Decimals take a point.' : ''}`,
-      );
-    if (values.has(name)) throw invalid(`${flag} gives ${name} twice.`);
-    values.set(name, value);
-  }
-  return values;
-}
-
 /** A flag's entries replace those of the same name in the file, and the others stay. */
 function merged<Value>(base: unknown, changes: Iterable<readonly [string, Value]>): Record<string, Value> {
   const kept = isRecord(base) ? (base as Record<string, Value>) : {};
   const respelt = [...changes].map(([name, value]) => [lookUp(name, Object.keys(kept)) ?? name, value]);
   return { ...kept, ...Object.fromEntries(respelt) };
-}
-
-function perUnknown(flag: string, texts: readonly string[], base: unknown): PerUnknown {
-  const parts = listed(texts);
-  if (!parts.some((part) => part.includes('='))) return parts.length === 1 ? parts[0] : parts;
-  // y(t)=… and y(0)=… name the unknown y.
-  const named = parts.map((part) => part.replace(/^([^=(]+)\([^=]*\)\s*=/, '$1='));
-  return merged(base, assignments(flag, named, 'NAME=VALUE'));
 }
 
 /** A flag's condition replaces the one in the file that has the same left side. */
@@ -98,7 +75,7 @@ function readSource(args: readonly string[]): ProblemFile & { path?: string } {
   // Text with neither = nor a bracket is no equation, so it is reported as a missing file.
   const path = args.find((arg) => existsSync(arg) || /\.(jsonc?|toml|txt)$/i.test(arg) || !/[=＝(]/.test(arg));
   if (path === undefined) {
-    const equations = args.flatMap((arg) => splitOutside(arg, /;/y)).filter((equation) => equation !== '');
+    const equations = args.flatMap(equationsIn);
     return { problem: { equation: equations.length === 1 ? equations[0] : equations }, data: new Map(), options: {} };
   }
   if (args.length === 1) return { ...readProblemFile(path), path };
@@ -160,13 +137,8 @@ export function readJob(
 ): Job {
   const { problem: base, data, options, path } = readSource(args);
   const problem = { ...base };
-  if (flags.domain) {
-    const ranges = [...assignments('--domain', listed(flags.domain), 'x=0..3')];
-    problem.domain = merged(
-      base.domain,
-      ranges.map(([name, range]) => [name, splitRange('--domain', range)]),
-    );
-  }
+  if (path) keepKeysInMessages();
+  if (flags.domain) problem.domain = merged(base.domain, readRanges('--domain', flags.domain));
   if (!problem.domain && !path)
     throw invalid('The equation needs a domain, such as --domain t=0..1 or --domain x=0..1,t=0..2.');
   const parameters = assignments('--set', listed(flags.set ?? []), 'a=1.5');
@@ -176,7 +148,8 @@ export function readJob(
     problem.parameters = merged<string | number>(base.parameters, [...parameters, ...swept]);
   if (flags.given) problem.given = withConditions(base.given, listed(flags.given));
   for (const key of ['history', 'initial', 'exact'] as const) {
-    if (flags[key]) problem[key] = perUnknown(`--${key}`, flags[key], base[key]);
+    const entries = flags[key] && readPerUnknown(`--${key}`, flags[key]);
+    if (entries) problem[key] = entries instanceof Map ? merged(base[key], entries) : entries;
   }
   for (const name of [...parameters.keys(), ...swept.keys()])
     warnOfUnused(swept.has(name) ? '--sweep' : '--set', name, problem, Object.keys(base.parameters ?? {}));

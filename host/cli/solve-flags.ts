@@ -1,10 +1,8 @@
 // What one solve and a sweep make of the flags that they share.
 
 import type { Progress, SolveOptions } from '../../src/engine/options.js';
-import { InputError } from '../../src/errors.js';
-import type { Axis } from '../../src/model/model.js';
 import { oneOrAll, splitMethods } from '../formats/settings.js';
-import { type EngineFlags, engineOptions, parsePoint } from './options.js';
+import { type EngineFlags, engineOptions } from './options.js';
 import type { ProblemFlags } from './problem.js';
 import { duration } from './terminal.js';
 
@@ -18,28 +16,6 @@ export interface SolveFlags extends ProblemFlags, EngineFlags {
   readonly keep?: number;
   readonly resample?: number[];
   readonly json?: boolean;
-}
-
-/** A point may miss the domain by this share of its length, as when pi is typed in digits. */
-const ROUNDING = 1e-12;
-
-export function checkPoint(text: string, axes: readonly Axis[]): number[] {
-  const point = parsePoint('--at', text);
-  if (point.length !== axes.length) {
-    const form = axes.map(({ name }) => name).join(',');
-    throw new InputError(
-      'invalid-option',
-      `--at=${text} does not fit this problem, whose points are written --at=${form}.`,
-    );
-  }
-  return axes.map(({ name, start, end }, i) => {
-    const inside = Math.max(start, Math.min(end, point[i]));
-    if (Math.abs(inside - point[i]) <= ROUNDING * (end - start)) return inside;
-    throw new InputError(
-      'invalid-option',
-      `--at=${text} lies outside the domain: ${name} runs from ${start} to ${end}.`,
-    );
-  });
 }
 
 export function chooseOptions(defaults: SolveOptions, flags: SolveFlags): SolveOptions {

@@ -1,15 +1,16 @@
 // volterra solve
 
 import type { Command } from 'commander';
-import { InputError } from '../../src/errors.js';
+import { InputError, SolveError } from '../../src/errors.js';
 import { readCounts, readNumber } from '../formats/settings.js';
 import { solve } from '../node.js';
 import { interruption } from './exit.js';
 import { addEngineOptions, collect, parseCount } from './options.js';
 import { checkOutputs } from './outputs.js';
+import { readPoints } from './points.js';
 import { addProblemOptions, readJob } from './problem.js';
-import { SOLUTION_FORMATS, checkResampling, writeSolution } from './solution-outputs.js';
-import { type SolveFlags, checkPoint, chooseOptions, progressNote } from './solve-flags.js';
+import { SOLUTION_FORMATS, checkResampling, writePartial, writeSolution } from './solution-outputs.js';
+import { type SolveFlags, chooseOptions, progressNote } from './solve-flags.js';
 import { summary } from './summary.js';
 import { runSweep } from './sweep.js';
 import { print, printJson, progressBar, warn } from './terminal.js';
@@ -23,8 +24,9 @@ function parseKeep(text: string): number {
 async function run(args: string[], flags: SolveFlags): Promise<void> {
   const { problem, axes, analysisSeconds, defaults, inputs } = readJob(args, flags);
   const outputs = checkOutputs(flags.out, SOLUTION_FORMATS, inputs);
-  const points = (flags.at ?? []).map((text) => checkPoint(text, axes));
+  const points = (flags.at ?? []).flatMap((text) => readPoints(text, axes));
   const resample = flags.resample && checkResampling(flags.resample, axes.length);
+  const presentation = { problem, axes, resample, thinned: flags.keep !== undefined };
   const showProgress = progressBar();
   const solution = await solve(problem, {
     ...chooseOptions(defaults, flags),
@@ -32,6 +34,9 @@ async function run(args: string[], flags: SolveFlags): Promise<void> {
     signal: interruption,
     onProgress: (progress) => showProgress(progress.fraction, progressNote(progress)),
     onWarning: warn,
+  }).catch(async (error: unknown) => {
+    if (error instanceof SolveError && error.partial) await writePartial(error, outputs, error.partial, presentation);
+    throw error;
   });
   const values = points.map((point) => ({ at: point, value: solution.at(...point) }));
   const report = { ...solution.report, seconds: solution.report.seconds + analysisSeconds };
@@ -39,7 +44,7 @@ async function run(args: string[], flags: SolveFlags): Promise<void> {
   if (flags.json) printJson({ values, ...report });
   else print(summary(solution, report, values));
   for (const output of outputs) {
-    await writeSolution(output, solution, { title: problem.equation, resample, thinned: flags.keep !== undefined });
+    await writeSolution(output, solution, presentation);
     if (!flags.json) print(`Wrote ${output.path}`);
   }
 }
@@ -50,7 +55,7 @@ export function registerSolve(program: Command): void {
     .option('--steps <N[,N]>', 'mesh intervals per axis', (text) => readCounts('--steps', text))
     .option('--tol <TOL>', 'the largest |error| / max(1, |u|) (default: 1e-8)', (text) => readNumber('--tol', text));
   addEngineOptions(command)
-    .option('--at <X[,T]>', 'report the solution at this point', collect)
+    .option('--at <X[,T]>', 'report the solution at this point, or in 1D at a list of them; also x=1,t=2', collect)
     .option('--sweep <NAME=VALUES>', 'solve for each value of a parameter: a=0..2:21 or a=1,2,5', collect)
     .option('--out <FILE>', 'write .csv, .npy, .png or .svg', collect)
     .option('--resample <N[,N]>', 'write CSV and .npy on N even points per axis, not on the mesh', (text) =>

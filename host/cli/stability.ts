@@ -6,14 +6,15 @@ import type { Goal } from '../../src/stability/score.js';
 import type { SearchResult } from '../../src/stability/search.js';
 import type { StabilityOptions, StabilityRegion } from '../../src/stability/stability.js';
 import { checkSize } from '../../src/stability/sweep.js';
-import { checkPoint, checkWindow, type PlaneWindow, windowAround } from '../../src/stability/window.js';
+import { type PlaneWindow, checkPoint, checkWindow, windowAround } from '../../src/stability/window.js';
 import { npyChunks } from '../formats/npy.js';
 import { readCounts, readNumber, splitOutside } from '../formats/settings.js';
 import { stabilityFigure } from '../formats/stability-figure.js';
+import { parsePoint, splitRange } from '../formats/typed.js';
 import { searchStability, stability } from '../node.js';
 import { interruption } from './exit.js';
-import { addBackendOptions, type BackendFlags, choiceOption, collect, parsePoint, splitRange } from './options.js';
-import { checkOutputs, type Output, writeFigure, writeOutput } from './outputs.js';
+import { type BackendFlags, addBackendOptions, choiceOption, collect } from './options.js';
+import { type Output, checkOutputs, writeFigure, writeOutput } from './outputs.js';
 import { regionJson, regionText } from './stability-summary.js';
 import { grouped, print, printJson, progressBar, warn } from './terminal.js';
 

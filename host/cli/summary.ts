@@ -22,14 +22,17 @@ function farCorner({ grid: { axes, values, imaginary }, unknowns }: Solution): P
   return { at: axes.map((axis) => axis[axis.length - 1]), value: unknowns.map((_, i) => valueAt((i + 1) * count - 1)) };
 }
 
+export const domainText = ({ variables, grid }: Solution): string =>
+  grid.axes
+    .map((axis, i) => `${variables[i]} = ${coordinate(axis[0])}..${coordinate(axis[axis.length - 1])}`)
+    .join(', ');
+
 export function summary(solution: Solution, report: Report, asked: readonly PointValue[]): string {
-  const { variables, unknowns, grid } = solution;
+  const { variables, unknowns } = solution;
   const { sum, errorEstimate, maxError } = report;
-  const ranges = grid.axes.map(
-    (axis, i) => `${variables[i]} = ${coordinate(axis[0])}..${coordinate(axis[axis.length - 1])}`,
-  );
+
   const facts = [
-    ['Solved', `${unknowns.map((name) => `${name}(${variables.join(', ')})`).join(', ')} on ${ranges.join(', ')}`],
+    ['Solved', `${unknowns.map((name) => `${name}(${variables.join(', ')})`).join(', ')} on ${domainText(solution)}`],
     ['Method', `${report.method}, ${report.steps.join(' × ')} steps`],
     ['Backend', `${report.backend}, ${report.precision} precision (${report.adapter})`],
     [

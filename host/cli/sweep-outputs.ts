@@ -4,6 +4,7 @@ import { InputError, SolveError } from '../../src/errors.js';
 import type { Complex } from '../../src/numerics/complex.js';
 import type { AnyValue, Grid, Solution } from '../../src/results.js';
 import type { Figure } from '../formats/figure/figure.js';
+import { THINNED_NOTE, UNRESOLVED_NOTE, sharedAxis } from '../formats/picture.js';
 import { evenly, pointCount } from '../formats/solution-files.js';
 import {
   type SweepResults,
@@ -82,12 +83,23 @@ export class SolvedSweep {
     return new Set(this.solutions.map(({ grid }) => grid.axes.map(pick).join(';'))).size === 1;
   }
 
-  private figure({ title, thinned }: Presentation): Figure {
+  private figure({ problem, thinned }: Presentation): Figure {
+    const fixed = Object.entries(problem.parameters ?? {}).filter(
+      ([key]) => !this.swept.some(({ name }) => name === key),
+    );
+    const draw = (results: SweepResults, ...notes: string[]): Figure =>
+      sweepFigure(results, problem.equation, Object.fromEntries(fixed), notes);
     const drawsWhole =
       this.points.length === 0 &&
       showsWholeSolutions(this.swept, this.solutions[0].variables.length) &&
       this.shareAxes((axis) => (thinned ? axis : [axis[0], axis.at(-1)]));
-    return sweepFigure(drawsWhole ? this.whole(thinned ? undefined : SAMPLES) : this.atPoints(), title);
+    if (!drawsWhole) return draw(this.atPoints());
+    if (thinned) return draw(this.whole(), THINNED_NOTE);
+    const { axis, isResolved } = sharedAxis(this.solutions, SAMPLES[0]);
+    return draw(
+      this.results((solution) => [solution.sample([axis])]),
+      ...(isResolved ? [] : [UNRESOLVED_NOTE]),
+    );
   }
 
   async write({ path, format }: Output<(typeof SOLUTION_FORMATS)[number]>, presentation: Presentation): Promise<void> {

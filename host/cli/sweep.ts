@@ -3,7 +3,6 @@
 import { InputError, type SolveCode, SolveError } from '../../src/errors.js';
 import { lookUp } from '../../src/language/names.js';
 import type { Grid } from '../../src/results.js';
-import { solveBatch } from '../node.js';
 import { readNumber, splitOutside } from '../formats/settings.js';
 import { type Sampled, inRealParts } from '../formats/solution-files.js';
 import {
@@ -15,14 +14,17 @@ import {
   shortNumber,
   showsWholeSolutions,
 } from '../formats/sweep.js';
+import { splitRange } from '../formats/typed.js';
+import { solveBatch } from '../node.js';
 import { interruption } from './exit.js';
-import { parseCount, splitRange } from './options.js';
+import { parseCount } from './options.js';
 import { checkOutputs } from './outputs.js';
+import { readPoints } from './points.js';
 import { readJob } from './problem.js';
 import { SOLUTION_FORMATS, checkResampling } from './solution-outputs.js';
-import { type SolveFlags, checkPoint, chooseOptions, progressNote } from './solve-flags.js';
+import { type SolveFlags, chooseOptions, progressNote } from './solve-flags.js';
 import { type Entry, SolvedSweep } from './sweep-outputs.js';
-import { grouped, printJson, progressBar, table, warn, print } from './terminal.js';
+import { grouped, print, printJson, progressBar, table, warn } from './terminal.js';
 
 const MOST_MEMBERS = 1e6;
 /** Beyond this many mesh points in all, only what is asked for is kept. */
@@ -134,7 +136,7 @@ export async function runSweep(args: string[], flags: SolveFlags): Promise<void>
   );
   const swept = typed.map(({ name, values }) => ({ name: lookUp(name, Object.keys(problem.parameters!))!, values }));
   const outputs = checkOutputs(flags.out, SOLUTION_FORMATS, inputs);
-  const points = (flags.at ?? []).map((text) => checkPoint(text, axes));
+  const points = (flags.at ?? []).flatMap((text) => readPoints(text, axes));
   const resample = flags.resample && checkResampling(flags.resample, axes.length);
   const options = chooseOptions(defaults, flags);
   const count = memberCount(swept);
@@ -165,7 +167,7 @@ export async function runSweep(args: string[], flags: SolveFlags): Promise<void>
   else if (failures.length < count) print(membersTable(sweep.atPoints(), entries, points));
   warnOnce(swept, entries);
   for (const output of failures.length < count ? outputs : []) {
-    await sweep.write(output, { title: problem.equation, resample, thinned: flags.keep !== undefined });
+    await sweep.write(output, { problem, axes, resample, thinned: flags.keep !== undefined });
     if (!flags.json) print(`Wrote ${output.path}`);
   }
   if (failures.length === 0) return;

@@ -1,5 +1,7 @@
 // Everything the command prints: results on standard output, messages and progress on standard error.
 
+import { inFlagTerms } from './wording.js';
+
 const BAR_WIDTH = 24;
 /** Work shorter than this shows no bar. */
 const QUIET_MS = 250;
@@ -35,8 +37,8 @@ function writeLine(stream: NodeJS.WriteStream, text: string): void {
 
 export const print = (text: string): void => writeLine(process.stdout, text);
 export const printJson = (value: unknown): void => print(JSON.stringify(value));
-export const printError = (message: string): void => writeLine(process.stderr, `error: ${message}`);
-export const warn = (message: string): void => writeLine(process.stderr, `warning: ${message}`);
+export const printError = (message: string): void => writeLine(process.stderr, `error: ${inFlagTerms(message)}`);
+export const warn = (message: string): void => writeLine(process.stderr, `warning: ${inFlagTerms(message)}`);
 
 /** Rows of cells in aligned columns; `toRight` lists the columns that align to the right. */
 export function table(rows: readonly (readonly string[])[], toRight: readonly number[] = []): string {

@@ -17,9 +17,12 @@ export function splitOutside(text: string, separator: RegExp): string[] {
     if ('([{'.includes(text[at])) depth++;
     if (')]}'.includes(text[at])) depth--;
     separator.lastIndex = at;
-    if (depth > 0 || at < start || !separator.test(text)) continue;
-    parts.push(text.slice(start, at).trim());
-    start = separator.lastIndex;
+    if (depth <= 0 && at >= start && separator.test(text)) {
+      parts.push(text.slice(start, at).trim());
+      start = separator.lastIndex;
+    }
+    // LaTeX's \, and \; are spaces.
+    if (text[at] === '\\' && /[,;\\]/.test(text[at + 1])) at++;
   }
   return [...parts, text.slice(start).trim()];
 }

@@ -1,10 +1,12 @@
 // The picture of a solution: curves in one dimension, heat maps in two.
 
-import type { Grid, Solution } from '../../src/results.js';
-import { type Figure, type Panel, equationTitle, formula } from './figure/figure.js';
-import { type Sampled, evenly, inRealParts, pointCount } from './solution-files.js';
+import type { Solution } from '../../src/results.js';
+import { type Figure, type Panel, type Raster, type TitleValues, equationTitle, formula } from './figure/figure.js';
+import { extent } from './figure/scale.js';
+import { AVERAGED_NOTE, THINNED_NOTE, UNRESOLVED_NOTE, extremes, pixelMap, resolvedGrid } from './picture.js';
+import { type Sampled, inRealParts, pointCount } from './solution-files.js';
 
-/** Between samples the picture is interpolated; these leave no trace of that. */
+/** The fewest samples: with these, the straight lines between them leave no trace. */
 const CURVE_SAMPLES = 2401;
 const MAP_SAMPLES = 601;
 /** Curves share a plot unless one would look flat beside another. */
@@ -12,21 +14,41 @@ const SHARED_SPREAD = 20;
 
 type Drawable = Sampled & Pick<Solution, 'report'> & Partial<Pick<Solution, 'sample'>>;
 
-/** The mesh is fine where the solution needs it, so a curve keeps the mesh points among the even ones. */
-function gridToDraw(solution: Drawable): Grid {
-  const { grid } = solution;
-  const [x, y] = grid.axes;
-  const enough = y ? Math.min(x.length, y.length) >= MAP_SAMPLES : x.length >= 4 * CURVE_SAMPLES;
-  if (!solution.sample || enough) return grid;
-  if (y) return solution.sample([evenly(x, MAP_SAMPLES), evenly(y, MAP_SAMPLES)]);
-  return solution.sample([Float64Array.from(new Set([...x, ...evenly(x, CURVE_SAMPLES)])).sort()]);
+export interface FigureOptions {
+  /** Shown under the equation. */
+  readonly parameters?: TitleValues;
+  /** Marks the picture as that of a `SolveError`'s partial solution. */
+  readonly partial?: boolean;
 }
 
 function spread(values: Float64Array): number {
-  return values.reduce((a, b) => Math.max(a, b)) - values.reduce((a, b) => Math.min(a, b));
+  const [low, high] = extremes(values);
+  return high - low;
 }
 
-function panelsOf({ variables, unknowns, grid }: Sampled): Panel[] {
+/** Adds a note if it hides detail. */
+export function rasterOf(
+  axes: readonly Float64Array[],
+  values: Float64Array,
+  name: string,
+  notes: Set<string>,
+): Raster {
+  const map = pixelMap(axes, values, MAP_SAMPLES);
+  if (map.hidesDetail) notes.add(AVERAGED_NOTE);
+  return {
+    x: map.axes[0],
+    y: map.axes[1],
+    value: (i, j) => map.values[i * MAP_SAMPLES + j],
+    range: extent((take) => map.range.forEach(take), 0),
+    label: formula(name),
+  };
+}
+
+export const withNotes = (facts: string, notes: ReadonlySet<string>): string =>
+  notes.size > 0 ? `${facts}. ${[...notes].join(' ')}` : facts;
+
+/** Adds to `notes` what the reader must know of the panels. */
+function panelsOf({ variables, unknowns, grid }: Sampled, notes: Set<string>): Panel[] {
   const [x, y] = grid.axes;
   const count = pointCount(grid);
   const parts = unknowns.map((name, i) => ({
@@ -38,7 +60,7 @@ function panelsOf({ variables, unknowns, grid }: Sampled): Panel[] {
     return parts.map(({ name, values }) => ({
       x: across,
       y: { label: formula(variables[1]) },
-      raster: { x, y, value: (i, j) => values[i * y.length + j], label: formula(name) },
+      raster: rasterOf(grid.axes, values, name, notes),
     }));
   }
   const whole = spread(grid.values);
@@ -50,13 +72,36 @@ function panelsOf({ variables, unknowns, grid }: Sampled): Panel[] {
   }));
 }
 
-/** `equation` becomes the title. Leave out `sample` to draw from the grid alone, as after a solve with `keep`. */
-export function solutionFigure(solution: Drawable, equation: string | readonly string[] = []): Figure {
-  const { variables, unknowns, report } = solution;
+/** The figure of a grid as it stands, with these notes in its subtitle. */
+export function gridFigure(
+  solution: Drawable,
+  equation: string | readonly string[],
+  { parameters, partial }: FigureOptions,
+  given: readonly string[],
+): Figure {
+  const { report } = solution;
+  const notes = new Set(given);
+  const panels = panelsOf(inRealParts(solution), notes);
   const estimate = report.errorEstimate === null ? '' : `, error estimate ${report.errorEstimate.toExponential(1)}`;
+  const facts = `${report.method}, ${report.steps.join(' × ')} steps${estimate}`;
+  const lead = partial ? 'Partial solution, up to a failure. ' : '';
   return {
-    title: equationTitle(equation),
-    subtitle: `${report.method}, ${report.steps.join(' × ')} steps${estimate}`,
-    panels: panelsOf(inRealParts({ variables, unknowns, grid: gridToDraw(solution) })),
+    title: equationTitle(equation, parameters),
+    subtitle: lead + withNotes(facts, notes),
+    panels,
   };
+}
+
+/** `equation` becomes the title. Leave out `sample` to draw from the grid alone, as after a solve with `keep`. */
+export function solutionFigure(
+  solution: Drawable,
+  equation: string | readonly string[] = [],
+  options: FigureOptions = {},
+): Figure {
+  const { variables, unknowns, report, grid: mesh, sample } = solution;
+  const drawn = { variables, unknowns, report, grid: mesh };
+  if (!sample) return gridFigure(drawn, equation, options, [THINNED_NOTE]);
+  const least = variables.length > 1 ? MAP_SAMPLES : CURVE_SAMPLES;
+  const { grid, isResolved } = resolvedGrid({ ...drawn, sample: sample.bind(solution) }, least);
+  return gridFigure({ ...drawn, grid }, equation, options, isResolved ? [] : [UNRESOLVED_NOTE]);
 }

@@ -1,8 +1,9 @@
 // A convergence study as CSV and as a figure.
 
+import type { Problem } from '../../src/language/problem.js';
 import type { Level, Study } from '../../src/solve/converge.js';
 import { csvChunks } from './csv.js';
-import { equationTitle, type Figure, type Panel } from './figure/figure.js';
+import { type Figure, type Panel, equationTitle } from './figure/figure.js';
 
 const HEADING = ['method', 'steps', 'error', 'order', 'kernelEvaluations', 'seconds'];
 
@@ -20,7 +21,7 @@ export function studyCsv({ series }: Study): Iterable<string> {
   return csvChunks(HEADING, rows.length, (i) => rows[i]);
 }
 
-export function studyFigure({ series, reference }: Study, equation: string | readonly string[]): Figure {
+export function studyFigure({ series, reference }: Study, { equation, parameters }: Problem): Figure {
   const errorAgainst = (label: string, cost: (level: Level) => number): Panel => ({
     x: { label, log: true },
     y: { label: 'largest error', log: true },
@@ -32,7 +33,7 @@ export function studyFigure({ series, reference }: Study, equation: string | rea
     })),
   });
   return {
-    title: equationTitle(equation),
+    title: equationTitle(equation, parameters),
     subtitle: `Errors against ${reference ? `a finer solve by ${reference.method}` : 'the exact solution'}`,
     panels: [
       errorAgainst('steps per axis', ({ steps }) => Math.max(...steps)),

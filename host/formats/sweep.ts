@@ -2,8 +2,9 @@
 
 import type { Grid } from '../../src/results.js';
 import { csvChunks } from './csv.js';
-import { type Curve, type Figure, type Panel, equationTitle, formula } from './figure/figure.js';
+import { type Curve, type Figure, type Panel, type TitleValues, equationTitle, formula } from './figure/figure.js';
 import { npyChunks } from './npy.js';
+import { rasterOf, withNotes } from './solution-figure.js';
 import { type Sampled, inRealParts, pointCount, solutionCsv } from './solution-files.js';
 
 export interface SweptParameter {
@@ -144,17 +145,18 @@ function family(
   label: string,
   x: Float64Array,
   lineOf: (member: number) => Float64Array | undefined,
+  notes: Set<string>,
 ): Panel {
   const across = { label: formula(variables[0]), range: [x[0], x[x.length - 1]] as const };
   const order = ascending(swept[0]);
   if (swept.length === 1 && order.length > MOST_CURVES) {
     const lines = order.map(lineOf);
-    const raster = {
-      x,
-      y: order.map((i) => swept[0].values[i]),
-      value: (i: number, j: number) => lines[j]?.[i] ?? NaN,
-      label: formula(label),
-    };
+    const y = Float64Array.from(order, (i) => swept[0].values[i]);
+    const values = new Float64Array(x.length * y.length).map(
+      (_, at) => lines[at % y.length]?.[Math.floor(at / y.length)] ?? NaN,
+    );
+    notes.add(`Between the values of ${swept[0].name} the picture is interpolated.`);
+    const raster = rasterOf([x, y], values, label, notes);
     return { x: across, y: { label: formula(swept[0].name) }, raster };
   }
   const curves = [...members.keys()].flatMap((member): Curve[] => {
@@ -170,9 +172,15 @@ function family(
 export const showsWholeSolutions = (swept: readonly SweptParameter[], variables: number): boolean =>
   variables === 1 && (swept.length === 1 ? swept[0].values.length <= 2000 : memberCount(swept) <= MOST_CURVES);
 
-/** A panel for each unknown and grid. */
-export function sweepFigure(results: SweepResults, equation: string | readonly string[]): Figure {
+/** A panel for each unknown and grid. `parameters` are those that all members share. */
+export function sweepFigure(
+  results: SweepResults,
+  equation: string | readonly string[],
+  parameters: TitleValues,
+  given: readonly string[],
+): Figure {
   const { members, variables } = results;
+  const notes = new Set(given);
   const panels = firstSolved(results).flatMap((model, k) => {
     const count = pointCount(model);
     const parts = members.map((grids) => grids && inParts(results, grids[k]).grid.values);
@@ -183,15 +191,19 @@ export function sweepFigure(results: SweepResults, equation: string | readonly s
             `${name}(${model.axes.map(([at]) => shortNumber(at)).join(', ')})`,
             (member) => parts[member]?.[c] ?? NaN,
           )
-        : family(results, `${name}(${variables[0]})`, model.axes[0], (member) =>
-            parts[member]?.subarray(c * count, (c + 1) * count),
+        : family(
+            results,
+            `${name}(${variables[0]})`,
+            model.axes[0],
+            (member) => parts[member]?.subarray(c * count, (c + 1) * count),
+            notes,
           ),
     );
   });
   const failed = members.filter((grids) => !grids).length;
   return {
-    title: equationTitle(equation),
-    subtitle: `${members.length} solves${failed > 0 ? `, of which ${failed} failed` : ''}`,
+    title: equationTitle(equation, parameters),
+    subtitle: withNotes(`${members.length} solves${failed > 0 ? `, of which ${failed} failed` : ''}`, notes),
     panels,
   };
 }

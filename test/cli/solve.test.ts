@@ -72,6 +72,29 @@ describe.concurrent('volterra solve', () => {
     expect(stderr).toMatch(/\b(0\.9\d*|1(\.0\d*)?)\b/);
   });
 
+  test('writes the part before a blow-up, marked as partial', async () => {
+    const outputs = ['csv', 'npy', 'svg'].flatMap((type) => ['--out', folder.at(`part.${type}`)]);
+    const problem = ['y(t) = 1 + a*int(y(s)^2, s, 0, t)', '--domain', 't=0..2', '--set', 'a=1', '--resample', '6'];
+    const { status, stderr } = await volterra('solve', ...problem, ...outputs);
+    expect(status).toBe(1);
+    expect(stderr).toMatch(/partial solution, on t = 0\.\.0\.9.*part\.csv/);
+    const [heading, ...rows] = folder.read('part.csv').toString().trim().split('\n');
+    expect([heading, rows.length]).toEqual(['t,y (partial)', 6]);
+    for (const [t, y] of rows.map((row) => row.split(',').map(Number))) expect(y * (1 - t)).toBeCloseTo(1, 5);
+    const values = new Float64Array(Uint8Array.from(folder.read('part.npy').subarray(-48)).buffer);
+    expect([...values]).toEqual([...[1, 1 / 0.6, 5].map((y) => expect.closeTo(y, 6)), NaN, NaN, NaN]);
+    expect(folder.read('part.svg').toString()).toMatch(/a = 1<[^]*Partial solution/);
+  });
+
+  test('takes lists of points in one dimension, and coordinates by name', async () => {
+    const points = async (...args) => (await json('solve', ...args)).values.map(({ at }) => at);
+    const [line, plane] = await Promise.all([
+      points('y(t) = t', '--domain', 't=0..2', '--at', '0.5,1', '--at', 't=1.5,2'),
+      points('u(x,t) = x', '--domain', 'x=0..1,t=0..2', '--at', 't=2,x=1/2'),
+    ]);
+    expect([line, plane]).toEqual([[[0.5], [1], [1.5], [2]], [[0.5, 2]]]);
+  });
+
   // A solve on this mesh would take hours, so these must be refused before it starts.
   const endless = ['solve', example('urysohn'), '--steps', '2048', '--method', 'trapezoid', '--sum', 'direct'];
   test.each([
@@ -86,6 +109,9 @@ describe.concurrent('volterra solve', () => {
       /covers 0 to 2[^]*short\.csv, line 2 to line 3/,
     ],
     [[...decay, '--step', '4'], /--steps/],
+    [[...decay, '--tolerance=1e-3'], /Did you mean --tol\?/],
+    [['solve', 'y(t) = a', '--domain', 't=0..1'], /Give it a value with --set, or a range with --domain/],
+    [[...endless, '--at', 'x=1,s=1'], /--at x=…,t=…/],
     [[...decay, '--backend', 'gup'], /Did you mean "gpu"/],
     [[...endless, '--at=2,0'], /outside the domain: x runs from 0 to 1/],
     [[...endless, '--at=1'], /--at=x,t/],
