@@ -96,9 +96,7 @@ export function viewOn(platform: Platform, canvas: Canvas, options: StabilityVie
     const warnings: string[] = [];
     const choice = { ...options, backend: backendChoice, precision: options.precision ?? precisionFor(shading) };
     const job = (backend: Backend): Promise<Backend> => paint(backend, shading);
-    const { name, adapter, precision } = await withFallback(platform, choice, Infinity, job, (text) =>
-      warnings.push(text),
-    );
+    const { name, adapter, precision } = await withFallback(platform, choice, true, job, (text) => warnings.push(text));
     return { backend: name, adapter, precision, warnings, seconds: (performance.now() - started) / 1000 };
   }
 

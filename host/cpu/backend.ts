@@ -1,6 +1,6 @@
 // The CPU backend: routines compiled to WebAssembly SIMD, run on the calling thread and on workers.
 
-import type { Backend, Traffic, Traits } from '../../src/ir/backend.js';
+import type { CpuBackend, Traffic, Traits } from '../../src/ir/backend.js';
 import { MAX_PAGES, PAGE } from './layout.js';
 import { SHARED_MEMORY } from './memory.js';
 import { CpuSession } from './session.js';
@@ -22,12 +22,13 @@ const TRAITS: Traits = {
 };
 
 /** `threads` includes the calling thread, and is the number of cores by default. */
-export function cpuBackend(threading: Threading, threads: number = threading.cores()): Backend {
+export function cpuBackend(threading: Threading, threads: number = threading.cores()): CpuBackend {
   const usable = SHARED_MEMORY ? threads : 1;
   const traffic: Traffic = { dispatches: 0, readBacks: 0, bytesUp: 0, bytesDown: 0 };
   return {
     name: 'cpu',
     adapter: `WebAssembly SIMD, ${usable} ${usable === 1 ? 'thread' : 'threads'}`,
+    threads: usable,
     precision: 'double',
     traits: TRAITS,
     traffic,

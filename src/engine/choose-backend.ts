@@ -1,15 +1,29 @@
 import { BackendError } from '../errors.js';
 import type { Backend, Platform } from '../ir/backend.js';
+import { MACHINES, THREAD_RATE, type Workload, expectedCounts, modelledSeconds } from '../ir/cost-model.js';
 import type { BackendOptions } from './options.js';
 
-/** Below about a second of CPU time, starting a device and compiling shaders costs more than it gains. */
-const WORK_FOR_GPU = 1e10;
+/** To start a device and compile shaders, and to bring one real back and widen it. Estimates, like the model's. */
+const START_SECONDS = 1;
+const READ_SECONDS = 3e-9;
 
-/** `work` is a rough count of the operations that could run side by side. */
-async function chooseBackend(platform: Platform, options: BackendOptions, work: number): Promise<Backend> {
+/** Whether a typical GPU would be done sooner than this CPU, by the cost model. */
+export function gpuPays(
+  platform: Platform,
+  { precision = 'double', threads }: BackendOptions,
+  workload: Workload,
+): boolean {
+  const { work, march, results = 0 } = workload;
+  const sideBySide = march ? Math.ceil(march.cells / march.fronts) : Infinity;
+  const onCpu = work / (THREAD_RATE * Math.min(sideBySide, platform.cpu(threads).threads));
+  const onGpu = modelledSeconds(expectedCounts(workload, precision), MACHINES.typical);
+  return START_SECONDS + onGpu + results * READ_SECONDS < onCpu;
+}
+
+async function chooseBackend(platform: Platform, options: BackendOptions, wantsGpu: boolean): Promise<Backend> {
   const { backend = 'auto', precision = 'double', device, threads } = options;
   if (backend === 'gpu') return platform.gpu({ precision, device, hardwareOnly: false });
-  if (backend === 'cpu' || work < WORK_FOR_GPU) return platform.cpu(threads);
+  if (backend === 'cpu' || !wantsGpu) return platform.cpu(threads);
   try {
     return await platform.gpu({ precision, device, hardwareOnly: true });
   } catch (error) {
@@ -18,17 +32,20 @@ async function chooseBackend(platform: Platform, options: BackendOptions, work: 
   }
 }
 
-/** Runs a job on the chosen backend. Under `auto`, a GPU that fails hands over to the CPU, with a warning. */
+/**
+ * Runs a job on the chosen backend. `auto` takes a hardware GPU if the job `wantsGpu`, and one that fails hands over
+ * to the CPU, with a warning.
+ */
 export async function withFallback<Result>(
   platform: Platform,
   options: BackendOptions,
-  work: number,
+  wantsGpu: boolean,
   job: (backend: Backend) => Promise<Result>,
   warn: (message: string) => void,
 ): Promise<Result> {
   let backend: Backend | undefined;
   try {
-    backend = await chooseBackend(platform, options, work);
+    backend = await chooseBackend(platform, options, wantsGpu);
     backend.warnings.forEach((message) => warn(message));
     return await job(backend);
   } catch (error) {

@@ -3,21 +3,23 @@
 import type { Field } from '../discretise/field.js';
 import type { AxisPlan, AxisRule, Mesh } from '../discretise/rule.js';
 import { BackendError } from '../errors.js';
+import { costOf } from '../expression/cost.js';
 import type { Interval } from '../expression/interval.js';
-import type { Backend } from '../ir/backend.js';
+import type { Backend, Traits } from '../ir/backend.js';
+import type { Workload } from '../ir/cost-model.js';
 import type { Model } from '../model/model.js';
 import { startOf } from '../model/start.js';
-import { withFallback } from './choose-backend.js';
+import { gpuPays, withFallback } from './choose-backend.js';
 import { execute } from './execute.js';
 import { type Job, type Member, jobFor, sharing, sumAccuracy } from './job.js';
 import type { DiscreteModel } from './layout/discrete-model.js';
+import { workOf } from './march.js';
 import { pilotMeshes, pilotRules, solutionRangeOf } from './pilot.js';
 import { SumPlanner } from './plan-sums.js';
 import type { Run } from './run.js';
 import type { Failure } from './spec/failure.js';
 import { directPlan } from './sums/direct/direct.js';
 import type { SolutionRange } from './sums/kernel-sampler.js';
-import { separate } from './sums/separable/factor.js';
 import type { SumPlan } from './sums/sum-method.js';
 
 export interface PassRequest {
@@ -48,13 +50,6 @@ export interface Failed {
   readonly search?: 'confirmed' | 'exhausted';
 }
 
-/** A rough count of the operations that a GPU could run side by side. */
-function parallelWork({ axes, parts }: DiscreteModel, direct: boolean): number {
-  const nodes = axes[0].targets.length * axes[1].targets.length;
-  if (axes[0].steps === 1) return 0;
-  return parts.reduce((total, { kernel }) => total + nodes * (direct ? 5 * nodes : separate(kernel) ? 100 : 5000), 0);
-}
-
 /** On a coarse mesh with the direct sum, which needs no planning. Nothing if it fails. */
 async function solvePilot(run: Run, model: Model): Promise<Field | undefined> {
   const rules = pilotRules(model);
@@ -73,29 +68,62 @@ export interface Companion extends Member {
   settle(result: Solved | undefined): void;
 }
 
-/** `companions` is emptied as they are tried. */
-async function runJob(job: Job, backend: Backend, companions: Companion[]): Promise<Solved | Failed> {
-  const { run, request, discrete } = job;
-  const context = {
-    discrete,
-    traits: backend.traits,
-    accuracy: sumAccuracy(request, backend.traits),
-    sameEquations: run.options.steps !== undefined,
-    pause: () => run.pause(),
-  };
-  const planners = discrete.parts.map((part) => new SumPlanner(part, context, run.options.sum === 'direct'));
+/** The plans for a job's sums on one kind of backend. */
+class Planning {
+  readonly planners: readonly SumPlanner[];
   /** Values of the solution at which a sum has failed, which its next plan must allow for. */
-  const met: number[] = [];
-  let range: ((wide: boolean) => SolutionRange) | undefined;
-  for (;;) {
-    for (const planner of planners) await planner.choose(range);
-    const sumPlans = planners.map(({ plan }) => plan);
-    if (!sumPlans.every((plan) => plan !== undefined)) {
+  readonly met: number[] = [];
+  private range?: (wide: boolean) => SolutionRange;
+
+  constructor(
+    private readonly job: Job,
+    traits: Traits,
+  ) {
+    const { run, request, discrete } = job;
+    const context = {
+      discrete,
+      traits,
+      accuracy: sumAccuracy(request, traits),
+      sameEquations: run.options.steps !== undefined,
+      pause: () => run.pause(),
+    };
+    this.planners = discrete.parts.map((part) => new SumPlanner(part, context, run.options.sum === 'direct'));
+  }
+
+  /** Keeps the plans that stand, and makes those that are missing. */
+  async plans(): Promise<SumPlan[]> {
+    const { run, request, discrete } = this.job;
+    for (;;) {
+      for (const planner of this.planners) await planner.choose(this.range);
+      const sumPlans = this.planners.map(({ plan }) => plan);
+      if (sumPlans.every((plan) => plan !== undefined)) return sumPlans;
       const pilot = request.pilot ?? (await solvePilot(run, request.model));
-      range = (wide) =>
-        solutionRangeOf(discrete, pilot, wide ? [...startOf(discrete.model).values, ...met] : undefined);
-      continue;
+      this.range = (wide) =>
+        solutionRangeOf(discrete, pilot, wide ? [...startOf(discrete.model).values, ...this.met] : undefined);
     }
+  }
+}
+
+function workloadOf({ discrete, request }: Job, sumPlans: readonly SumPlan[], instances: number): Workload {
+  const [rows, columns] = discrete.axes;
+  return {
+    work: instances * workOf(discrete, sumPlans, 10 + costOf(discrete.residuals)),
+    march: { fronts: rows.steps + columns.steps - 1, cells: instances * rows.steps * columns.steps },
+    results: request.keep ? 0 : instances * rows.targets.length * columns.targets.length,
+  };
+}
+
+/** `companions` is emptied as they are tried. */
+async function runJob(
+  job: Job,
+  backend: Backend,
+  planning: Planning,
+  companions: Companion[],
+): Promise<Solved | Failed> {
+  const { run, discrete } = job;
+  const { planners, met } = planning;
+  for (;;) {
+    const sumPlans = await planning.plans();
 
     const tests = companions.length > 0 ? planners.map((planner) => planner.serves()) : [];
     const served = sharing(
@@ -124,15 +152,18 @@ export async function runPassNow({ run, request }: Member, alike: readonly Compa
   const companions = [...alike];
   await run.pause();
   const options = run.cpuOnly ? { ...run.options, backend: 'cpu' as const } : run.options;
-  const work =
-    options.backend === 'cpu' ? 0 : (1 + alike.length) * parallelWork(job.discrete, options.sum === 'direct');
+  // The work depends on how the history is summed, so `auto` first plans for the CPU.
+  const { platform } = run;
+  const forCpu = (options.backend ?? 'auto') === 'auto' && new Planning(job, platform.cpu(options.threads).traits);
+  const wantsGpu = forCpu && gpuPays(platform, options, workloadOf(job, await forCpu.plans(), 1 + alike.length));
   let tried = false;
   const onBackend = (backend: Backend): Promise<Solved | Failed> => {
     run.cpuOnly ||= tried;
     tried = true;
-    return runJob(job, backend, companions);
+    const planning = (backend.name === 'cpu' && forCpu) || new Planning(job, backend.traits);
+    return runJob(job, backend, planning, companions);
   };
-  return withFallback(run.platform, options, work, onBackend, (message) => run.warn(message));
+  return withFallback(platform, options, wantsGpu, onBackend, (message) => run.warn(message));
 }
 
 /** In a batch, the pass waits until the other members have asked for theirs. */

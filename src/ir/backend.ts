@@ -98,6 +98,10 @@ export interface Backend {
   open(spec: SessionSpec): Promise<Session>;
 }
 
+export interface CpuBackend extends Backend {
+  readonly threads: number;
+}
+
 export interface GpuRequest {
   readonly precision: Precision;
   readonly device?: GPUDevice;
@@ -107,7 +111,7 @@ export interface GpuRequest {
 
 /** The backends of the place where the package runs. */
 export interface Platform {
-  cpu(threads?: number): Backend;
+  cpu(threads?: number): CpuBackend;
   /** Rejects with a BackendError if there is no adapter, or its arithmetic fails the probe. */
   gpu(request: GpuRequest): Promise<Backend>;
 }

@@ -4,7 +4,7 @@
 // Those give only a score: the winner is chosen among the leaders by their summaries, in double precision.
 
 import { invalidMethod } from '../discretise/rule.js';
-import { withFallback } from '../engine/choose-backend.js';
+import { gpuPays, withFallback } from '../engine/choose-backend.js';
 import type { BackendOptions } from '../engine/options.js';
 import { InputError, throwIfAborted } from '../errors.js';
 import type { Backend, Platform } from '../ir/backend.js';
@@ -149,10 +149,11 @@ export async function searchOn(
   const warnings: string[] = [];
   const candidates = POPULATION * GENERATIONS;
   const work = candidates * probes(goal).length * pointWork(shapeOf([stabilityPolynomial(rule)], 'list'));
+  const choice = { ...options, precision: 'double' } as const;
   const { backend, leaders } = await withFallback(
     platform,
-    { ...options, precision: 'double' },
-    work,
+    choice,
+    gpuPays(platform, choice, { work }),
     async (backend) => ({ backend, leaders: await evolve(backend, family, options) }),
     (message) => warnings.push(message),
   );

@@ -1,7 +1,7 @@
 // Where a method is stable on y = 1 + λ∫y, in the plane of z = hλ.
 
 import type { AxisRule } from '../discretise/rule.js';
-import { withFallback } from '../engine/choose-backend.js';
+import { gpuPays, withFallback } from '../engine/choose-backend.js';
 import type { BackendOptions } from '../engine/options.js';
 import { InputError, throwIfAborted } from '../errors.js';
 import type { Platform, Precision } from '../ir/backend.js';
@@ -122,7 +122,7 @@ export async function stabilityOn(
   const { backend, radii } = await withFallback(
     platform,
     options,
-    work,
+    gpuPays(platform, options, { work }),
     async (backend) => {
       if (field) await sweepGrid(backend, polynomial, field, options);
       return { backend, radii: points.length > 0 ? await radiiAt(backend, [polynomial], points, signal) : [] };

@@ -1,5 +1,8 @@
 import { describe, expect, test } from 'vitest';
+import { SHAPES } from '../../host/gpu/plan/planner.js';
 import { solve } from '../../host/node.js';
+import { solveOn } from '../../src/solve/solve.js';
+import { Interpreter } from '../interpreter/backend.js';
 import { BACKENDS } from '../setup/platform.js';
 import { distance, errorOf, example, onLine, planar } from './harness.js';
 import { oracle } from './oracle.js';
@@ -78,6 +81,17 @@ const CASES = [
   { name: 'a singular kernel', problem: example('abel'), method: ['collocation(m=3)'], steps: [5] },
   { name: 'sampled data', problem: SAMPLED, method: ['collocation(m=2)'], steps: [7], gpu: true },
 ];
+
+// Workgroups of one warp are quicker to interpret, and hold teams and tiles all the same.
+test.each(CASES)(
+  'as shaped for hardware, runs without a race or a stray access: $name',
+  async ({ problem, method, steps }) => {
+    const { platform } = new Interpreter({ shape: { ...SHAPES.hardware, size: 32 } });
+    const solution = await solveOn(platform, problem, { backend: 'gpu', method, steps, estimate: false });
+    const corner = [solution.at(...solution.grid.axes.map((axis) => axis.at(-1)))].flat();
+    expect(distance(corner, oracle(problem, method, steps))).toBeLessThan(1e-12);
+  },
+);
 
 describe.each(BACKENDS)('on the $name', ({ options }) => {
   const within = options.precision === 'single' ? 2e-6 : 1e-12;

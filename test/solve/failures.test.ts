@@ -85,14 +85,15 @@ describe('bad options', () => {
 });
 
 describe('when the GPU fails', () => {
-  // The caller's device stands in for hardware, and the job is large enough for `auto` to want it.
-  const LARGE = { method: 'trapezoid', steps: 1500, precision: 'single' };
+  // The caller's device stands in for hardware, and `auto` wants it because the CPU says that it is very slow.
+  const LARGE = { method: 'trapezoid', steps: 700, precision: 'single' };
   const problem = planar('u(z,s)/(2 + x*s)');
+  const slow = { ...nodePlatform, cpu: (threads) => ({ ...nodePlatform.cpu(threads), threads: 1e-3 }) };
 
   test('auto goes on with the CPU after a lost device, and gpu says what happened', async () => {
     const wanted = (await solve(problem, { ...LARGE, backend: 'cpu' })).at(1, 1);
     const [device, other] = [await freshDevice(), await freshDevice()];
-    const solution = await solve(problem, { ...LARGE, device, onProgress: () => device.destroy() });
+    const solution = await solveOn(slow, problem, { ...LARGE, device, onProgress: () => device.destroy() });
     expect(solution.report.backend).toBe('cpu');
     expect(solution.report.warnings.join()).toMatch(/Continued on the CPU.*lost/);
     expect(solution.at(1, 1)).toBe(wanted);
@@ -109,7 +110,7 @@ describe('when the GPU fails', () => {
       ...(await nodePlatform.gpu({ ...request, hardwareOnly: false })),
       open: () => Promise.reject(new BackendError('allocation', 'Out of memory.')),
     });
-    const { report } = await solveOn({ ...nodePlatform, gpu: full }, problem, LARGE);
+    const { report } = await solveOn({ ...slow, gpu: full }, problem, LARGE);
     expect(report).toMatchObject({
       backend: 'cpu',
       warnings: [expect.stringMatching(/Continued on the CPU.*Out of memory/)],
@@ -119,7 +120,7 @@ describe('when the GPU fails', () => {
   test('values beyond its range send auto to the CPU', async () => {
     const huge = planar('u(z,s)/(2 + x*s)', '1e60');
     const device = await freshDevice();
-    const { report, at } = await solve(huge, { ...LARGE, device });
+    const { report, at } = await solveOn(slow, huge, { ...LARGE, device });
     expect(report).toMatchObject({ backend: 'cpu', warnings: [expect.stringMatching(/range/)] });
     expect(at(1, 0)).toBe(1e60);
     expect((await failureOf(solve(huge, { steps: 2, backend: 'gpu' }))).message).toMatch(/range.*CPU/);
@@ -129,7 +130,7 @@ describe('when the GPU fails', () => {
   test('auto never takes a software adapter by itself', async () => {
     const software = async (request) =>
       request.hardwareOnly ? Promise.reject(new BackendError('no-adapter', 'None.')) : nodePlatform.gpu(request);
-    expect((await solveOn({ ...nodePlatform, gpu: software }, problem, LARGE)).report).toMatchObject({
+    expect((await solveOn({ ...slow, gpu: software }, problem, LARGE)).report).toMatchObject({
       backend: 'cpu',
       warnings: [],
     });

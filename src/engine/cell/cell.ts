@@ -5,11 +5,13 @@ import type { Builder, PrivateArray } from '../../ir/builder.js';
 import { type Binding, bindList } from '../../ir/emit.js';
 import type { Int, Real } from '../../ir/routine.js';
 import { sourceValue } from '../../model/model.js';
+import type { QuadratureData } from '../layout/axis-data.js';
 import { QuadratureView, type SlotMapView, type StepView, cellView } from '../layout/axis-view.js';
 import { type Pair, mapPair } from '../layout/geometry.js';
 import { element, intAt } from '../layout/heap.js';
 import { bindPlane, bindTables } from '../layout/tables.js';
 import { type PairForm, type PartData, type ProgramSpec, evaluate } from '../spec/program-spec.js';
+import { KeptWeightsView } from './kept-weights.js';
 
 /** A target of the cell: its numbers along the row axis and the column axis, and within the cell. */
 export interface CellNode {
@@ -31,6 +33,7 @@ export class Cell {
   readonly unknowns: number;
   /** By unknown, then node. */
   readonly trial: PrivateArray;
+  private readonly partViews = new Map<PartData, Pair<QuadratureView>>();
 
   constructor(
     readonly b: Builder,
@@ -41,6 +44,16 @@ export class Cell {
     this.mostNodes = this.at[0].mostTargets * this.at[1].mostTargets;
     this.unknowns = spec.grid.values.length;
     this.trial = b.array(this.mostNodes * this.unknowns);
+    for (const part of spec.parts) {
+      const viewOf = (data: QuadratureData, side: 0 | 1): QuadratureView =>
+        new KeptWeightsView(
+          b,
+          data,
+          this.at[side],
+          part.integrals.map(({ weights }) => weights[side]),
+        );
+      this.partViews.set(part, mapPair(part.quadratures, viewOf));
+    }
   }
 
   node(row: Int, column: Int): CellNode {
@@ -67,7 +80,7 @@ export class Cell {
   }
 
   views(part: PartData): Pair<QuadratureView> {
-    return mapPair(part.quadratures, (data, side) => new QuadratureView(this.b, data, this.at[side]));
+    return this.partViews.get(part)!;
   }
 
   bindTarget({ row, column }: CellNode): Binding[] {

@@ -71,7 +71,7 @@ export class QuadratureView {
   readonly finished?: Functional;
 
   constructor(
-    private readonly b: Builder,
+    protected readonly b: Builder,
     readonly data: QuadratureData,
     readonly at: StepView,
   ) {
