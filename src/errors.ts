@@ -106,3 +106,6 @@ export class AbortError extends VolterraError {
 export function throwIfAborted(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw new AbortError(signal.reason);
 }
+
+/** A refusal that smoother interpolation of the data may lift. */
+export class RoughDataError extends InputError {}

@@ -47,7 +47,11 @@ export function addProblemOptions(command: Command): Command {
     .option('--initial <VALUE>', 'the start value of an integro-differential equation', collect)
     .option('--exact <EXPR>', 'a known solution, to report the error', collect)
     .option('--data <NAME=FILE>', 'a sampled function, from CSV, .npy or .npz', collect)
-    .option('--interpolation <[NAME=]KIND>', 'of the data: constant, linear (default) or cubic', collect)
+    .option(
+      '--interpolation <[NAME=]KIND>',
+      'of the data: constant, linear (default), cubic, or smooth for noise',
+      collect,
+    )
     .option('--decimal <[NAME=]MARK>', 'point or comma, where a CSV file leaves it in doubt', collect)
     .option(
       '--columns <[NAME=]X,VALUE>',

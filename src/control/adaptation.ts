@@ -17,7 +17,7 @@ import { nodesForData } from './data.js';
 import { type Demand, equationDemands } from './demands.js';
 import { type Assessment, type Level, assess } from './estimate.js';
 import { withNamedIntegrals } from './named-integrals.js';
-import { bisect, bisectSteep } from './refine.js';
+import { bisect, bisectSteep, withShortestSteps } from './refine.js';
 
 /** Of the finer mesh, by the number of axes. */
 export const MOST_NODES = [4.2e6, 3.5e7];
@@ -73,7 +73,7 @@ export class Adaptation {
     rules: readonly AxisRule[],
     tol: number,
   ) {
-    const model = (this.model = withNamedIntegrals(typed));
+    const model = (this.model = withShortestSteps(withNamedIntegrals(typed), tol));
     this.blur = new Blur(model, typed.unknowns.length);
     this.sumTol = tol;
     this.demands = equationDemands(model, tol);

@@ -228,7 +228,7 @@ export class AxisControl {
             !anchors.has(toLeft ? i + 1 : i) &&
             excess[i] > SINGULAR * excess[toLeft ? i + 1 : i - 1]
           )
-            return gradedShares(this.mesh, i, this.gradedSteps(i, toLeft, excess[i]), toLeft);
+            return gradedShares(this.mesh, i, this.gradedSteps(i, toLeft, excess[i]), toLeft, this.model.shortest);
         return this.pieces(i, Math.ceil(rough ? Math.min(8, Math.sqrt(excess[i])) : factor(excess[i])));
       }),
     );

@@ -3,7 +3,7 @@
 import type { Field } from '../discretise/field.js';
 import type { AxisRule, Mesh } from '../discretise/rule.js';
 import { Run } from '../engine/run.js';
-import type { Model } from '../model/model.js';
+import type { Axis, Model } from '../model/model.js';
 import { chebyshevCoefficients, chebyshevNodes } from '../numerics/chebyshev.js';
 import { isShortest, justAfter } from './refine.js';
 
@@ -32,6 +32,9 @@ export interface CompareOptions {
 /** By the number of axes: in one dimension each sample needs weights of its own. In two, they stay in the cache. */
 const SAMPLES_AT_ONCE = [2 ** 15, 2 ** 19];
 
+/** Why a sample is skipped: its interval cannot be divided, or lies where a solution that starts infinite claims nothing. */
+const [TOO_SHORT, UNCLAIMED] = [1, 2];
+
 /** The samples of an axis: offset 0, then for each interval its Chebyshev nodes, between its ends if those are sampled. */
 class Probes {
   readonly offsets: Float64Array;
@@ -42,7 +45,7 @@ class Probes {
   /** The rows of the Chebyshev transform for the high degrees. */
   private readonly high: Float64Array;
 
-  constructor({ points }: Mesh, rule: AxisRule, oneDegreeMore: boolean) {
+  constructor({ points }: Mesh, rule: AxisRule, oneDegreeMore: boolean, { unbounded }: Axis, shortest?: number) {
     const count = (this.count = rule.denseOrder + (oneDegreeMore ? 2 : 4));
     const intervals = points.length - 1;
     const nodes = chebyshevNodes(count, 1, 0);
@@ -53,7 +56,8 @@ class Probes {
     this.offsets = new Float64Array(1 + intervals * this.stride);
     this.skipped = new Uint8Array(this.offsets.length);
     for (let i = 0, at = 1; i < intervals; i++) {
-      if (isShortest(points[i], points[i + 1])) this.skipped.fill(1, at, at + this.stride);
+      if (isShortest(points[i], points[i + 1], shortest)) this.skipped.fill(TOO_SHORT, at, at + this.stride);
+      if (unbounded && points[i + 1] <= unbounded.until) this.skipped.fill(UNCLAIMED, 0, at + this.stride);
       if (!oneDegreeMore) this.offsets[at++] = justAfter(points[i]);
       for (const node of nodes) this.offsets[at++] = points[i] + node * (points[i + 1] - points[i]);
       if (!oneDegreeMore) this.offsets[at++] = points[i + 1];
@@ -103,6 +107,7 @@ class Tally {
   /** Notes a difference above the largest so far, at sample i of the first axis and j of the second. */
   private note(relative: number, i: number, j: number): void {
     const [outer, inner] = [this.probes[0], this.probes.at(1)];
+    if (outer.skipped[i] === UNCLAIMED || inner?.skipped[j] === UNCLAIMED) return;
     if (!outer.skipped[i] && !inner?.skipped[j]) {
       this.difference = Math.max(this.difference, relative);
       this.worst = inner ? [outer.offsets[i], inner.offsets[j]] : [outer.offsets[i]];
@@ -178,11 +183,12 @@ class Tally {
       );
       if (!this.locates) continue;
       for (let i = 0; inner && i < height; i++)
-        for (let k = 0; k < inner.local.length; k++)
+        for (let k = 0; k < inner.local.length && outer.skipped[top + i] !== UNCLAIMED; k++)
           inner.measure(k, differences, this.sizes, i * width + 1 + k * inner.stride, 1);
       for (let k = 0; k < intervals; k++)
         for (let j = 0; j < width; j++)
-          outer.measure(first + k, differences, this.sizes, (1 + k * outer.stride) * width + j, width);
+          if (inner?.skipped[j] !== UNCLAIMED)
+            outer.measure(first + k, differences, this.sizes, (1 + k * outer.stride) * width + j, width);
     }
   }
 }
@@ -197,7 +203,9 @@ export async function compare(
   fine: Field,
   { oneDegreeMore = false, locates = true }: CompareOptions = {},
 ): Promise<Comparison> {
-  const probes = meshes.map((mesh, axis) => new Probes(mesh, rules[axis], oneDegreeMore));
+  const probes = meshes.map(
+    (mesh, axis) => new Probes(mesh, rules[axis], oneDegreeMore, model.axes[axis], model.shortest),
+  );
   const [outer, inner] = probes;
   const chunk = Math.ceil(SAMPLES_AT_ONCE[meshes.length - 1] / ((inner?.offsets.length ?? 1) * outer.stride));
   const tally = new Tally(model, probes, locates);

@@ -132,7 +132,9 @@ export async function assess(
     const local = comparison.local[axis];
     // Where the order is raised, the solution is known to be analytic between its breaks, and is joined across them.
     const inner = options.oneDegreeMore ? [] : breaks;
-    const anchors = [0, ...inner].filter((point) => !isShortest(points[point], points[point + 1]) || point === 0);
+    const anchors = [0, ...inner].filter(
+      (point) => !isShortest(points[point], points[point + 1], model.shortest) || point === 0,
+    );
     jumpsAt(
       model,
       fine,
@@ -143,7 +145,8 @@ export async function assess(
       difference = Math.max(difference, jump);
     });
     // An interval that adds next to nothing to the difference cannot be what makes it fall slowly.
-    const matters = ({ interval }: Side): boolean => interval === 0 || local[interval] > 1e-3 * difference;
+    const matters = ({ interval }: Side): boolean =>
+      interval === 0 ? !model.axes[axis].unbounded?.until : local[interval] > 1e-3 * difference;
     const sides = [
       { point: 0, interval: 0 },
       ...inner.flatMap((point) => [point - 1, point].map((interval) => ({ point, interval }))),

@@ -9,6 +9,7 @@ import { InputError } from '../errors.js';
 import type { Model } from '../model/model.js';
 import { AlongSolution } from './along-solution.js';
 import type { Controller, Trials } from './controller.js';
+import { warnOfNoise } from './data-error.js';
 import { type Demand, LEEWAY, equationDemands, unmet, unmetWarning } from './demands.js';
 import { type Level, assess } from './estimate.js';
 import { growthOf } from './growth.js';
@@ -89,6 +90,7 @@ export async function* onFixedMesh(run: Run, given: PassRequest): Controller {
     run.warn(
       'With steps and keep there is no whole grid to compare, so the error was not estimated and no tolerance was checked.',
     );
+  if (request.model.amplifiesNoise && run.options.estimate !== false) yield* warnOfNoise(run, request, solved, tol);
   if (!wanted || !solved.field) return { ...solved, errorEstimate: null };
 
   const estimate = yield* estimateError(run, request, solved);

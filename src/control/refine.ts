@@ -1,8 +1,10 @@
 // Operations that make a mesh finer. They keep its points, and so its breaks.
 
 import type { AxisRule, Mesh } from '../discretise/rule.js';
+import { Role } from '../expression/expr.js';
 import type { Interval } from '../expression/interval.js';
 import { widthOf } from '../features/bisection.js';
+import type { Model } from '../model/model.js';
 import { countBelow } from '../numerics/sorted.js';
 
 /** Neighbouring intervals differ by at most this factor, so that a feature found on one side is seen from the other. */
@@ -14,9 +16,18 @@ const MOST_NEAR = 3;
 /** Each interval of a geometrically graded stretch is this share of the next. */
 export const GRADING_RATIO = 1 / 3;
 
+/** The shortest interval, as a share of its distance from 0. */
+export const SHORTEST = 1e-12;
+
+/** Abel's equation of the first kind turns the rounding of a step's place, relative to its length, into as large an error. */
+export function withShortestSteps(model: Model, tol: number): Model {
+  if (model.residuals.every(({ roles }) => roles & Role.targetValue) || !model.openStart.includes(true)) return model;
+  return { ...model, shortest: Math.min(1e-4, Math.max(SHORTEST, (100 * Number.EPSILON) / tol)) };
+}
+
 /** Whether rounding of the coordinates would spoil the parts of an interval. */
-export function isShortest(from: number, to: number): boolean {
-  return to - from < 1e-12 * to || to < 1e-250;
+export function isShortest(from: number, to: number, shortest = SHORTEST): boolean {
+  return to - from < shortest * to || to < 1e-250;
 }
 
 /** The offset at which a field gives the limit from the right of a mesh point. */
@@ -88,10 +99,10 @@ export function equalShares({ points }: Mesh, i: number, count: number): number[
 }
 
 /** Shares that grade an interval geometrically towards its left or right end, in up to `count` steps. */
-export function gradedShares({ points }: Mesh, i: number, count: number, toLeft: boolean): number[] {
+export function gradedShares({ points }: Mesh, i: number, count: number, toLeft: boolean, shortest?: number): number[] {
   const [end, length] = [points[toLeft ? i : i + 1], points[i + 1] - points[i]];
   const shares = Array.from({ length: count }, (_, k) => GRADING_RATIO ** (count - k)).filter(
-    (share) => !isShortest(end, end + (share * length) / GRADING_RATIO),
+    (share) => !isShortest(end, end + (share * length) / GRADING_RATIO, shortest),
   );
   return toLeft ? shares : shares.map((share) => 1 - share).toReversed();
 }

@@ -7,6 +7,7 @@ import type { Model } from '../model/model.js';
 import { AIM, Adaptation, LOST, MOST_NODES, type Round, shapeError } from './adaptation.js';
 import { Audit } from './audit.js';
 import type { Controller } from './controller.js';
+import { DataLimit, warnOfNoise } from './data-error.js';
 import { unmetWarning } from './demands.js';
 import { Recovery } from './recovery.js';
 import { isSame } from './refine.js';
@@ -25,6 +26,7 @@ export async function* toTolerance(run: Run, typed: Model, rules: readonly AxisR
   const adaptation = new Adaptation(run, typed, rules, tol);
   const { model } = adaptation;
   const [recovery, audit, trend] = [new Recovery(run, adaptation), new Audit(adaptation, tol), new Trend(model, tol)];
+  const dataLimit = new DataLimit(run, model);
   const mostNodes = MOST_NODES[rules.length - 1];
   /** Finer meshes can be worse, as when rounding takes over. */
   let best: Round | undefined;
@@ -34,6 +36,7 @@ export async function* toTolerance(run: Run, typed: Model, rules: readonly AxisR
     const { coarse, fine } = round;
     if (shortfall) audit.refines(round);
     if (audit.doubts.length > 0) run.warn(`${unmetWarning(model, audit.doubts)} Shorten the domain, or give steps.`);
+    yield* warnOfNoise(run, coarse.request, coarse.solved, tol);
     const floor = roundingFloor(fine.solved);
     const isSuspect =
       audit.amplification * floor > SUSPECT_SHARE * Math.max(tol, 100 * floor, shortfall ? round.estimate : 0);
@@ -43,7 +46,7 @@ export async function* toTolerance(run: Run, typed: Model, rules: readonly AxisR
       rounding > round.estimate
         ? roundingAdvice(fine.solved, 'conditioning')
         : (shortfall ?? roundingAdvice(fine.solved, 'precision'));
-    return finish(run, model, tol, round, Math.max(round.estimate, rounding, floor), reason);
+    return finish(run, model, tol, round, Math.max(round.estimate, rounding, floor, dataLimit.error), reason);
   }
 
   for (let count = 1; ; count++) {
@@ -68,7 +71,7 @@ export async function* toTolerance(run: Run, typed: Model, rules: readonly AxisR
     if (!best || round.estimate < best.estimate) best = round;
     // What the sums lose may be what the equation amplifies.
     if (!trend.add(round)) adaptation.sumTol /= 100;
-    const reason = trend.reasonToStop(round);
+    const reason = (yield* dataLimit.reasonToStop(round)) ?? trend.reasonToStop(round);
     if (reason) return yield* conclude(best, reason);
     const seconds = (performance.now() - started) / 1000;
     if (seconds > SECONDS_TO_JUDGE && round.fine.solved.backend.name === 'cpu')

@@ -7,6 +7,7 @@ import { type Model, coordinateOf } from '../model/model.js';
 import type { Round } from './adaptation.js';
 import type { Comparison } from './compare.js';
 import type { Estimated } from './controller.js';
+import { SHORTEST } from './refine.js';
 
 const digits = (value: number): string => value.toExponential(1);
 
@@ -25,7 +26,7 @@ export function finish(
     const axis = model.axes[unresolved.axis];
     run.warn(
       `The solution jumps, or is singular, at ${axis.name} = ${Number(coordinateOf(axis, unresolved.offset).toPrecision(10))}. ` +
-        `The tolerance does not hold within about 1e-12 of there, where the error reaches ${digits(unresolved.difference)}.`,
+        `The tolerance does not hold within about ${((model.shortest ?? SHORTEST) * (unresolved.offset || 1)).toExponential(0)} of there, where the error reaches ${digits(unresolved.difference)}.`,
     );
   }
   return { ...fine.solved, rules: fine.rules, errorEstimate };

@@ -74,9 +74,21 @@ export function evenMesh(axis: Axis, intervals: number, rule: AxisRule, lags: re
 
 /** The share of a graded mesh's intervals that grow; the rest are even. */
 const GRADED_SHARE = 2 / 3;
+/**
+ * From this many intervals on, those within a factor `STAIR` of each other are made equal, which moves the error by a
+ * few per cent. Equal steps share their weights, so that these cost no more than the march.
+ */
+const STAIRS_FROM = 1000;
+const STAIR = 1.25;
 
-/** A map of [0, 1] onto itself that starts as a power and goes on, with the same slope, as a line; and its inverse. */
-function grading(exponent: number): { place(share: number): number; shareOf(place: number): number } {
+/** A map of [0, 1] onto itself, from shares of the intervals to shares of the axis, and its inverse. */
+interface Grading {
+  place(share: number): number;
+  shareOf(place: number): number;
+}
+
+/** Starts as a power and goes on, with the same slope, as a line. */
+function algebraic(exponent: number): Grading {
   const joint = GRADED_SHARE / (GRADED_SHARE + exponent * (1 - GRADED_SHARE));
   const slope = (1 - joint) / (1 - GRADED_SHARE);
   return {
@@ -85,17 +97,47 @@ function grading(exponent: number): { place(share: number): number; shareOf(plac
   };
 }
 
+/** The same from `first` on, with intervals in a fixed ratio. */
+function geometric(first: number): Grading {
+  const joint = GRADED_SHARE / (GRADED_SHARE - Math.log(first) * (1 - GRADED_SHARE));
+  const [slope, rate] = [(1 - joint) / (1 - GRADED_SHARE), Math.log(joint / first) / GRADED_SHARE];
+  return {
+    place: (share) => (share < GRADED_SHARE ? share && first * Math.exp(rate * share) : 1 - slope * (1 - share)),
+    shareOf: (place) => (place < joint ? Math.max(0, Math.log(place / first) / rate) : 1 - (1 - place) / slope),
+  };
+}
+
 /**
  * A mesh that is graded towards 0, so that a solution like x^(1 + power), which a kernel (x - z)^power brings about,
- * is found at the rule's dense order. It includes every break, and is even between breaks if the rule needs that.
+ * is found at the rule's dense order.
  */
 export function gradedMesh(axis: Axis, intervals: number, rule: AxisRule, power: number): Mesh {
-  const length = axis.end - axis.start;
-  const multiple = rule.intervalMultiple;
   // Nothing is gained once x^(1 + power) is below rounding on the first interval.
   const usefulDecades = Math.min(250, 14 / (1 + power));
   const steepest = usefulDecades / Math.log10(Math.max(2, intervals));
-  const { place, shareOf } = grading(Math.max(1, Math.min(rule.denseOrder / (1 + power), steepest)));
+  return meshBy(algebraic(Math.max(1, Math.min(rule.denseOrder / (1 + power), steepest))), axis, intervals, rule);
+}
+
+/**
+ * A mesh for a solution that is infinite at 0. Its first interval is wrong whatever its length, so it is short enough
+ * to hold next to nothing of the integral, and to lie far before what is to be accurate. It has more intervals than
+ * asked for where they would otherwise grow more than threefold.
+ */
+export function unboundedMesh(
+  axis: Axis,
+  intervals: number,
+  rule: AxisRule,
+  { power, until }: NonNullable<Axis['unbounded']>,
+): Mesh {
+  const first = Math.min(10 ** Math.max(-240, -11 / (1 + power)), (1e-11 * until) / (axis.end - axis.start) || 1);
+  return meshBy(geometric(first), axis, Math.max(intervals, -Math.log(first) / Math.log(3) / GRADED_SHARE), rule);
+}
+
+/** It includes every break, and is even between breaks if the rule needs that. */
+function meshBy({ place, shareOf }: Grading, axis: Axis, intervals: number, rule: AxisRule): Mesh {
+  const length = axis.end - axis.start;
+  const multiple = rule.intervalMultiple;
+  const spread = rule.needsEvenMesh ? 2 : intervals >= STAIRS_FROM ? STAIR : 1;
   const stretches: Stretch[] = [];
   let from = 0;
   for (const to of [...axis.breaks, length]) {
@@ -105,8 +147,8 @@ export function gradedMesh(axis: Axis, intervals: number, rule: AxisRule, power:
       group === groups ? to : length * place(first + ((last - first) * group) / groups);
     for (let group = 0; group < groups;) {
       const start = group++;
-      const widest = 2 * (edge(group) - edge(start));
-      if (rule.needsEvenMesh) while (group < groups && edge(group + 1) - edge(group) <= widest) group++;
+      const widest = spread * (edge(group) - edge(start));
+      if (spread > 1) while (group < groups && edge(group + 1) - edge(group) <= widest) group++;
       const endsAtBreak = rule.needsEvenMesh || group === groups;
       stretches.push({ end: edge(group), intervals: (group - start) * multiple, endsAtBreak });
     }

@@ -2,7 +2,7 @@
 
 import { InputError } from '../errors.js';
 import type { Model, Range } from '../model/model.js';
-import { evenMesh, gradedMesh } from './mesh.js';
+import { evenMesh, gradedMesh, unboundedMesh } from './mesh.js';
 import type { AxisRule, Mesh } from './rule.js';
 
 /** What WebAssembly can address, less room for the tables. */
@@ -24,11 +24,14 @@ export function singularPower(model: Model, axis: number): number | undefined {
   const powers = rangesAlong(model, axis).flatMap((range) =>
     range.kind === 'interval' && range.power !== 0 ? [range.power] : [],
   );
+  if (model.axes[axis].unbounded) powers.push(model.axes[axis].unbounded.power);
   return powers.length > 0 ? Math.min(...powers) : undefined;
 }
 
 /** Even between the breaks; or, if the kernel is singular, graded towards the start. */
 export function meshFor(model: Model, axis: number, rule: AxisRule, intervals: number): Mesh {
+  const { unbounded } = model.axes[axis];
+  if (unbounded) return unboundedMesh(model.axes[axis], intervals, rule, unbounded);
   const power = singularPower(model, axis);
   if (power !== undefined) return gradedMesh(model.axes[axis], intervals, rule, power);
   return evenMesh(model.axes[axis], intervals, rule, lagsAlong(model, axis));

@@ -3,10 +3,12 @@
 import type { IntervalRange, Range } from '../model/model.js';
 import { nodeSums } from './diagonal.js';
 import { blurAt, endOf, stepAt } from './locate.js';
+import { type HeldFactor, roughQuadratures } from './rough.js';
 import type { AxisPlan, AxisQuadrature, StepQuadrature, StepRule } from './rule.js';
-import { FAR_GAP, farFrontiers, powerRules } from './singular.js';
+import { type Separation, farFrontiers, powerRules, separationFor } from './singular.js';
 import { type PieceRule, SourceTables, safePlaces, sharedTables, targetsOf, valueIn } from './sources.js';
 import { NO_VALUES, NO_WEIGHTS, stack } from './step.js';
+import type { Work } from './work.js';
 
 function nothingFor({ targets }: StepRule): StepQuadrature {
   return { points: [], values: NO_VALUES, partial: targets.map(() => NO_WEIGHTS), finished: NO_WEIGHTS };
@@ -32,7 +34,7 @@ function ownPoint(plan: AxisPlan): AxisQuadrature {
   return { tables: plan.rules.map((_, step) => tableOf(step)), pointwise: true };
 }
 
-function laggedPoint(plan: AxisPlan, lag: number): AxisQuadrature {
+function* laggedPoint(plan: AxisPlan, lag: number): Work<AxisQuadrature> {
   const { rules, origins, units } = plan;
   const nothing = byRule(plan, nothingFor);
   const build = (step: number): StepQuadrature => {
@@ -55,7 +57,7 @@ function laggedPoint(plan: AxisPlan, lag: number): AxisQuadrature {
     origins[step] - lag,
     origins[step] + rules[step].span * units[step] - lag,
   ];
-  return { tables: sharedTables(plan, landmarks, build), pointwise: true };
+  return { tables: yield* sharedTables(plan, landmarks, build), pointwise: true };
 }
 
 /** By step, the first step whose finished sources lie within the memory of all its targets; the step itself if none. */
@@ -69,21 +71,21 @@ function firstWithinMemory(plan: AxisPlan, frontier: Float64Array, memory: numbe
   return firstCounted;
 }
 
-function singularRule(power: number): PieceRule {
-  const rules = powerRules(power);
+function singularRule(power: number, separation: Separation): PieceRule {
+  const rules = powerRules(power, separation);
   return (count, { from, to }, target) => rules(count, target - to > 2 * blurAt(to) ? (target - to) / (to - from) : 0);
 }
 
-function interval(plan: AxisPlan, range: IntervalRange): AxisQuadrature[] {
+function* interval(plan: AxisPlan, range: IntervalRange): Work<AxisQuadrature[]> {
   const { lag, memory } = range;
-  const sources = new SourceTables(plan, range.power === 0 ? undefined : singularRule(range.power));
+  const separation = range.power === 0 ? undefined : separationFor(plan, range.power);
+  const sources = new SourceTables(plan, separation && singularRule(range.power, separation));
   const nothing = byRule(plan, nothingFor);
-  const frontier =
-    range.power === 0
-      ? new Float64Array(plan.origins.length + 1).map((_, step) =>
-          step === 0 ? 0 : Math.max(0, endOf(plan, step - 1) - lag),
-        )
-      : farFrontiers(plan, 0, FAR_GAP);
+  const frontier = !separation
+    ? new Float64Array(plan.origins.length + 1).map((_, step) =>
+        step === 0 ? 0 : Math.max(0, endOf(plan, step - 1) - lag),
+      )
+    : farFrontiers(plan, 0, separation.gap);
   const firstCounted = firstWithinMemory(plan, frontier, memory);
   const lowerLimit = (x: number): number => Math.max(0, x - memory);
 
@@ -93,7 +95,7 @@ function interval(plan: AxisPlan, range: IntervalRange): AxisQuadrature[] {
     return frontier[step] < end - memory - blurAt(end);
   };
 
-  const upper = sharedTables(
+  const upper = yield* sharedTables(
     plan,
     (step) => {
       const from = alone(step) ? plan.origins[step] - memory : frontier[step];
@@ -115,7 +117,7 @@ function interval(plan: AxisPlan, range: IntervalRange): AxisQuadrature[] {
   if (memory >= endOf(plan, plan.rules.length - 1)) return [{ tables: upper }];
 
   const lowerEnd = (step: number): number => (alone(step) ? 0 : frontier[firstCounted[step]]);
-  const lower = sharedTables(
+  const lower = yield* sharedTables(
     plan,
     (step) => [plan.origins[step] - memory, alone(step) ? plan.origins[step] - memory : lowerEnd(step)],
     (step) => {
@@ -127,10 +129,11 @@ function interval(plan: AxisPlan, range: IntervalRange): AxisQuadrature[] {
   return [{ tables: upper, firstCounted }, { tables: lower }];
 }
 
-/** The integral over a range that is not rough is the sum over these quadratures. */
-export function quadraturesFor(plan: AxisPlan, range: Range): AxisQuadrature[] {
-  if (range.kind === 'point') return [range.lag === 0 ? ownPoint(plan) : laggedPoint(plan, range.lag)];
+/** The integral over a range is the sum over these quadratures. `held` is what `heldFactor` gives for its kernel. */
+export function* quadraturesFor(plan: AxisPlan, range: Range, held?: HeldFactor): Work<AxisQuadrature[]> {
+  if (held && range.kind === 'interval') return yield* roughQuadratures(plan, range, held);
+  if (range.kind === 'point') return [range.lag === 0 ? ownPoint(plan) : yield* laggedPoint(plan, range.lag)];
   if (range.diagonal === 'nodes') return [nodeSums(plan)];
   const plain = range.lag === 0 && range.power === 0 && range.memory >= endOf(plan, plan.rules.length - 1);
-  return plain ? [{ tables: plan.rules.map(({ quadrature }) => quadrature) }] : interval(plan, range);
+  return plain ? [{ tables: plan.rules.map(({ quadrature }) => quadrature) }] : yield* interval(plan, range);
 }

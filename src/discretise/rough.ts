@@ -1,84 +1,65 @@
 // The quadrature of a rough range. Sources near its ends get product weights that hold the rough factor, which the host
 // integrates on graded panels. The others are far enough for Gauss points on the whole kernel, and so for any fast sum.
 
-import { SolveError } from '../errors.js';
-import type { Expr } from '../expression/expr.js';
-import { type End, RoughFactor, endsOf } from '../model/integrals/rough-factor.js';
-import type { IntervalRange } from '../model/model.js';
-import type { Integrand } from '../numerics/panels.js';
-import { type Masses, gradedPanels, ruleOf } from '../numerics/product-rule.js';
-import { gauss } from '../numerics/quadrature.js';
+import { power, product } from '../expression/build.js';
+import { type Expr, factorsOf } from '../expression/expr.js';
+import { endsOf, splitRough } from '../model/integrals/rough-factor.js';
+import { GAP, type IntervalRange, type Range, SOURCE, TARGET } from '../model/model.js';
+import { ruleOf } from '../numerics/product-rule.js';
+import { gauss, scaled } from '../numerics/quadrature.js';
+import { EndRules } from './end-rules.js';
 import { endOf, stepAt } from './locate.js';
-import type { AxisPlan, AxisQuadrature, StepQuadrature } from './rule.js';
-import { farFrontiers } from './singular.js';
-import { type Interval, type PieceRule, SourceTables, safePlaces, sharedTables, targetsOf } from './sources.js';
+import type { AxisPlan, AxisQuadrature, SlotMap, StepQuadrature } from './rule.js';
+import { type Separation, farFrontiers, farRule, separationFor } from './singular.js';
+import {
+  type Interval,
+  type PieceRule,
+  SourceTables,
+  pointsFor,
+  safePlaces,
+  sharedTables,
+  targetsOf,
+  valueIn,
+} from './sources.js';
+import { NO_WEIGHTS, stack } from './step.js';
+import type { Work } from './work.js';
 
 /** Nodes of a product rule beyond those of the method, so that the smooth factor's interpolation costs no order. */
 const EXTRA_NODES = 2;
 
-/** Sources are far from an end at `gap` times their own width, where this many Gauss points reach about 1e-14. */
-interface Separation {
-  readonly gap: number;
-  readonly points: number;
-}
-const FROM_DIAGONAL: Separation = { gap: 0.99, points: 9 };
 /** A delayed end sweeps over steeply graded steps, which would all be near at once. */
 const FROM_DELAY: Separation = { gap: 0.25, points: 16 };
 
-/** Product rules in the distance from one end. */
-class EndRules {
-  private readonly factor: RoughFactor;
-  /** Of a convolution: the rules from the end to each power of 2, which all targets share. */
-  private readonly shared = new Map<string, Masses>();
-  private last?: { readonly target: number; readonly weight: Integrand };
+/** The factor of a kernel that the weights of near sources are to hold. */
+export interface HeldFactor {
+  readonly factor: Expr;
+  readonly axis: number;
+  /** Whether the rest of the kernel sees the target, so that it may be undefined outside the range. */
+  readonly restIsPaired: boolean;
+}
 
-  constructor(factor: Expr, axis: number, end: End, length: number) {
-    this.factor = new RoughFactor(factor, axis, end, length);
-  }
+/** In a step shorter than this share of its distance from 0, rounding spoils the distances of its nodes. */
+const SHORT = 1e-7;
 
-  get isConvolution(): boolean {
-    return this.factor.isConvolution;
-  }
+/** The rough factor of a rough range; also a plain power, on a mesh where the engine could not evaluate it. */
+export function heldFactor(
+  { origins, units }: AxisPlan,
+  range: Range,
+  kernel: Expr,
+  axis: number,
+): HeldFactor | undefined {
+  if (range.kind !== 'interval' || range.power === 0) return undefined;
+  const factor = range.rough ? splitRough(kernel, axis).rough : power(GAP[axis], range.power);
+  const isSpoilt = (): boolean =>
+    units.some((unit, step) => unit < SHORT * origins[step]) && factorsOf(kernel).some(({ key }) => key === factor.key);
+  if (!range.rough && !isSpoilt()) return undefined;
+  const isPaired = ({ roles }: Expr): boolean => !!(roles & TARGET[axis].roles && roles & SOURCE[axis].roles);
+  return { factor, axis, restIsPaired: factorsOf(withoutFactor(kernel, factor)).some(isPaired) };
+}
 
-  private weightAt(target: number): Integrand {
-    if (!this.last || (this.last.target !== target && !this.isConvolution))
-      this.last = { target, weight: this.factor.at(target) };
-    return this.last.weight;
-  }
-
-  private masses(weight: Integrand, from: number, to: number, count: number): readonly Masses[] {
-    if (from > 0 || !this.isConvolution) {
-      const { panels, error } = gradedPanels(weight, from, to);
-      if (error === Infinity)
-        throw new SolveError(
-          'divergent',
-          'The kernel is not integrable in a part of the domain: it grows like 1/distance or faster there.',
-        );
-      return panels;
-    }
-    const whole = 2 ** Math.floor(Math.log2(to));
-    const key = `${whole} ${count}`;
-    if (!this.shared.has(key)) {
-      const { points, weights } = ruleOf(gradedPanels(weight, 0, whole).panels, 0, whole, count);
-      this.shared.set(key, { points, terms: weights });
-    }
-    return [this.shared.get(key)!, ...(to > whole ? gradedPanels(weight, whole, to).panels : [])];
-  }
-
-  /** The weights, on `count` Gauss points and as shares of the width, for the distances from `gap` to `gap + width`. */
-  weights(target: number, gap: number, width: number, count: number): number[] {
-    const weight = this.weightAt(target);
-    // Here the distance is too coarse a measure of the place within the piece, and the factor is all but constant.
-    if (width < 1e-4 * gap) {
-      const { points, weights } = gauss(count);
-      return Array.from(
-        weight(Float64Array.from(points, (point) => gap + width * point)),
-        (value, i) => value * weights[i],
-      );
-    }
-    const to = gap + width;
-    return ruleOf(this.masses(weight, gap, to, count), gap, to, count).weights.map((each) => each / (to - gap));
-  }
+export function withoutFactor(kernel: Expr, factor: Expr): Expr {
+  const keys = new Set(factorsOf(factor).map(({ key }) => key));
+  return product(factorsOf(kernel).filter(({ key }) => !keys.has(key)));
 }
 
 class RoughRange {
@@ -92,12 +73,11 @@ class RoughRange {
   constructor(
     private readonly plan: AxisPlan,
     private readonly range: IntervalRange,
-    factor: Expr,
-    axis: number,
+    private readonly held: HeldFactor,
   ) {
     this.length = endOf(plan, plan.rules.length - 1);
-    this.separation = range.lag === 0 && range.memory === Infinity ? FROM_DIAGONAL : FROM_DELAY;
-    this.ends = endsOf(range).map((end) => new EndRules(factor, axis, end, this.length));
+    this.separation = range.lag === 0 && range.memory === Infinity ? separationFor(plan, range.power) : FROM_DELAY;
+    this.ends = endsOf(range).map((end) => new EndRules(held.factor, held.axis, end, this.length));
     this.frontier = farFrontiers(plan, range.lag, this.separation.gap);
     if (range.memory < Infinity) this.firstCounted = this.firstFarFromMemory();
   }
@@ -149,8 +129,43 @@ class RoughRange {
     return ruleOf(halves, 0, 1, count);
   };
 
+  /** All targets share the Gauss points of the steps that hold their sources, and differ in their weights alone. */
+  private onSharedPoints(step: number, partial: readonly Interval[]): StepQuadrature {
+    const { plan } = this;
+    const { origins, units, rules } = plan;
+    const targets = targetsOf(plan, step);
+    const used = partial.filter(({ from, to }) => to > from);
+    const [first, last] = [Math.min(...used.map(({ from }) => from)), Math.max(...used.map(({ to }) => to))];
+    const [points, values, weights] = [[] as number[], [] as SlotMap[], partial.map((): number[] => [])];
+    for (let source = stepAt(plan, first, step); source <= step && origins[source] < last; source++) {
+      const [start, end] = [origins[source], endOf(plan, source)];
+      if (end <= first) continue;
+      const methodCount = pointsFor(rules[source]);
+      const nodes = gauss(methodCount + EXTRA_NODES).points;
+      for (const node of nodes) {
+        points.push((start - origins[step] + node * (end - start)) / units[step]);
+        values.push(valueIn(plan, source, node * rules[source].span, step));
+      }
+      partial.forEach((own, a) => {
+        const [from, to] = [Math.max(start, own.from), Math.min(end, own.to)];
+        const rule =
+          to > from
+            ? scaled(this.nearRule(methodCount, { from, to }, targets[a]), from - start, to - start)
+            : undefined;
+        const shares = ruleOf(rule ? [{ points: rule.points, terms: rule.weights }] : [], 0, end - start, nodes.length);
+        for (const weight of shares.weights) weights[a].push(weight / units[step]);
+      });
+    }
+    return {
+      points,
+      values: stack(values),
+      partial: weights.map((own) => ({ first: 0, weights: own })),
+      finished: NO_WEIGHTS,
+    };
+  }
+
   /** The sources of each target within the stretch that `stretchOf` gives for its step. */
-  private near(stretchOf: (step: number) => Interval): AxisQuadrature {
+  private *near(stretchOf: (step: number) => Interval): Work<AxisQuadrature> {
     const { plan } = this;
     const { lag, memory } = this.range;
     const sources = new SourceTables(plan, this.nearRule, { keepsSlivers: true });
@@ -160,40 +175,39 @@ class RoughRange {
         from: Math.max(from, this.behind(x, memory)),
         to: Math.min(to, this.behind(x, lag)),
       }));
-      return sources.build(step, { partial, safe: safePlaces(plan, step, this.range) });
+      return this.held.restIsPaired
+        ? sources.build(step, { partial, safe: safePlaces(plan, step, this.range) })
+        : this.onSharedPoints(step, partial);
     };
     const landmarks = (step: number): number[] => {
       const { from, to } = stretchOf(step);
       const first = Math.max(from, plan.origins[step] - memory);
       return [first, Math.max(first, Math.min(to, endOf(plan, step) - lag))];
     };
-    const tables = this.ends[0].isConvolution
-      ? sharedTables(plan, landmarks, build, { scales: false })
-      : plan.rules.map((_, step) => build(step));
-    return { tables, holdsFactor: true };
+    const tables = yield* sharedTables(plan, landmarks, build, this.ends[0].isConvolution ? 'equal' : 'none');
+    return { tables, holds: this.held.factor };
   }
 
-  private far(): AxisQuadrature {
+  private *far(): Work<AxisQuadrature> {
     const { plan, frontier, firstCounted } = this;
-    const sources = new SourceTables(plan, (count) => gauss(Math.max(this.separation.points, count + 2)));
+    const sources = new SourceTables(plan, (count) => farRule(this.separation, count));
     const build = (step: number): StepQuadrature =>
       sources.build(step, {
         partial: plan.rules[step].targets.map(() => ({ from: 0, to: 0 })),
         finished: { from: frontier[step], to: frontier[step + 1] },
         safe: [],
       });
-    return { tables: sharedTables(plan, (step) => [frontier[step], frontier[step + 1]], build), firstCounted };
+    return { tables: yield* sharedTables(plan, (step) => [frontier[step], frontier[step + 1]], build), firstCounted };
   }
 
-  quadratures(): AxisQuadrature[] {
+  *quadratures(): Work<AxisQuadrature[]> {
     const { frontier, firstCounted } = this;
-    const all = [this.far(), this.near((step) => ({ from: frontier[step], to: Infinity }))];
-    if (firstCounted) all.push(this.near((step) => ({ from: 0, to: frontier[firstCounted[step]] })));
+    const all = [yield* this.far(), yield* this.near((step) => ({ from: frontier[step], to: Infinity }))];
+    if (firstCounted) all.push(yield* this.near((step) => ({ from: 0, to: frontier[firstCounted[step]] })));
     return all.filter(({ tables }) => tables.some(({ points }) => points.length > 0));
   }
 }
 
-/** `factor` is the kernel's rough factor along this axis. */
-export function roughQuadratures(plan: AxisPlan, range: IntervalRange, factor: Expr, axis: number): AxisQuadrature[] {
-  return new RoughRange(plan, range, factor, axis).quadratures();
+export function roughQuadratures(plan: AxisPlan, range: IntervalRange, held: HeldFactor): Work<AxisQuadrature[]> {
+  return new RoughRange(plan, range, held).quadratures();
 }

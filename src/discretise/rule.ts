@@ -5,6 +5,7 @@
 // from the step's origin.
 
 import { InputError } from '../errors.js';
+import type { Expr } from '../expression/expr.js';
 
 /** A linear map from consecutive slots. Its rows may use earlier slots and the step's targets, never its carried slots. */
 export interface SlotMap {
@@ -77,8 +78,8 @@ export interface AxisQuadrature {
   readonly firstCounted?: Int32Array;
   /** Whether the weights are plain numbers, not multiples of the step's unit, as for the value at a single point. */
   readonly pointwise?: boolean;
-  /** Whether the weights hold the kernel's rough factor, so that only the rest of it is evaluated. */
-  readonly holdsFactor?: boolean;
+  /** A factor of the kernel that the weights hold, so that only the rest of it is evaluated. */
+  readonly holds?: Expr;
 }
 
 export interface LayoutOptions {

@@ -3,14 +3,31 @@
 import { type Quadrature, condense, gauss, gaussJacobi, scaled } from '../numerics/quadrature.js';
 import { endOf } from './locate.js';
 import type { AxisPlan } from './rule.js';
+import { coefficientsOf } from './sources.js';
 
-/**
- * Gauss points that reach about 1e-14 on an interval that lies its own width before the target:
- * the error falls by (3 + √8)² with each.
- */
-const FAR_POINTS = 9;
-/** That width, less rounding. */
-export const FAR_GAP = 0.99;
+/** Sources are far from a singularity at `gap` times their own width, where this many Gauss points will do. */
+export interface Separation {
+  readonly gap: number;
+  readonly points: number;
+}
+
+/** One width, less rounding. The error falls by (3 + √8)² with each point, to about 1e-14. */
+const ONE_WIDTH: Separation = { gap: 0.99, points: 9 };
+/** On a long mesh the far sum is nearly all the work, so a method of low order takes few points at this wider gap. */
+const WIDE_GAP = 5.99;
+const LONG_MESH = 1000;
+
+/** For a singularity of this power on the diagonal. */
+export function separationFor({ rules }: AxisPlan, power: number): Separation {
+  const last = rules[rules.length - 1];
+  if (rules.length < LONG_MESH || coefficientsOf(last) > 2) return ONE_WIDTH;
+  // The nearest far step weighs h^(1 + power), and its error is to stay below the method's h^order.
+  const digits = (last.targets.length + 1 - (1 + Math.min(0, power))) * Math.log(rules.length);
+  return { gap: WIDE_GAP, points: Math.max(3, Math.ceil(digits / (2 * Math.acosh(1 + 2 * WIDE_GAP)))) };
+}
+
+export const farRule = ({ gap, points }: Separation, count: number): Quadrature =>
+  gauss(Math.max(points, gap === WIDE_GAP ? count : count + 2));
 
 /**
  * Rules on [0, 1] for a target at 1 + gap, where `count` Gauss points would suffice without the singular factor.
@@ -18,20 +35,18 @@ export const FAR_GAP = 0.99;
  */
 export type SingularRules = (count: number, gap: number) => Quadrature;
 
-const farRule = (count: number): Quadrature => gauss(Math.max(FAR_POINTS, count + 2));
-
 /** Panels that are each far from the target, for a polynomial of this degree. Its points are distances from 1. */
 function graded(degree: number, gap: number): Quadrature {
   const panels: Quadrature[] = [];
   for (let near = 0; near < 1; near = 2 * near + gap)
-    panels.push(scaled(gauss(FAR_POINTS + Math.ceil(degree / 2)), near, Math.min(1, 2 * near + gap)));
+    panels.push(scaled(gauss(ONE_WIDTH.points + Math.ceil(degree / 2)), near, Math.min(1, 2 * near + gap)));
   return { points: panels.flatMap(({ points }) => points), weights: panels.flatMap(({ weights }) => weights) };
 }
 
 const mirrored = ({ points, weights }: Quadrature): Quadrature => ({ points: points.map((d) => 1 - d), weights });
 
 /** Rules for the weight (1 + gap - s)^power, which is then divided out. */
-export function powerRules(power: number): SingularRules {
+export function powerRules(power: number, separation: Separation): SingularRules {
   const jacobiRules: Quadrature[] = [];
   const near = (nodes: readonly number[], gap: number): Quadrature => {
     const { points, weights } = graded(nodes.length, gap);
@@ -41,9 +56,9 @@ export function powerRules(power: number): SingularRules {
     );
   };
   return (count, gap) => {
-    if (gap >= FAR_GAP) return farRule(count);
+    if (gap >= separation.gap) return farRule(separation, count);
     const { points, weights } =
-      gap > 0 ? near(farRule(count).points, gap) : (jacobiRules[count] ??= gaussJacobi(count + 1, power));
+      gap > 0 ? near(farRule(separation, count).points, gap) : (jacobiRules[count] ??= gaussJacobi(count + 1, power));
     return { points, weights: weights.map((weight, i) => weight / (1 - points[i] + gap) ** power) };
   };
 }

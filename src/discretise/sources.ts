@@ -5,6 +5,7 @@ import { type Quadrature, gauss, scaled } from '../numerics/quadrature.js';
 import { blurAt, endOf, stepAt } from './locate.js';
 import type { AxisPlan, SlotMap, StepQuadrature, StepRule, Weights } from './rule.js';
 import { seenFromLater, stack } from './step.js';
+import type { Work } from './work.js';
 
 /** Offsets along the axis. It is empty unless `from` is before `to`. */
 export interface Interval {
@@ -34,10 +35,17 @@ export function valueIn({ rules, slotStart }: AxisPlan, source: number, position
   return seenFromLater((integrand ?? dense)([position]), slotStart[step] - slotStart[source]);
 }
 
+/** Of a step's polynomial. */
+export const coefficientsOf = (rule: StepRule): number =>
+  (rule.integrand ?? rule.dense)([rule.span / Math.PI]).rows[0].filter(Boolean).length;
+
 /** Gauss points that integrate a step's polynomial at the method's own order. */
-function pointsFor(rule: StepRule): number {
-  const coefficients = (rule.integrand ?? rule.dense)([rule.span / Math.PI]).rows[0].filter(Boolean).length;
-  return Math.max(rule.targets.length, Math.floor(coefficients / 2) + 1, rule.quadrature.finished.weights.length);
+export function pointsFor(rule: StepRule): number {
+  return Math.max(
+    rule.targets.length,
+    Math.floor(coefficientsOf(rule) / 2) + 1,
+    rule.quadrature.finished.weights.length,
+  );
 }
 
 /** The offsets of a step's targets, which rounding must not put past its end. */
@@ -114,21 +122,27 @@ export class SourceTables {
   }
 }
 
-/**
- * One table for each step, built only where the step differs from the last one built. A table may depend on the
+/** Which steps have one table: those alike but for their scale, only those that are equal, or none. */
+export type Sharing = 'scaled' | 'equal' | 'none';
+
+/** Tables between pauses: a few milliseconds' worth. */
+const BUILDS_AT_ONCE = 16;
+
+/** One table for each step, built only where the step differs from the last one built. A table may depend on the
  * step's own rule, the increasing offsets that `landmarks` gives, and the steps that lie between those.
- * Unless it `scales`, it may depend on the length of the steps too.
+ *
  */
-export function sharedTables(
+export function* sharedTables(
   plan: AxisPlan,
   landmarks: (step: number) => readonly number[],
   build: (step: number) => StepQuadrature,
-  { scales } = { scales: true },
-): StepQuadrature[] {
+  sharing: Sharing = 'scaled',
+): Work<StepQuadrature[]> {
   const { rules, origins, units, slotStart } = plan;
   let model = { step: 0, first: 0, last: 0, marks: [] as readonly number[], table: build(0) };
-  return rules.map((rule, step) => {
-    if (step === 0) return model.table;
+  const tables = [model.table];
+  for (let step = 1, builds = 0; step < rules.length; step++) {
+    const rule = rules[step];
     const marks = landmarks(step);
     const blur = blurAt(endOf(plan, step));
     const shift = step - model.step;
@@ -138,7 +152,7 @@ export function sharedTables(
     const scale = Math.abs(units[step] - units[model.step]) <= blur ? 1 : units[step] / units[model.step];
     const moved = origins[step] - scale * origins[model.step];
     let same =
-      (scales || units[step] === units[model.step]) &&
+      (sharing === 'scaled' || (sharing === 'equal' && units[step] === units[model.step])) &&
       rule === rules[model.step] &&
       first === model.first + shift &&
       last === model.last + shift;
@@ -151,6 +165,8 @@ export function sharedTables(
         Math.abs(origins[k] - moved - scale * origins[k - shift]) <= blur / 2 &&
         Math.abs(units[k] - scale * units[k - shift]) <= blur / 2;
     if (!same) model = { step, first, last, marks, table: build(step) };
-    return model.table;
-  });
+    tables.push(model.table);
+    if (same ? step % 2 ** 16 === 0 : ++builds % BUILDS_AT_ONCE === 0) yield;
+  }
+  return tables;
 }

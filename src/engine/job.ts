@@ -3,6 +3,7 @@
 import { selfContained, sharedMeshes } from '../discretise/diagonal.js';
 import { isSmoothPastDiagonal, smoothnessPastDiagonal } from '../discretise/past-diagonal.js';
 import type { AxisPlan, Mesh } from '../discretise/rule.js';
+import { withPauses } from '../discretise/work.js';
 import type { Traits } from '../ir/backend.js';
 import { equalNumbers } from '../known/samples.js';
 import { haveOneForm } from '../model/values.js';
@@ -43,7 +44,7 @@ function pastDiagonal({ run, request: { model } }: Member, reaches: readonly num
   return tests.map((test, axis) => test(model.parameters, reaches[axis]));
 }
 
-export function jobFor({ run, request }: Member): Job {
+export async function jobFor({ run, request }: Member): Promise<Job> {
   const meshes = sharedMeshes(request.model, request.meshes);
   const reaches = meshes.map(longestInterval);
   const smooth = pastDiagonal({ run, request }, reaches);
@@ -52,7 +53,7 @@ export function jobFor({ run, request }: Member): Job {
   );
   const model = withOpenings(request.model, request.rules, axisPlans);
   for (const message of model.warnings.slice(request.model.warnings.length)) run.warn(message);
-  return { run, request, axisPlans, discrete: discretise(model, axisPlans) };
+  return { run, request, axisPlans, discrete: await withPauses(discretise(model, axisPlans), () => run.pause()) };
 }
 
 const sameLists = <T>(a: readonly T[], b: readonly T[], same: (x: T, y: T) => boolean = Object.is): boolean =>

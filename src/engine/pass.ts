@@ -53,7 +53,7 @@ export interface Failed {
 /** On a coarse mesh with the direct sum, which needs no planning. Nothing if it fails. */
 async function solvePilot(run: Run, model: Model): Promise<Field | undefined> {
   const rules = pilotRules(model);
-  const job = jobFor({ run: run.aside(), request: { model, rules, meshes: pilotMeshes(model, rules) } });
+  const job = await jobFor({ run: run.aside(), request: { model, rules, meshes: pilotMeshes(model, rules) } });
   const backend = run.platform.cpu(run.options.threads);
   const [result] = await execute(
     job,
@@ -148,7 +148,7 @@ async function runJob(
 /** Solves a pass at once, and with it those of `alike` that its plans serve. */
 export async function runPassNow({ run, request }: Member, alike: readonly Companion[] = []): Promise<Solved | Failed> {
   await run.pause();
-  const job = jobFor({ run, request });
+  const job = await jobFor({ run, request });
   const companions = [...alike];
   await run.pause();
   const options = run.cpuOnly ? { ...run.options, backend: 'cpu' as const } : run.options;

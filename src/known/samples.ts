@@ -3,12 +3,14 @@
 import { InputError } from '../errors.js';
 import { describe } from '../language/quantity.js';
 import { checkKeys, isRecord } from '../language/statement.js';
+import { smoothed } from '../numerics/smoothing.js';
 import { didYouMean } from '../suggest.js';
 
 const ORDERS = new Map([
   ['constant', 1],
   ['linear', 2],
   ['cubic', 4],
+  ['smooth', 4],
 ]);
 const MAX_COEFFICIENTS = 2 ** 27;
 
@@ -17,6 +19,30 @@ export interface Samples {
   readonly order: number;
   readonly axes: readonly Float64Array[];
   readonly values: Float64Array;
+  /** The values as given, if `values` were smoothed. */
+  readonly measured?: Float64Array;
+}
+
+/** The values along one axis, for each sample of the other. */
+export function linesAlong(axes: Samples['axes'], values: Float64Array, axis: number): Float64Array[] {
+  if (axes.length === 1) return [values];
+  const { length } = axes[1];
+  return Array.from(axes[1 - axis], (_, k) =>
+    axis === 1 ? values.subarray(k * length, (k + 1) * length) : axes[0].map((__, i) => values[i * length + k]),
+  );
+}
+
+/** The samples on their smoothing spline, along each axis in turn. */
+export function withSmoothing(samples: Samples): Samples {
+  const { axes } = samples;
+  const width = axes[1]?.length ?? 1;
+  const values = axes.reduce((partly, places, axis) => {
+    const lines = smoothed(places, linesAlong(axes, partly, axis));
+    return partly.map((_, at) =>
+      axis === 0 ? lines[at % width][Math.floor(at / width)] : lines[Math.floor(at / width)][at % width],
+    );
+  }, samples.values);
+  return { ...samples, values, measured: samples.values };
 }
 
 function fail(message: string): never {
@@ -101,7 +127,7 @@ function readOrder(interpolation: unknown, what: string): number {
   return (
     (typeof interpolation === 'string' ? ORDERS.get(interpolation.toLowerCase()) : undefined) ??
     fail(
-      `The interpolation of ${what} must be constant, linear or cubic, not ${describe(interpolation)}.` +
+      `The interpolation of ${what} must be constant, linear, cubic or smooth, not ${describe(interpolation)}.` +
         (typeof interpolation === 'string' ? didYouMean(interpolation, ORDERS.keys()) : ''),
     )
   );
@@ -111,6 +137,8 @@ function readOrder(interpolation: unknown, what: string): number {
 export class SampleReader {
   private readonly axes = new Map<unknown, Float64Array>();
   private readonly values = new Map<unknown, Float64Array>();
+
+  private readonly smoothed = new Map<unknown, Samples>();
 
   private axis(list: unknown, what: string, index: number): Float64Array {
     let axis = this.axes.get(list);
@@ -146,6 +174,9 @@ export class SampleReader {
       );
       this.values.set(data.values, values);
     }
-    return { name, order, axes, values };
+    const samples = { name, order, axes, values };
+    if (order < 4 || String(data.interpolation).toLowerCase() !== 'smooth') return samples;
+    const known = this.smoothed.get(data);
+    return known?.name === name ? known : this.smoothed.set(data, withSmoothing(samples)).get(data)!;
   }
 }

@@ -5,7 +5,7 @@ import type { Complex } from '../numerics/complex.js';
 /** A number, or text that gives one, such as `2*pi`. */
 export type Quantity = number | string;
 
-export type Interpolation = 'constant' | 'linear' | 'cubic';
+export type Interpolation = 'constant' | 'linear' | 'cubic' | 'smooth';
 
 /** Samples of a function of one argument, or of two on a grid. */
 export interface SampledData {

@@ -54,6 +54,17 @@ export interface Integral {
 export interface Axis extends Variable {
   /** Increasing interior offsets at which the solution may jump or kink; every mesh includes them. */
   readonly breaks: readonly number[];
+  /** If an unknown is infinite at the start: the power of the offset that it grows like, and up to where no accuracy is claimed. */
+  readonly unbounded?: { readonly power: number; readonly until: number };
+}
+
+/** A known side of the first kind that does not start at 0. Whether it matters depends on the tolerance. */
+export interface Mismatch {
+  /** Of the known side's size. */
+  readonly share: number;
+  readonly withinData: boolean;
+  readonly fault: string;
+  readonly remedy: string;
 }
 
 /** The half of a square in which one of the user's variables is at most the other. */
@@ -102,6 +113,11 @@ export interface Model {
    * first kind). The solver then takes those values as limits.
    */
   readonly openStart: readonly boolean[];
+  /** Whether an equation as typed is of the first kind, so that the solution is rougher than the data. */
+  readonly amplifiesNoise?: boolean;
+  /** The shortest step that rounding allows, as a share of its distance from 0, if not the usual one. */
+  readonly shortest?: number;
+  readonly mismatches?: readonly Mismatch[];
   readonly warnings: readonly string[];
 }
 

@@ -11,12 +11,15 @@ import { type Model, SOURCE, TARGET, integralValue, sourceValue, targetValue } f
 /** Small numbers first, so that the plainest root wins; then both signs and some other scales. */
 const GUESSES = [0, 1, -1, 0.5, 2, -2, 10, -10, 0.01, 1e3];
 
+/** Towards a tiny root of y³, each step gains only a factor 1.5. */
+const MOST_ITERATIONS = 2000;
+
 function newton(evaluator: Evaluator, guess: readonly number[]): number[] | undefined {
   const count = guess.length;
   const at = (values: readonly number[]): number[] => evaluator.over(1, values).map(([value]) => value);
   const normOf = (outputs: readonly number[]): number => Math.hypot(...outputs.slice(0, count));
   let [values, outputs] = [[...guess], at(guess)];
-  for (let iteration = 0; iteration < 200; iteration++) {
+  for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
     if (normOf(outputs) === 0) return values;
     const step = solveLinear(
       guess.map((_, c) => outputs.slice(count * (c + 1), count * (c + 2))),
@@ -51,7 +54,7 @@ export function nearStart(model: Model, steps?: readonly number[]): Model {
   });
   const there = ends.map((end, axis) => [TARGET[axis], end] as const);
   const residuals = model.residuals.map((residual) => substitute(substitute(residual, values), there));
-  return { ...model, residuals, integrals: [] };
+  return { ...model, residuals, integrals: [], openStart: ends.map(() => false) };
 }
 
 export interface Start {
@@ -59,6 +62,8 @@ export interface Start {
   readonly values: readonly number[];
   /** Another root, if the search met one. */
   readonly other?: readonly number[];
+  /** The least change of the residuals for a unit change of the unknowns, roughly: 0 at a multiple root. */
+  readonly slope: number;
 }
 
 export function startOf(model: Model): Start {
@@ -78,8 +83,14 @@ export function startOf(model: Model): Start {
     )
     .filter((root) => root !== undefined);
   const [values = symbols.map(() => 0)] = roots;
+  const rows = evaluator.over(1, values).map(([value]) => value);
+  const response = solveLinear(
+    values.map((_, c) => rows.slice(values.length * (c + 1), values.length * (c + 2))),
+    values.map((_, c) => 1 / Math.sqrt(1 + c)),
+  );
   return {
     values,
+    slope: rows.every(Number.isFinite) ? 1 / Math.hypot(...response) || 0 : NaN,
     other: roots.find((root) => root.some((value, c) => Math.abs(value - values[c]) > 1e-6 * (1 + Math.abs(value)))),
   };
 }

@@ -17,6 +17,7 @@ import { collocation } from '../methods/collocation.js';
 import type { MarchingMethod, SeriesMethod } from '../methods/definition/method.js';
 import type { Model } from '../model/model.js';
 import { analyse } from '../model/passes/analyse.js';
+import { excuseMismatches } from '../model/passes/mismatch.js';
 import { startOf } from '../model/start.js';
 import type { Report, Solution } from '../results.js';
 import { solveSeries } from '../series/series.js';
@@ -206,7 +207,8 @@ export class Solver {
 
   async solve(): Promise<Solution> {
     const { run, model } = this;
-    model.warnings.forEach((message) => run.warn(message));
+    for (const message of [...model.warnings, ...excuseMismatches(model, this.options.tol ?? DEFAULT_TOL)])
+      run.warn(message);
     const { values, other } = run.shared('start', model, startOf);
     if (other) {
       const list = (root: readonly number[]): string =>

@@ -93,7 +93,7 @@ test.each([
   ['1 + t = int(y(s), s, 0, t)', 'inconsistent', /known side must vanish at the start/],
   ['1e-20*(1 + t) = int(y(s), s, 0, t)', 'inconsistent', /vanish/],
   ['t = int((t - s)*y(s), s, 0, t)', 'inconsistent', /derivative of the known side by t must vanish/],
-  ['1 = int(y(s)/sqrt(t - s), s, 0, t)', 'inconsistent', /vanish/],
+  ['1 = int(y(s)*exp(-sqrt(t - s)), s, 0, t)', 'inconsistent', /vanish/],
   ['1 + sign(t - 1) = int(y(s), s, 0, t)', 'inconsistent', /jumps at t = 1/],
   ['max(0, t - 1) = int((t - s)*y(s), s, 0, t)', 'inconsistent', /jumps at t = 1/],
   ['t = int((2 + sign(t - 2*s - 1))*y(s), s, 0, t)', 'unsupported-equation', /not smooth/],

@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { evenMesh } from '../../src/discretise/mesh.js';
 import { resolveMethod } from '../../src/methods/index.js';
 import { quadraturesFor } from '../../src/discretise/ranges.js';
+import { atOnce } from '../../src/discretise/work.js';
 
 const planOn = (text, mesh) => resolveMethod(text).rule().layout(mesh, { pastDiagonal: false });
 const meshOf = (points) => ({ points: Float64Array.from(points), breaks: [] });
@@ -20,7 +21,7 @@ function sums(plan, range, kernel) {
     rows.map((row) =>
       row.reduce((total, weight, k) => (weight ? total + weight * slots[slotStart[step] + offset + k] : total), 0),
     );
-  const parts = quadraturesFor(plan, range).map((quadrature) => ({ ...quadrature, values: [] }));
+  const parts = atOnce(quadraturesFor(plan, range)).map((quadrature) => ({ ...quadrature, values: [] }));
   const weigh = ({ tables, values, pointwise }, step, { first, weights }, x) =>
     weights.reduce((total, weight, k) => {
       const z = origins[step] + units[step] * tables[step].points[first + k];
@@ -129,7 +130,7 @@ test.each([
   interval({ power: -0.5 }),
   { kind: 'point', lag: 1 / 3 },
 ])('an even mesh needs few tables, with narrow windows, for %o', (range) => {
-  for (const { tables } of quadraturesFor(even('collocation(m=4)', 5000), range)) {
+  for (const { tables } of atOnce(quadraturesFor(even('collocation(m=4)', 5000), range))) {
     const distinct = [...new Set(tables)];
     expect(distinct.length).toBeLessThan(10);
     expect(Math.max(...distinct.map(({ values }) => values.rows[0]?.length ?? 0))).toBeLessThanOrEqual(8);

@@ -31,7 +31,7 @@ describe('a failure names its cause and its place', () => {
   test.each([
     ['y(t) = sqrt(1.3 - t) + int(y(s), s, 0, t)', 'not-finite', /equation is undefined near t = 1\.3\b.*root/],
     ['y(t) = 1 + int(asin(t - s)*y(s), s, 0, t)', 'not-finite', /kernel is undefined near t = 1(\.0+\d)?\b.*asin/],
-    ['y(t) = log(t) + int(y(s), s, 0, t)', 'not-finite', /undefined near t = 0\b.*log/],
+    ['y(t) = log(t)/t + int(y(s), s, 0, t)', 'not-finite', /undefined near t = 0\b.*(log|division)/],
     ['y(t) = 1 + 900*int(y(s), s, 0, t)', 'not-finite', /outgrows the range.*t = 0\.7/],
     ['y(t) = 1 - int(1/y(s), s, 0, t)', 'newton', /Newton.*near t = 0\.5\b/],
   ])('%s', async (equation, code, message) => {

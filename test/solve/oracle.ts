@@ -5,6 +5,7 @@ import { SINGLE_ROW } from '../../src/discretise/layout.js';
 import { meshesFor } from '../../src/discretise/meshes.js';
 import { isSmoothPastDiagonal } from '../../src/discretise/past-diagonal.js';
 import { quadraturesFor } from '../../src/discretise/ranges.js';
+import { atOnce } from '../../src/discretise/work.js';
 import { Evaluator } from '../../src/expression/evaluate.js';
 import { resolveMethod } from '../../src/methods/index.js';
 import { SOURCE, TARGET, integralValue, sourceValue, targetValue } from '../../src/model/model.js';
@@ -18,7 +19,7 @@ const stencil = (plan, step, map, row) =>
 
 /** The sources of one target along one axis: where each lies, its weight, and the slots that give its value. */
 function sourcesOf(plan, range, step, target) {
-  return quadraturesFor(plan, range).flatMap(({ tables, firstCounted, pointwise }) => {
+  return atOnce(quadraturesFor(plan, range)).flatMap(({ tables, firstCounted, pointwise }) => {
     const listed = (at, { first, weights }) =>
       weights.map((weight, i) => ({
         at: plan.origins[at] + tables[at].points[first + i] * plan.units[at],

@@ -12,7 +12,7 @@ import { type NumberArray, readNpy } from '../npy.js';
 import { readChoice, readNumber, splitOutside } from '../settings.js';
 import { readKeys } from './keys.js';
 
-const INTERPOLATIONS: readonly Interpolation[] = ['constant', 'linear', 'cubic'];
+const INTERPOLATIONS: readonly Interpolation[] = ['constant', 'linear', 'cubic', 'smooth'];
 
 export interface DataSettings extends CsvOptions {
   readonly interpolation?: Interpolation;

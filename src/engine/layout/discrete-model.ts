@@ -2,11 +2,11 @@
 
 import { SINGLE_ROW } from '../../discretise/layout.js';
 import { quadraturesFor } from '../../discretise/ranges.js';
-import { roughQuadratures } from '../../discretise/rough.js';
+import { heldFactor, withoutFactor } from '../../discretise/rough.js';
 import type { AxisPlan } from '../../discretise/rule.js';
+import type { Work } from '../../discretise/work.js';
 import { multiply, product, rewriter, substitute, sum, symbol } from '../../expression/build.js';
 import { type Expr, Role, factorsOf } from '../../expression/expr.js';
-import { splitRough } from '../../model/integrals/rough-factor.js';
 import {
   HERE,
   type Model,
@@ -17,14 +17,7 @@ import {
   TARGET_ROLES,
   integralValue,
 } from '../../model/model.js';
-import {
-  type AxisGeometry,
-  type Pair,
-  type QuadratureGeometry,
-  axisGeometry,
-  mapPair,
-  quadratureGeometry,
-} from './geometry.js';
+import { type AxisGeometry, type Pair, type QuadratureGeometry, axisGeometry, quadratureGeometry } from './geometry.js';
 
 export interface Part {
   /** Stands for its value in the residuals. */
@@ -58,28 +51,29 @@ function asSources(kernel: Expr, pairs: readonly (readonly [Expr, Expr])[]): Exp
   )(kernel);
 }
 
-export function discretise(model: Model, plans: readonly AxisPlan[]): DiscreteModel {
+export function* discretise(model: Model, plans: readonly AxisPlan[]): Work<DiscreteModel> {
   const axes: Pair<AxisGeometry> =
     plans.length === 1
       ? [axisGeometry(SINGLE_ROW, 1), axisGeometry(plans[0], 0)]
       : [axisGeometry(plans[0], 0), axisGeometry(plans[1], 1)];
   const known = new Map<string, QuadratureGeometry[]>();
-  const quadraturesOf = (axis: AxisGeometry, range: Range, kernel: Expr): QuadratureGeometry[] => {
-    const { plan, index } = axis;
-    const factor = range.kind === 'interval' && range.rough && splitRough(kernel, index).rough;
-    const key = [index, ...Object.values(range), factor && factor.key].join();
+  function* quadraturesOf(axis: AxisGeometry, ranges: readonly Range[], kernel: Expr): Work<QuadratureGeometry[]> {
+    const range = ranges[axis.index] ?? HERE;
+    const held = heldFactor(axis.plan, range, kernel, axis.index);
+    const key = [axis.index, ...Object.values(range), held?.factor.key, held?.restIsPaired].join();
     if (!known.has(key)) {
-      const all = factor ? roughQuadratures(plan, range, factor, index) : quadraturesFor(plan, range);
+      const all = yield* quadraturesFor(axis.plan, range, held);
       known.set(
         key,
         all.map((each) => quadratureGeometry(axis, each)),
       );
     }
     return known.get(key)!;
-  };
+  }
 
   const parts: Part[] = [];
-  const values = model.integrals.map(({ kernel: typed, ranges }, j): [Expr, Expr] => {
+  const values: [Expr, Expr][] = [];
+  for (const [j, { kernel: typed, ranges }] of model.integrals.entries()) {
     // Along a line, the target's coordinate is the source's too: as a source it needs no factoring.
     const along = ranges.flatMap((range, i) =>
       range.kind === 'point' && range.lag === 0 ? [[TARGET[i], SOURCE[i]] as const] : [],
@@ -87,18 +81,18 @@ export function discretise(model: Model, plans: readonly AxisPlan[]): DiscreteMo
     const { target: outer, source, mixed } = splitFactors(typed);
     const { target: moved, ...inner } = splitFactors(asSources(multiply(source, mixed), along));
     const kernel = multiply(inner.source, inner.mixed);
-    const [rows, columns] = mapPair(axes, (axis) => quadraturesOf(axis, ranges[axis.index] ?? HERE, kernel));
+    const [rows, columns] = [
+      yield* quadraturesOf(axes[0], ranges, kernel),
+      yield* quadraturesOf(axes[1], ranges, kernel),
+    ];
     const own = rows.flatMap((row) => columns.map((column) => [row, column] as const));
     const symbols = own.map((quadratures) => {
-      const rest = quadratures.reduce(
-        (left, { holdsFactor, axis }) => (holdsFactor ? splitRough(left, axis.index).rest : left),
-        kernel,
-      );
+      const rest = quadratures.reduce((left, { holds }) => (holds ? withoutFactor(left, holds) : left), kernel);
       const part = { symbol: symbol(`%P${parts.length}`, Role.integral), quadratures, kernel: rest };
       parts.push(part);
       return part.symbol;
     });
-    return [integralValue(j), multiply(outer, moved, sum(symbols))];
-  });
+    values.push([integralValue(j), multiply(outer, moved, sum(symbols))]);
+  }
   return { model, axes, parts, residuals: model.residuals.map((residual) => substitute(residual, values)) };
 }

@@ -4,7 +4,7 @@ import { power, product } from '../../expression/build.js';
 import type { Parameters } from '../../expression/evaluate.js';
 import type { Apply, Expr } from '../../expression/expr.js';
 import type { Variable } from '../../language/statement.js';
-import { GAP, type Integral, type Model, type Range, isRough, powerOf } from '../model.js';
+import { GAP, type Integral, type Mismatch, type Model, type Range, isRough, powerOf } from '../model.js';
 import type { Decisions } from './decisions.js';
 
 /** An integral whose kernel is `smooth` times the singular factors that its ranges declare. */
@@ -13,8 +13,8 @@ export interface DraftIntegral {
   readonly ranges: readonly Range[];
 }
 
-/** Runs on every solve, since it depends on the parameters' values. It throws, or may give a warning. */
-export type Check = (parameters: Parameters) => string | undefined;
+/** Runs on every solve, since it depends on the parameters' values. It throws, or may give a warning or a mismatch. */
+export type Check = (parameters: Parameters) => string | Mismatch | undefined;
 
 /** By unknown, where the problem gives it. */
 export type Given = readonly (Expr | undefined)[];

@@ -1,6 +1,6 @@
 // From a problem to its model. One analysis serves all values of the parameters and the data that it did not look at.
 
-import { InputError } from '../../errors.js';
+import { InputError, RoughDataError } from '../../errors.js';
 import { imaginaryName } from '../../expression/complex-parts.js';
 import type { Parameters } from '../../expression/evaluate.js';
 import { nodesOf } from '../../expression/expr.js';
@@ -94,7 +94,13 @@ class Analysis {
       if (agreeWhereRead(this.data, data)) throw error;
     }
     if (!agreeWhereRead(this.data, data)) return undefined;
-    return { ...this.rebind(data), parameters, data, warnings: this.checked!.warnings };
+    return {
+      ...this.rebind(data),
+      parameters,
+      data,
+      warnings: this.checked!.warnings,
+      mismatches: this.checked!.mismatches,
+    };
   }
 }
 
@@ -116,7 +122,26 @@ export class Analyser {
     return JSON.stringify([statement, names, this.fixedMesh && data.size > 0]);
   }
 
+  /** Data whose interpolation was left open is cubic where the equation would refuse straight pieces. */
   modelOf(statement: Statement, key = this.keyOf(statement)): Model {
+    try {
+      return this.modelAsGiven(statement, key);
+    } catch (error) {
+      const open = [...statement.data].flatMap(([name, data]) =>
+        isRecord(data) && data.interpolation === undefined
+          ? [[name, { ...data, interpolation: 'cubic' }] as const]
+          : [],
+      );
+      if (!(error instanceof RoughDataError) || open.length === 0) throw error;
+      const model = this.modelAsGiven({ ...statement, data: new Map([...statement.data, ...open]) }, key);
+      const warning =
+        `The equation needs a derivative that straight pieces lack, so ${open.map(([name]) => name).join(', ')} was interpolated by a cubic spline. ` +
+        "Give the interpolation 'cubic' to say so, or 'smooth' for noisy data.";
+      return { ...model, warnings: [warning, ...model.warnings] };
+    }
+  }
+
+  private modelAsGiven(statement: Statement, key: string): Model {
     const { analyses } = this;
     const data = dataOf(statement, this.reader);
     for (let i = analyses.length - 1; i >= 0; i--) {

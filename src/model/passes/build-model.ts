@@ -15,6 +15,7 @@ import { integrateDerivatives } from './derivatives.js';
 import { eliminateDerivatives } from './eliminate.js';
 import { differentiateFirstKind } from './first-kind.js';
 import { fixGivenValues, resolveGiven } from './given-values.js';
+import { openFlatStarts, openUnboundedStarts } from './hard-start.js';
 import { openRemovableStarts } from './open-start.js';
 import { noteUndifferentiated, reduceIntegrals } from './reduce-integrals.js';
 import { checkStartValues } from './start-values.js';
@@ -41,6 +42,8 @@ const PASSES: readonly Pass[] = [
   takeJumpsFromLeft, // Rounding cannot put a break on the wrong side of its jump.
   confineToTriangle, // Nothing is evaluated beyond the diagonal.
   openRemovableStarts, // 0/0 at the start is taken as a limit.
+  openUnboundedStarts, // So is an infinite start, which gets a mesh of its own.
+  openFlatStarts, // And one at a multiple root.
 ];
 
 export function buildModel(outline: Outline, decisions: Decisions): DraftModel {
@@ -49,6 +52,7 @@ export function buildModel(outline: Outline, decisions: Decisions): DraftModel {
 
 /** The model for these values of the parameters, once they have passed its checks. */
 export function bindParameters(model: DraftModel, parameters: Parameters): Model {
-  const warnings = [...model.warnings, ...model.checks.flatMap((check) => check(parameters) ?? [])];
-  return { ...model, parameters, warnings };
+  const found = model.checks.flatMap((check) => check(parameters) ?? []);
+  const warnings = [...model.warnings, ...found.filter((each) => typeof each === 'string')];
+  return { ...model, parameters, warnings, mismatches: found.filter((each) => typeof each !== 'string') };
 }

@@ -30,7 +30,7 @@ import {
 } from '../model.js';
 import { forMessage, latticeOver, placeOf, probe } from '../probe.js';
 import { beginningOf, startsAtDiagonal } from '../triangle.js';
-import { CONSISTENT_TO } from './consistency.js';
+import { CONSISTENT_TO } from './mismatch.js';
 
 const between = (from: number, to: number): number[] => Array.from({ length: to - from }, (_, k) => from + k);
 

@@ -1,6 +1,6 @@
 // An equation of the first kind has no unknown outside its integrals. Differentiation brings one out.
 
-import { InputError } from '../../errors.js';
+import { InputError, RoughDataError } from '../../errors.js';
 import { ONE, ZERO, add, multiply, power, substitute, subtract, sum } from '../../expression/build.js';
 import { derivative } from '../../expression/derivative.js';
 import { type Expr, Role, contains, dependsOnlyOn, isConstant, nodesOf } from '../../expression/expr.js';
@@ -13,9 +13,12 @@ import { splitSingular, vanishesAtStart } from '../integrals/singular.js';
 import { GAP, HERE, SOURCE, TARGET, diagonalOf, isRough, lengthOf, powerOf, slackOf, targetValue } from '../model.js';
 import { latticeOver, probe } from '../probe.js';
 import { kinkOffsets } from './breaks.js';
-import { checkContinuous, checkDetermined, checkLeadingFactor, checkVanishes } from './consistency.js';
+import { checkDetermined, checkLeadingFactor } from './consistency.js';
+import { checkContinuous, checkVanishes, startsOffZero, withoutMiss } from './mismatch.js';
 
 const MAX_DIFFERENTIATIONS = 12;
+/** Under a power p, a known side that starts off 0 gives a solution like t^(-1 - p). Above this p, that is all but an impulse. */
+const WEAKEST_ABSORBING = -0.07;
 /** Values of the unknowns and integrals at which a slope is probed. */
 const TRIAL_VALUES = [0.6180339887, 2.7182818285];
 
@@ -95,7 +98,7 @@ function canDifferentiate(integrals: readonly DraftIntegral[], axis: number): bo
 }
 
 /** Abel's equation is solved as it stands. It says nothing at the start of each singular axis. */
-function openSingularAxes(draft: Draft, residual: Expr, orders: readonly number[]): void {
+function openSingularAxes(draft: Draft, residual: Expr, orders: readonly number[]): Expr {
   const integrals = draft.integralsIn([residual]).filter(holdsUnknown);
   const open = [...draft.axes.keys()].filter((axis) =>
     integrals.every(({ ranges }) => ranges[axis].kind === 'interval' || ranges[axis].lag > 0),
@@ -109,12 +112,15 @@ function openSingularAxes(draft: Draft, residual: Expr, orders: readonly number[
         : 'The equation does not determine the unknown at the present time: it holds only delayed values. ' +
             'Shift the variable by the shortest delay.',
     );
-  for (const axis of open) {
+  return open.reduce((partly, axis) => {
     draft.openStart[axis] = true;
     // With a kernel such as 1/sqrt(t^2 - s^2), the integral does not tend to 0 at the start.
-    if (integrals.every((integral) => vanishesAtStart(draft, integral, axis)))
-      checkVanishes(draft, residual, axis, orders);
-  }
+    if (!integrals.every((integral) => vanishesAtStart(draft, integral, axis))) return partly;
+    const absorbs = singular.some(({ ranges }) => ranges[axis].lag === 0 && powerOf(ranges[axis]) < WEAKEST_ABSORBING);
+    if (absorbs && startsOffZero(draft, partly, axis)) return partly;
+    checkVanishes(draft, partly, axis, orders);
+    return withoutMiss(draft, partly, axis);
+  }, residual);
 }
 
 /**
@@ -139,7 +145,7 @@ function toSecondKind(draft: Draft, typed: Expr): { residual: Expr; orders: numb
       );
     const axis = draft.axes.findIndex((_, candidate) => canDifferentiate(integrals, candidate));
     if (axis < 0) {
-      openSingularAxes(draft, residual, orders);
+      residual = openSingularAxes(draft, residual, orders);
       break;
     }
     const variable = draft.axes[axis];
@@ -150,7 +156,8 @@ function toSecondKind(draft: Draft, typed: Expr): { residual: Expr; orders: numb
       );
     const moving = nodesOf(integrals.map(({ smooth }) => smooth)).filter((expr) => contains(expr, TARGET[axis]));
     if (wasKinked || moving.some(isJump))
-      fail(
+      throw new RoughDataError(
+        'unsupported-equation',
         `An equation of the first kind is differentiated by ${variable.name}, but its kernel is not smooth enough for ` +
           'that. Use cubic interpolation for data, and limits such as t - 1 in place of a step in the kernel.',
       );
@@ -194,5 +201,14 @@ export const differentiateFirstKind: Pass = editing((draft) => {
   checkLeadingFactor(draft, Math.max(...orders) > 0);
   const isRegular = draft.integralsIn(typed).every(({ ranges }) => ranges.every((range) => powerOf(range) === 0));
   const isDirect = Math.max(...orders) === 1 && isRegular && !draft.triangle && !draft.openStart.includes(true);
-  return isDirect ? { firstKind: draft.equations(typed) } : {};
+  const level = (residual: Expr, row: number): Expr =>
+    draft.axes.reduce(
+      (partly, _, axis) => (orders[row * draft.axes.length + axis] > 0 ? withoutMiss(draft, partly, axis) : partly),
+      residual,
+    );
+  const isFirstKind = typed.some(({ roles }) => !(roles & Role.targetValue)) || Math.max(...orders) > 0;
+  return {
+    ...(isFirstKind && { amplifiesNoise: true }),
+    ...(isDirect && { firstKind: draft.equations(typed.map(level)) }),
+  };
 });

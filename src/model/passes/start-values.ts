@@ -7,7 +7,7 @@ import type { Pass } from '../draft/draft-model.js';
 import { editing } from '../draft/draft.js';
 import { targetValue } from '../model.js';
 import { probe } from '../probe.js';
-import { CONSISTENT_TO } from './consistency.js';
+import { CONSISTENT_TO } from './mismatch.js';
 
 /** The start values of unknowns without a derivative follow from the equations, and must agree with those given. */
 export const checkStartValues: Pass = editing((draft) => {

@@ -1,5 +1,6 @@
 // The hierarchical sum: blocks that grow with their distance from the diagonal. It never evaluates the kernel past it.
 
+import { GAP } from '../../../model/model.js';
 import type { Part } from '../../layout/discrete-model.js';
 import { type Pair, sourceCount } from '../../layout/geometry.js';
 import { blockCost, packBlockSum, smallBlocks } from '../blocks/block-sum.js';
@@ -24,8 +25,14 @@ async function partitionsOf(
     const quadrature = quadratures[side];
     const { axis } = quadrature;
     const translationInvariant = repeatsFrom(quadrature) < axis.steps / 2 && isConvolution(sampler.kernel, axis);
+    const [base, exponent] = sampler.kernel.args;
+    const isPower =
+      sampler.kernel.kind === 'power' &&
+      base.key === GAP[axis.index].key &&
+      exponent.kind === 'number' &&
+      Math.abs(exponent.value + 0.5) < 0.5;
     // In one dimension a small block is summed sooner than it is analysed.
-    const tileTargets = sourceCount(quadratures[1 - side]) ? 8 : translationInvariant ? 32 : 128;
+    const tileTargets = sourceCount(quadratures[1 - side]) ? 8 : translationInvariant || isPower ? 32 : 128;
     partitions.push(
       sourceCount(quadrature) === 0
         ? diagonalPartition(axis.steps, 1 + axis.steps)
@@ -35,6 +42,7 @@ async function partitionsOf(
             longest: 16 ** -context.rejected,
             multiple: side === 0 ? 1 : 4,
             translationInvariant,
+            isPower,
             pause: context.pause,
           }),
     );

@@ -17,6 +17,9 @@ const CLOSEST = 0.02;
 /** Tests allowed below a block, for each of its tiles: enough to close in on a kink, but not on noise. */
 const TESTS_PER_TILE = 5;
 
+/** The last source of a block lies in one of its last steps; some of them may finish none. */
+const LAST_STEPS = 8;
+
 export interface PartitionOptions {
   readonly accuracy: number;
   readonly tile: number;
@@ -26,6 +29,8 @@ export interface PartitionOptions {
   readonly multiple: number;
   /** Whether blocks of the same size and distance see the same kernel. */
   readonly translationInvariant: boolean;
+  /** Whether the kernel is a negative power of the distance and nothing else. */
+  readonly isPower: boolean;
   /** Lets other work run during a long analysis. */
   readonly pause: () => Promise<void>;
 }
@@ -40,6 +45,20 @@ function sourceSpan({ points, pointStart, tables }: QuadratureGeometry, { source
     }
   }
   return [lo, hi];
+}
+
+/**
+ * The Chebyshev coefficients of a power of the distance fall by the sum of the semi-axes of the ellipse through its
+ * branch point, so no samples are needed. A block closer than half its span is cheaper in halves.
+ */
+function nodesForPower(quadrature: QuadratureGeometry, block: Block, accuracy: number): number | undefined {
+  const [from, to] = targetSpan(quadrature.axis, block);
+  const [, last] = sourceSpan(quadrature, {
+    ...block,
+    sourceFrom: Math.max(block.sourceFrom, block.sourceTo - LAST_STEPS),
+  });
+  const gap = (from - last) / (to - from);
+  return gap > 0.5 && gap < Infinity ? 1 + Math.ceil(-Math.log(accuracy) / Math.acosh(1 + 2 * gap)) : undefined;
 }
 
 function nodesFor(
@@ -110,6 +129,18 @@ export async function hierarchicalPartition(
   const merged = (whole: Block, pieces: Block[], expected: number): Block[] =>
     pieces.length === expected && pieces.every(({ degree }) => degree === 0) ? [whole] : pieces;
 
+  function sampledNodes(block: Block): number | undefined {
+    const { targetFrom, targetTo, sourceFrom, sourceTo } = block;
+    const key = [
+      targetTo - targetFrom,
+      sourceTo - sourceFrom,
+      targetFrom - sourceTo,
+      options.translationInvariant && sourceFrom > 0 ? -1 : sourceFrom,
+    ].join();
+    if (!known.has(key)) known.set(key, nodesFor(sampler, quadrature, side, block, options.accuracy));
+    return known.get(key);
+  }
+
   function cut(block: Block, budget: { tests: number }): Block[] {
     const { targetFrom, targetTo, sourceFrom, sourceTo } = block;
     if (sourceStart[sourceFrom] === sourceStart[sourceTo] || (firstCounted && firstCounted[targetFrom] >= sourceTo))
@@ -117,15 +148,8 @@ export async function hierarchicalPartition(
     const [from, to] = targetSpan(axis, block);
     const allCounted = !firstCounted || firstCounted[targetTo - 1] <= sourceFrom;
     if (allCounted && to > from && to - from <= options.longest * sampler.lengths[side]) {
-      const key = [
-        targetTo - targetFrom,
-        sourceTo - sourceFrom,
-        targetFrom - sourceTo,
-        options.translationInvariant && sourceFrom > 0 ? -1 : sourceFrom,
-      ].join();
       if (budget.tests-- <= 0) return [block];
-      if (!known.has(key)) known.set(key, nodesFor(sampler, quadrature, side, block, options.accuracy));
-      const nodes = known.get(key);
+      const nodes = options.isPower ? nodesForPower(quadrature, block, options.accuracy) : sampledNodes(block);
       const degree = nodes && multiple * Math.ceil(nodes / multiple);
       if (degree) return [degree < 0.9 * proxyCount(axis, block) ? { ...block, degree } : block];
     }

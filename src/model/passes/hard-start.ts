@@ -1,0 +1,109 @@
+// Starts at which the march cannot set out from a value: the solution is infinite there, or the equation's slope in
+// the unknown vanishes. Both show in the equations of a very short first step.
+
+import { substitute } from '../../expression/build.js';
+import { derivative } from '../../expression/derivative.js';
+import { Role, callsHost, contains, hasFiniteNumbers, nodesOf } from '../../expression/expr.js';
+import { rootsUnder } from '../../expression/switches.js';
+import { Decisions } from '../draft/decisions.js';
+import type { DraftModel, Pass } from '../draft/draft-model.js';
+import { type Model, TARGET, coordinateOf, lengthOf, lengthsOf, targetValue } from '../model.js';
+import { probe } from '../probe.js';
+import { nearStart, startOf } from '../start.js';
+
+/** First steps, as shares of the axis in equal ratios, that show how the solution grows towards the start. */
+const APPROACH = [1e-12, 1e-18, 1e-24];
+/** Where the other axis is held meanwhile. */
+const ACROSS = 0.3;
+/** A solution that grows faster than this power keeps too much of its integral below the smallest step there is. */
+const STEEPEST = -0.955;
+/** By the number of axes: the share of an axis from which on the tolerance holds for a solution that starts infinite. */
+const RESOLVED_FROM = [1e-9, 1e-4];
+/** The slope has vanished at the start if it is this many times larger just after it. */
+const VANISHED = 1e6;
+
+/** The power of the offset like which the largest of the first `count` unknowns grows towards the start; 0 if none does. */
+function growthOf(model: Model, axis: number, count: number): number {
+  const lengths = lengthsOf(model);
+  const [far, near, nearest] = APPROACH.map((share) => {
+    const steps = lengths.map((length, i) => length * (i === axis ? share : ACROSS));
+    return Math.max(...startOf(nearStart(model, steps)).values.slice(0, count).map(Math.abs));
+  });
+  // A logarithm grows by the same amount each time.
+  if (!(far > 0 && near > 1.01 * far && nearest - near > 0.99 * (near - far))) return 0;
+  return Math.floor((100 * Math.log(nearest / near)) / Math.log(APPROACH[2] / APPROACH[1]) + 1e-6) / 100;
+}
+
+function isUndefinedAtStart({ axes, residuals, parameters }: Model, axis: number): boolean {
+  const start = axes.map((variable, i) => [i === axis ? 0 : ACROSS * lengthOf(variable)]);
+  return residuals.some((residual) => !Number.isFinite(probe(residual, start, parameters, 0.7).values[0]));
+}
+
+/** Asks a question about the model again for other parameters and data. */
+function decideFor<T extends number | boolean>(
+  draft: DraftModel,
+  decisions: Decisions,
+  question: (model: Model) => T,
+): T {
+  const count = draft.residuals.length;
+  return decisions.decideOn(
+    [...draft.residuals, ...draft.integrals.map(({ kernel }) => kernel)],
+    (exprs, parameters) => {
+      const integrals = draft.integrals.map(({ ranges }, j) => ({ ranges, kernel: exprs[count + j] }));
+      return question({ ...draft, parameters, residuals: exprs.slice(0, count), integrals });
+    },
+  );
+}
+
+/** Marks the axes along which the solution is infinite at the start, but integrable. */
+export const openUnboundedStarts: Pass = (model, decisions) =>
+  model.axes.reduce((partly: DraftModel, variable, axis) => {
+    const isOpen = model.openStart[axis];
+    const atStart = nodesOf(model.residuals.map((residual) => substitute(residual, [[TARGET[axis], 0]])));
+    const mayBeUndefined =
+      atStart.some((node) => !hasFiniteNumbers(node) || rootsUnder(node).length > 0) || model.residuals.some(callsHost);
+    if (model.triangle || (!isOpen && !mayBeUndefined)) return partly;
+    const powerFor = (count: number): number =>
+      decideFor(model, decisions, (own) => (isOpen || isUndefinedAtStart(own, axis) ? growthOf(own, axis, count) : 0));
+    const power = powerFor(model.unknowns.length);
+    if (power === 0 || power < STEEPEST) return partly;
+    const isShown = powerFor(model.shown) < 0;
+    const until = isShown ? RESOLVED_FROM[model.axes.length - 1] * lengthOf(variable) : 0;
+    const growth = power < -0.03 ? `like distance^${power}` : 'like a logarithm';
+    const warning =
+      `The solution is infinite at the start, ${variable.name} = ${coordinateOf(variable, 0)}, where it grows ${growth}. ` +
+      `Its values within ${until.toExponential(0)} of there are large, but the tolerance does not hold for them.`;
+    return {
+      ...partly,
+      axes: partly.axes.with(axis, { ...variable, unbounded: { power, until } }),
+      openStart: partly.openStart.with(axis, true),
+      warnings: isShown ? [...partly.warnings, warning] : partly.warnings,
+    };
+  }, model);
+
+/** Whether each equation has an unknown of its own with a slope that no unknown enters. */
+function isExplicit({ residuals, unknowns }: DraftModel): boolean {
+  const taken = new Set<number>();
+  return residuals.every((residual) => {
+    const isPlain = (k: number): boolean =>
+      contains(residual, targetValue(k)) && !(derivative(residual, targetValue(k)).roles & Role.targetValue);
+    const own = [...unknowns.keys()].find((k) => !taken.has(k) && isPlain(k));
+    return own !== undefined && taken.add(own);
+  });
+}
+
+/** Newton's method cannot leave a multiple root, as y³ = t has at the start. So that value is taken as a limit. */
+export const openFlatStarts: Pass = (model, decisions) => {
+  if (model.triangle || model.openStart.includes(true) || isExplicit(model)) return model;
+  const isFlat = decideFor(model, decisions, (own) => {
+    const [atStart, after] = [
+      own,
+      nearStart(
+        own,
+        lengthsOf(own).map((length) => 1e-3 * length),
+      ),
+    ].map(startOf);
+    return after.slope > VANISHED * atStart.slope;
+  });
+  return isFlat ? { ...model, openStart: model.axes.map(() => true) } : model;
+};
