@@ -10,7 +10,7 @@ const FIELD_WIDTH = 1200;
 
 function figureFile(figure: Figure, type: 'png' | 'svg'): Blob {
   if (type === 'svg') return new Blob([figureSvg(figure)], { type: 'image/svg+xml' });
-  return new Blob([figurePng(figure) as Uint8Array<ArrayBuffer>], { type: 'image/png' });
+  return new Blob([figurePng(figure)], { type: 'image/png' });
 }
 
 export async function solutionFile({ picture, type }: { picture: Picture; type: FileType }): Promise<Blob> {

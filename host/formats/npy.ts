@@ -18,19 +18,22 @@ const latin1 = (bytes: Uint8Array): string => Array.from(bytes, (byte) => String
 
 export const isNpy = (bytes: Uint8Array): boolean => latin1(bytes.subarray(0, MAGIC.length)) === MAGIC;
 
-function* interleaved(re: ArrayLike<number>, im: ArrayLike<number>): Generator<Uint8Array> {
+/** Bytes that a Blob takes. This is `Uint8Array<ArrayBuffer>`, written so that TypeScript before 5.7 reads it too. */
+export type Bytes = ReturnType<Uint8Array['slice']>;
+
+function* interleaved(re: ArrayLike<number>, im: ArrayLike<number>): Generator<Bytes> {
   for (let first = 0, most = CHUNK_BYTES / 16; first < re.length; first += most) {
     const length = 2 * Math.min(most, re.length - first);
     yield new Uint8Array(Float64Array.from({ length }, (_, k) => (k % 2 ? im : re)[first + (k >> 1)]).buffer);
   }
 }
 
-/** The bytes of a file in pieces; those of real values are views, not copies. With `imaginary`, it is complex128. */
+/** The bytes of a file in pieces; those of real values are views where they can be. With `imaginary`, it is complex128. */
 export function* npyChunks(
   values: Float64Array | Float32Array,
   shape: readonly number[],
   imaginary?: Float64Array,
-): Generator<Uint8Array> {
+): Generator<Bytes> {
   const type = NATIVE_ORDER + (imaginary ? 'c16' : `f${values.BYTES_PER_ELEMENT}`);
   const tuple = shape.length === 1 ? `${shape[0]},` : shape.join(', ');
   const dictionary = `{'descr': '${type}', 'fortran_order': False, 'shape': (${tuple}), }`;
@@ -40,7 +43,13 @@ export function* npyChunks(
   yield Uint8Array.from(header, (character) => character.charCodeAt(0));
   if (imaginary) return yield* interleaved(values, imaginary);
   for (let start = 0; start < values.byteLength; start += CHUNK_BYTES) {
-    yield new Uint8Array(values.buffer, values.byteOffset + start, Math.min(CHUNK_BYTES, values.byteLength - start));
+    const view = new Uint8Array(
+      values.buffer,
+      values.byteOffset + start,
+      Math.min(CHUNK_BYTES, values.byteLength - start),
+    );
+    // A Blob refuses shared memory, in which a large grid lies.
+    yield view.buffer instanceof ArrayBuffer ? (view as Bytes) : view.slice();
   }
 }
 

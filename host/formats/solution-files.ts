@@ -2,7 +2,7 @@
 
 import type { Grid, Solution } from '../../src/results.js';
 import { csvChunks } from './csv.js';
-import { npyChunks } from './npy.js';
+import { type Bytes, npyChunks } from './npy.js';
 
 /** What the files and figures need of a solution. */
 export type Sampled = Pick<Solution, 'variables' | 'unknowns' | 'grid'>;
@@ -50,7 +50,7 @@ export function solutionCsv(solution: Sampled): Iterable<string> {
 }
 
 /** In pieces: a dimension for each variable, and before them, in a system, one for the unknowns. */
-export function solutionNpy({ unknowns, grid }: Sampled): Iterable<Uint8Array> {
+export function solutionNpy({ unknowns, grid }: Sampled): Iterable<Bytes> {
   const shape = grid.axes.map((axis) => axis.length);
   return npyChunks(grid.values, unknowns.length > 1 ? [unknowns.length, ...shape] : shape, grid.imaginary);
 }

@@ -67,12 +67,17 @@ function chosenRoutes(hardwareOnly: boolean): Route[] {
   throw new InputError('invalid-option', `VOLTERRA_ADAPTER is "${name}"; use ${[...ROUTES.keys()].join(', ')}.`);
 }
 
+/** Not a literal in the import, or bundlers would take in a package that may be absent and must find its own binary. */
+const DAWN_PACKAGE = ['web', 'gpu'].join('');
+
 async function loadDawn(): Promise<typeof import('webgpu')> {
   try {
-    return await import('webgpu');
+    return await import(/* webpackIgnore: true */ /* @vite-ignore */ DAWN_PACKAGE);
   } catch (cause) {
+    const isAbsent = (cause as NodeJS.ErrnoException | undefined)?.code?.endsWith('MODULE_NOT_FOUND');
     const reason = String(cause instanceof Error ? cause.message : cause).split('\n')[0];
-    const message = `The webgpu package did not load (${reason}). Run "npm install webgpu", or use the CPU backend.`;
+    const state = isAbsent ? 'is not installed' : `did not load (${reason})`;
+    const message = `Under Node the GPU needs the optional package webgpu, which ${state}. Run "npm install webgpu", or use the CPU backend.`;
     throw new BackendError('no-adapter', message, { cause });
   }
 }
@@ -107,6 +112,8 @@ async function findAdapter(hardwareOnly: boolean): Promise<GPUAdapter> {
     });
     if (adapter) return adapter;
   }
+  // Without Dawn, no driver would help.
+  if (!hardwareOnly) await loadDawn();
   const remedies = routes.map((route) => route.remedy).join(' ');
   throw new BackendError('no-adapter', `No WebGPU adapter was found. ${remedies}`.trim());
 }

@@ -2,9 +2,9 @@
 
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { constants } from 'node:os';
 import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { brotliDecompressSync } from 'node:zlib';
 
 export const SWIFTSHADER_PACKAGE = '@sparticuz/chromium';
@@ -29,9 +29,13 @@ export function loadVulkan(folder = ''): boolean {
   return true;
 }
 
+/** Searches as Node would. Bundlers rewrite `require.resolve`, and a CommonJS bundle has no URL of its own. */
 function packageFolder(): string | undefined {
-  const searched = createRequire(import.meta.url).resolve.paths(SWIFTSHADER_PACKAGE) ?? [];
-  return searched.map((modules) => join(modules, SWIFTSHADER_PACKAGE)).find((folder) => existsSync(folder));
+  for (let from = import.meta.url ? fileURLToPath(import.meta.url) : process.cwd(); ; from = dirname(from)) {
+    const folder = join(from, 'node_modules', SWIFTSHADER_PACKAGE);
+    if (existsSync(folder)) return folder;
+    if (from === dirname(from)) return undefined;
+  }
 }
 
 /** The folder appears whole or not at all, since several processes may unpack at once. */

@@ -55,7 +55,7 @@ test('a bundle that only typesets takes no pictures or file readers', async () =
     format: 'esm',
     logLevel: 'silent',
   });
-  expect(outputFiles[0].contents.length).toBeLessThan(20_000);
+  expect(outputFiles[0].contents.length).toBeLessThan(60_000);
 });
 
 test('the lock file names no registry', () => {

@@ -1,6 +1,7 @@
 // Draws a figure as PNG.
 
 import { encode } from 'fast-png';
+import type { Bytes } from '../npy.js';
 import { type Coverage, dashes, fillCoverage, strokeCoverage } from './coverage.js';
 import type { Figure } from './figure.js';
 import { layOut } from './layout.js';
@@ -73,7 +74,7 @@ class Canvas {
   }
 }
 
-export function figurePng(figure: Figure): Uint8Array {
+export function figurePng(figure: Figure): Bytes {
   const { width, height, shapes } = layOut(figure);
   const samples = Math.max(PLOT_PIXELS, ...figure.panels.map(({ raster }) => raster?.x.length ?? 0));
   const canvas = new Canvas(
@@ -81,5 +82,5 @@ export function figurePng(figure: Figure): Uint8Array {
     Math.min(LARGEST_SCALE, Math.ceil(samples / PLOT_WIDTH)),
   );
   for (const shape of shapes) canvas.draw(shape);
-  return encode({ width: canvas.box.width, height: canvas.box.height, data: canvas.data, channels: 3 });
+  return encode({ width: canvas.box.width, height: canvas.box.height, data: canvas.data, channels: 3 }) as Bytes;
 }

@@ -1,6 +1,6 @@
 // JSON or TOML text to plain values, with errors by line and column.
 
-import jsonc, { type Node, type ParseError } from 'jsonc-parser';
+import { type Node, type ParseError, parseTree, printParseErrorCode } from 'jsonc-parser';
 import { parse as parseTomlText, TomlError } from 'smol-toml';
 import { InputError } from '../../../src/errors.js';
 import { splitLines } from '../decode.js';
@@ -46,9 +46,9 @@ function parseJson(text: string, name: string): unknown {
     return Object.fromEntries(entries);
   };
   const errors: ParseError[] = [];
-  const tree = jsonc.parseTree(text, errors, { allowTrailingComma: true });
+  const tree = parseTree(text, errors, { allowTrailingComma: true });
   if (errors.length === 0) return tree && valueOf(tree);
-  throw faultAt(errors[0].offset, JSON_FAULTS[jsonc.printParseErrorCode(errors[0].error)] ?? 'this is not JSON');
+  throw faultAt(errors[0].offset, JSON_FAULTS[printParseErrorCode(errors[0].error)] ?? 'this is not JSON');
 }
 
 function parseToml(text: string, name: string): unknown {
