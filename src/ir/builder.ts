@@ -44,6 +44,7 @@ export class Builder {
   private readonly depths: number[] = [0, 0];
   /** Nothing moves out of a `when`, which may be a rare branch: this is the depth of the innermost. */
   private floor = 0;
+  private ways = 1;
   private readonly privateArrays: number[] = [];
 
   private register<Type extends Register['type']>(type: Type, depth: number): Register<Type> {
@@ -247,7 +248,15 @@ export class Builder {
 
   spread(from: Int, to: Int, body: (index: Int) => void): void {
     const index = this.register('int', this.scopes.length);
-    this.emit({ kind: 'spread', index, from, to, body: this.nested(() => body(index)) });
+    this.emit({ kind: 'spread', ways: this.ways, index, from, to, body: this.nested(() => body(index)) });
+  }
+
+  /** A loop around a `spread`, which shares the routine's `width` with it. */
+  deal(from: Int, to: Int, ways: number, body: (index: Int) => void): void {
+    const index = this.register('int', this.scopes.length);
+    this.ways = ways;
+    this.emit({ kind: 'loop', ways, index, from, to, body: this.nested(() => body(index)) });
+    this.ways = 1;
   }
 
   /** Sums in any order, with the iterations as lanes. */

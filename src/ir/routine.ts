@@ -70,6 +70,8 @@ export type Statement =
        * only added to. That holds too for the loads just before a last, inner loop that is also independent.
        */
       readonly independent?: boolean;
+      /** For a loop around a `spread`: its independent iterations are dealt to this many equal parts of the `width`. */
+      readonly ways?: number;
       readonly index: Register<'int'>;
       readonly from: Int;
       readonly to: Int;
@@ -81,6 +83,8 @@ export type Statement =
    */
   | {
       readonly kind: 'spread';
+      /** The `ways` of the loop around it, or 1. */
+      readonly ways: number;
       readonly index: Register<'int'>;
       readonly from: Int;
       readonly to: Int;

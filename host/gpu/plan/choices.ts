@@ -19,7 +19,7 @@ function penalty({ dispatches, longest, total }: Counts): number {
   return dispatches * typical.dispatch + longest * typical.step + total / fast.rate;
 }
 
-const powersOfTwo = (upTo: number): number[] =>
+export const powersOfTwo = (upTo: number): number[] =>
   Array.from({ length: Math.ceil(Math.log2(upTo)) + 1 }, (_, k) => 2 ** k);
 
 /** The first of the best. */
@@ -40,8 +40,7 @@ export interface Teams extends Counts {
 }
 
 /** For one dispatch. Each load gets the smallest team that keeps it within a common bound, and the best bound is taken. */
-export function chooseTeams(loads: readonly Load[], size: number): Teams {
-  const sizes = powersOfTwo(size);
+export function chooseTeams(loads: readonly Load[], sizes: readonly number[]): Teams {
   const lengths = loads.map(({ profile }) => sizes.map((members) => profile.longest(members)));
   const least = lengths.reduce((most, own) => Math.max(most, Math.min(...own)), 1);
   const most = lengths.reduce((longest, own) => Math.max(longest, own[0]), least);

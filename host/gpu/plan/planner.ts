@@ -7,9 +7,10 @@ import type { Program, Routine } from '../../../src/ir/routine.js';
 import { remember } from '../remember.js';
 import { stageShader, tileShader } from '../shader/drivers.js';
 import type { Shader } from '../shader/language.js';
+import { GATHERERS } from '../shader/team.js';
 import { teamworkOf } from '../shader/teamwork.js';
 import type { Target } from '../shader/writer.js';
-import { type Load, type Room, type Tiling, chooseTeams, chooseTiling } from './choices.js';
+import { type Load, type Room, type Tiling, chooseTeams, chooseTiling, powersOfTwo } from './choices.js';
 import { type Dispatch, GroupList, type ItemRunner, byStages, byTiles, firstItem } from './dispatches.js';
 import { type Profile, profileOf } from './profile.js';
 
@@ -27,6 +28,9 @@ export const SHAPES = {
 
 /** Beyond so many items, one stands for its neighbours, which bounds the time that planning takes. */
 const MOST_PROFILES = 2 ** 15;
+
+/** Near the middle, but not on it: there sums by halves have their seams, and few blocks. */
+const typical = (from: number, to: number): number => from + Math.floor((to - from) * 0.618);
 
 export interface Plan {
   readonly shaders: readonly Shader[];
@@ -46,6 +50,7 @@ export class Planner {
   /** The session's integer heap, and after it the lists that the plans so far need. */
   ints: Int32Array;
   private readonly instances: number;
+  private readonly itemLists = new Map<Int32Array, number>();
   private readonly marches = new WeakMap<Sweep['stages'], Map<string, (sweep: Sweep) => Plan>>();
 
   /** `mostScratch` is how many reals of scratch memory the device can give one workgroup. */
@@ -119,9 +124,9 @@ export class Planner {
     return { shader, runner };
   }
 
-  /** The tasks of a cell in the middle of the sweep. */
+  /** The tasks of a typical cell. */
   private typicalCell(stage: Stage, { rowFrom, rowTo, columnFrom, columnTo }: Sweep): Load {
-    const [row, column] = [(rowFrom + rowTo) >> 1, (columnFrom + columnTo) >> 1];
+    const [row, column] = [typical(rowFrom, rowTo), typical(columnFrom, columnTo)];
     const items = (firstItem(stage, rowTo) - firstItem(stage, rowFrom)) / (rowTo - rowFrom);
     const profile = this.profile(stage.routine, firstItem(stage, row), row + column);
     return { profile, tasks: items * stage.routine.width };
@@ -134,7 +139,7 @@ export class Planner {
     const [first, end] = [firstItem(stage, rowFrom), firstItem(stage, rowTo)];
     if (!sweep.uneven || !itemStart || !teamworkOf(routine).useful || end === first) {
       const { profile, tasks } = this.typicalCell(stage, sweep);
-      const counts = chooseTeams([{ profile, tasks: tasks * onFront }], this.shape.size);
+      const counts = chooseTeams([{ profile, tasks: tasks * onFront }], powersOfTwo(this.shape.size));
       return { counts, prepare: () => this.even(routine, counts.members[0]) };
     }
     const stride = Math.ceil((end - first) / MOST_PROFILES);
@@ -142,9 +147,9 @@ export class Planner {
     const loads: Load[] = [];
     for (let item = first, row = rowFrom; item < end; item += stride) {
       while (itemStart[row + 1] <= item) row++;
-      loads.push({ profile: this.profile(routine, item, row + ((columnFrom + columnTo) >> 1)), tasks });
+      loads.push({ profile: this.profile(routine, item, row + typical(columnFrom, columnTo)), tasks });
     }
-    const counts = chooseTeams(loads, this.shape.size);
+    const counts = chooseTeams(loads, powersOfTwo(this.shape.size));
     const { members } = counts;
     const prepare: StagePlan['prepare'] = () =>
       members.every((own) => own === members[0])
@@ -163,7 +168,9 @@ export class Planner {
     const parts = fused.map(({ routine, members, listed }) => [routine, members, listed] as const);
     const shader = this.shader(parts, this.shape.size, (target) => tileShader(fused, target));
     if (shader.reals.scratch > this.mostScratch) return undefined;
-    const table = this.list(stages.map(({ itemStart }) => (itemStart ? this.list(itemStart) : 0)));
+    const table = this.list(
+      stages.map(({ itemStart }) => (itemStart ? remember(this.itemLists, itemStart, () => this.list(itemStart)) : 0)),
+    );
     const { instances } = this;
     return (sweep) => ({ shaders: [shader], dispatches: byTiles(sweep, tiling, shader, { instances, table }) });
   }
@@ -196,18 +203,21 @@ export class Planner {
   run(routine: Routine, items: number, front: number): Plan {
     const tasks = items * routine.width * this.instances;
     const inTeams = this.shape.cooperative && teamworkOf(routine).useful;
+    // A routine may be run at many lengths, and each size of team is a shader to compile.
+    const sizes = [1, GATHERERS, this.shape.size];
     const [members] = inTeams
-      ? chooseTeams([{ profile: this.profile(routine, items >> 1, front), tasks }], this.shape.size).members
+      ? chooseTeams([{ profile: this.profile(routine, typical(0, items), front), tasks }], sizes).members
       : [1];
     const { shader, runner } = this.even(routine, members);
     return { shaders: [shader], dispatches: [runner(0, items, front, 1)] };
   }
 
-  /** A march that stops for the host comes as many sweeps over the same rows, which share one plan. */
+  /** A march may come as many sweeps. Those of one size share a plan, unless it lists their rows' teams. */
   march(sweep: Sweep): Plan {
     const { stages, rowFrom, rowTo, columnFrom, columnTo } = sweep;
     if (rowFrom >= rowTo || columnFrom >= columnTo) return { shaders: [], dispatches: [] };
     const plans = remember(this.marches, stages, () => new Map());
-    return remember(plans, `${rowFrom} ${rowTo}`, () => this.planMarch(sweep))(sweep);
+    const key = `${sweep.uneven ? rowFrom : ''} ${rowTo - rowFrom} ${columnTo - columnFrom}`;
+    return remember(plans, key, () => this.planMarch(sweep))(sweep);
   }
 }

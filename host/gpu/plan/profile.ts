@@ -72,7 +72,8 @@ export function profileOf(
     const [from, to] = loop.kind === 'sum' ? [0, valueOf(loop.count)] : [valueOf(loop.from), valueOf(loop.to)];
     const count = Math.max(0, to - from);
     known[loop.index.id] = from + Math.floor(count / 2);
-    if (loop.kind === 'spread') return Math.ceil(count / routine.width);
+    if (loop.kind === 'spread') return Math.ceil((count * loop.ways) / routine.width);
+    if (loop.kind === 'loop' && loop.ways) return Math.ceil(count / loop.ways);
     return loop.body.some(({ kind }) => kind === 'exit') ? Math.min(count, ITERATIONS) : count;
   }
 

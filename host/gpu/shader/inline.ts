@@ -96,9 +96,11 @@ export class Inliner {
   }
 
   /** The first index and the step of the iterations that are this task's. */
-  strideOf({ kind, from }: Extract<Statement, { kind: 'loop' | 'spread' }>): [Int, number] {
-    const { width } = this.routine;
-    return kind === 'spread' ? [this.out.add(from, this.task.lane), width] : [from, 1];
+  strideOf({ kind, from, ways = 1 }: Extract<Statement, { kind: 'loop' | 'spread' }>): [Int, number] {
+    const { out, task } = this;
+    const inPart = this.routine.width / ways;
+    if (kind === 'spread') return [out.add(from, ways === 1 ? task.lane : out.int('mod', task.lane, inPart)), inPart];
+    return [ways === 1 ? from : out.add(from, out.int('div', task.lane, inPart)), ways];
   }
 
   statement(statement: Statement): void {

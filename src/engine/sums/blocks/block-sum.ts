@@ -14,14 +14,17 @@ import { gatherRoutine, pushRoutine, spreadRowsRoutine } from './routines.js';
 export interface BlockShape {
   /** Proxies summed together, so that they share each source's loads. */
   readonly group: number;
-  /** Invocations that share one line. */
+  /** Invocations that share a line's proxies in one block, and how many blocks are served side by side. */
   readonly width: number;
+  readonly ways: number;
 }
 
 /** For blocks of a few proxies. Pair arithmetic has enough operations for each load, and its shaders are slow to compile. */
 export const smallBlocks = ({ wide, compensated }: Traits): BlockShape => ({
   group: wide && compensated ? 4 : 2,
   width: 4,
+  // Of a dozen blocks. With more ways, too few neighbouring lines share a warp for their totals to fill a sector.
+  ways: 6,
 });
 
 export function blockCost(part: Part, partitions: Pair<Partition>): SumCost {
@@ -53,7 +56,7 @@ export function packBlockSum(
     { exprs: integrands.outputs, sourceTables: integrands.sources.length },
     quadratures,
     partitions,
-    { compensated: traits.compensated, ...shape },
+    { compensated: traits.compensated, wide: traits.wide, ...shape },
   );
   return {
     history: { data, write: (spec, part) => routinesFor(spec, part, data) },

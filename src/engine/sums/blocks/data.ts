@@ -35,6 +35,11 @@ export interface CoverData {
   readonly proxies: Setting;
   readonly barycentric: Setting;
   readonly slotCount: Setting;
+  /**
+   * On a wide backend, neighbouring lanes take neighbouring lines or targets, so the values of one slot lie side by
+   * side, and this is their number. Otherwise those of one line or target do.
+   */
+  readonly bySlot?: Setting;
   /** By target. */
   readonly targets: Setting;
 }
@@ -63,6 +68,7 @@ export interface PushData {
   /** Proxies summed together, sharing each source's loads. */
   readonly group: number;
   readonly width: number;
+  readonly ways: number;
 }
 
 export interface BlockData {
@@ -75,8 +81,10 @@ export interface BlockData {
 
 export interface BlockOptions {
   readonly compensated: boolean;
+  readonly wide: boolean;
   readonly group: number;
   readonly width: number;
+  readonly ways: number;
 }
 
 function packLists(
@@ -218,11 +226,14 @@ export function packBlocks(
   { exprs, sourceTables }: { exprs: readonly Expr[]; sourceTables: number },
   [rows, columns]: Pair<QuadratureGeometry>,
   partitions: Pair<Partition>,
-  { compensated, group, width }: BlockOptions,
+  { compensated, wide, group, width, ways }: BlockOptions,
 ): { data: BlockData; itemStart: Int32Array } {
   const rowCover = packCover(heap, rows.axis, partitions[0], 0, (block) => block.targetFrom);
   const { data: lines, itemStart } = packLines(heap, tables, exprs, rows, partitions[0], rowCover);
   const columnTargets = columns.axis.targets.length;
+
+  const holding = ({ data }: Cover, owners: number): CoverData =>
+    wide ? { ...data, bySlot: heap.setting(owners) } : data;
 
   const packStored = (): StoredSources => {
     const { coordinates, weights } = finishedSources(rows);
@@ -237,13 +248,14 @@ export function packBlocks(
     const cover = packCover(heap, columns.axis, partitions[1], group - 1, (block) => block.sourceFrom);
     const until = countedUntil(columns);
     return {
-      cover: cover.data,
+      cover: holding(cover, itemStart[rows.axis.steps]),
       fed: packLists(heap, partitions[1], columns.axis.steps, (block) => [block.sourceFrom, block.sourceTo]),
       tables: tables.along(exprs, columns.axis.target, cover.proxies),
       totals: allocateTotals(heap, itemStart[rows.axis.steps] * cover.slotCount, compensated),
       countedUntil: until && heap.ints(until),
       group,
       width,
+      ways,
     };
   };
   const lineValues = (): Setting => heap.zeros(rowCover.slotCount * columnTargets);
@@ -253,7 +265,7 @@ export function packBlocks(
     push: sourceCount(columns) ? packPush() : undefined,
     rows:
       partitions[0].blocks.length > 1
-        ? { cover: rowCover.data, values: lineValues(), errorBounds: lineValues() }
+        ? { cover: holding(rowCover, columnTargets), values: lineValues(), errorBounds: lineValues() }
         : undefined,
   };
   return { data, itemStart };

@@ -22,12 +22,29 @@ const ROW_WEIGHT = symbol('%weight', Role.source0);
 
 type Fields = (name: keyof typeof FIELD) => Int;
 
-function eachBlock(b: Builder, cover: CoverData, lists: BlockLists, step: Int, visit: (field: Fields) => void): void {
+/** In any order. With `ways`, the visits hold a `spread`, and are dealt to so many parts of the routine's width. */
+function eachBlock(
+  b: Builder,
+  cover: CoverData,
+  lists: BlockLists,
+  step: Int,
+  visit: (field: Fields) => void,
+  ways?: number,
+): void {
   const tile = b.int('div', step, b.setting(cover.tile.setting));
-  b.range(intAt(b, lists.start, tile), intAt(b, lists.start, tile, 1), (entry) => {
+  const [from, to] = [intAt(b, lists.start, tile), intAt(b, lists.start, tile, 1)];
+  const visitEntry = (entry: Int): void => {
     const block = b.times(intAt(b, lists.blocks, entry), FIELD_COUNT);
     visit((name) => intAt(b, cover.fields, block, FIELD[name]));
-  });
+  };
+  if (ways) b.deal(from, to, ways, visitEntry);
+  else b.range(from, to, visitEntry, true);
+}
+
+/** The terms of the index of a slot's value for one line or target. */
+function slotIndex(b: Builder, { slotCount, bySlot }: CoverData, owner: Int, ...slot: Int[]): Int[] {
+  if (!bySlot) return [b.times(owner, b.setting(slotCount.setting)), ...slot];
+  return [owner, ...slot.map((term) => b.times(term, b.setting(bySlot.setting)))];
 }
 
 /**
@@ -173,8 +190,6 @@ class Line {
   }
 }
 
-const totalsOfLine = (b: Builder, { cover }: PushData): Int => b.times(b.item, b.setting(cover.slotCount.setting));
-
 /** After a cell is solved: adds its column to the totals of the later column blocks. One item for each line. */
 export function pushRoutine(spec: ProgramSpec, part: PartData, data: BlockData, push: PushData): Routine {
   const b = new Builder();
@@ -182,7 +197,7 @@ export function pushRoutine(spec: ProgramSpec, part: PartData, data: BlockData, 
   const [, columns] = line.views;
   const { at } = columns;
   const [{ weights }] = part.integrals;
-  eachBlock(b, push.cover, push.fed, at.step, (field) => {
+  const pushTo = (field: Fields): void => {
     const inBlock = (target: Int): Int => b.minus(target, field('firstTarget'));
     const begin = b.int('max', 0, inBlock(b.offset(at.firstTarget, at.targetCount)));
     const end = push.countedUntil
@@ -207,11 +222,12 @@ export function pushRoutine(spec: ProgramSpec, part: PartData, data: BlockData, 
         const term = push.countedUntil
           ? b.select(b.less(b.toReal(b.minus(proxy, end)), 0), totals[g].get(), 0)
           : totals[g].get();
-        addTo(b, push.totals, [totalsOfLine(b, push), field('firstSlot'), proxy], term);
+        addTo(b, push.totals, slotIndex(b, push.cover, b.item, field('firstSlot'), proxy), term);
       });
     });
-  });
-  return b.finish('pushColumn', { width: push.width });
+  };
+  eachBlock(b, push.cover, push.fed, at.step, pushTo, push.ways);
+  return b.finish('pushColumn', { width: push.width * push.ways });
 }
 
 function storeHistory(b: Builder, { exchange }: PartData, index: Int, [value, errorBound]: readonly Real[]): void {
@@ -229,7 +245,7 @@ export function gatherRoutine(spec: ProgramSpec, part: PartData, data: BlockData
     const target = b.offset(columns.at.firstTarget, column.index);
     const [pushed, pushedErrorBound] = push
       ? interpolate(b, spec.epsilon, push.cover, columns.at, column.index, (slot) => [
-          totalAt(b, push.totals, [totalsOfLine(b, push), slot]),
+          totalAt(b, push.totals, slotIndex(b, push.cover, b.item, slot)),
         ])
       : [0, 0];
     const columnTarget = bindTables(b, spec.targetTables[1], target);
@@ -247,7 +263,7 @@ export function gatherRoutine(spec: ProgramSpec, part: PartData, data: BlockData
         exchangeIndex(b, [rows.at, columns.at], line.field(data.lines.target), column.index),
         [value, errorBound],
       );
-    const index = [b.times(target, b.setting(data.rows.cover.slotCount.setting)), line.field(data.lines.slot)];
+    const index = slotIndex(b, data.rows.cover, target, line.field(data.lines.slot));
     b.store(element(b, data.rows.values, ...index), value);
     b.store(element(b, data.rows.errorBounds, ...index), errorBound);
   });
@@ -256,7 +272,7 @@ export function gatherRoutine(spec: ProgramSpec, part: PartData, data: BlockData
     eachBlock(b, push.cover, push.cover.covering, columns.at.step, (field) => {
       const ends = b.minus(1, b.int('min', 1, b.minus(field('lastStep'), columns.at.step)));
       b.loop(b.times(ends, b.offset(field('count'), push.group - 1)), (k) =>
-        clearTotal(b, push.totals, [totalsOfLine(b, push), field('firstSlot'), k]),
+        clearTotal(b, push.totals, slotIndex(b, push.cover, b.item, field('firstSlot'), k)),
       );
     });
   return b.finish('gatherLines');
@@ -270,9 +286,9 @@ export function spreadRowsRoutine(
 ): Routine {
   const b = new Builder();
   withItemTarget(b, spec, ({ at, row, column }) => {
-    const start = b.times(b.offset(at[1].firstTarget, column), b.setting(cover.slotCount.setting));
+    const target = b.offset(at[1].firstTarget, column);
     const slotAt = (slot: Int): Real[] =>
-      [values, errorBounds].map((array) => b.loadFixed(element(b, array, start, slot)));
+      [values, errorBounds].map((array) => b.loadFixed(element(b, array, ...slotIndex(b, cover, target, slot))));
     storeHistory(b, part, exchangeIndex(b, at, row, column), interpolate(b, spec.epsilon, cover, at[0], row, slotAt));
   });
   return b.finish('interpolateRows');
