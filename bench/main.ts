@@ -7,6 +7,7 @@ import { compareWithC, growth, memoryUse } from './cpu.js';
 import { compareBackends, directSumEfficiency } from './gpu.js';
 import { printHead, printRow, rounded } from './markdown.js';
 import { scaling } from './scaling.js';
+import { shapeOnHardware } from './shape.js';
 import { measureStability } from './stability.js';
 
 const { positionals, values } = parseArgs({ allowPositionals: true, options: { plot: { type: 'string' } } });
@@ -37,6 +38,7 @@ const SECTIONS = new Map<string, () => Promise<void>>([
   ['accuracy', timeToAccuracy],
   ['sweep', parameterSweep],
   ['stability', stabilitySweep],
+  ['shape', shapeOnHardware],
   ['backends', compareBackends],
   ['pairs', directSumEfficiency],
 ]);

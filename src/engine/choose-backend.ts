@@ -7,16 +7,17 @@ import type { BackendOptions } from './options.js';
 const START_SECONDS = 1;
 const READ_SECONDS = 3e-9;
 
-/** Whether a typical GPU would be done sooner than this CPU, by the cost model. */
+/** Whether a typical GPU would be done sooner than this CPU, by the cost model. It may have other work to do. */
 export function gpuPays(
   platform: Platform,
   { precision = 'double', threads }: BackendOptions,
   workload: Workload,
+  ofGpu = workload,
 ): boolean {
   const { work, march, results = 0 } = workload;
   const sideBySide = march ? Math.ceil(march.cells / march.fronts) : Infinity;
   const onCpu = work / (THREAD_RATE * Math.min(sideBySide, platform.cpu(threads).threads));
-  const onGpu = modelledSeconds(expectedCounts(workload, precision), MACHINES.typical);
+  const onGpu = modelledSeconds(expectedCounts(ofGpu, precision), MACHINES.typical);
   return START_SECONDS + onGpu + results * READ_SECONDS < onCpu;
 }
 

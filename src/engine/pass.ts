@@ -3,23 +3,16 @@
 import type { Field } from '../discretise/field.js';
 import type { AxisPlan, AxisRule, Mesh } from '../discretise/rule.js';
 import { BackendError } from '../errors.js';
-import { costOf } from '../expression/cost.js';
 import type { Interval } from '../expression/interval.js';
-import type { Backend, Traits } from '../ir/backend.js';
-import type { Workload } from '../ir/cost-model.js';
+import type { Backend } from '../ir/backend.js';
 import type { Model } from '../model/model.js';
-import { startOf } from '../model/start.js';
 import { gpuPays, withFallback } from './choose-backend.js';
 import { execute } from './execute.js';
-import { type Job, type Member, jobFor, sharing, sumAccuracy } from './job.js';
+import { type Job, type Member, jobFor, sharing } from './job.js';
 import type { DiscreteModel } from './layout/discrete-model.js';
-import { workOf } from './march.js';
-import { pilotMeshes, pilotRules, solutionRangeOf } from './pilot.js';
-import { SumPlanner } from './plan-sums.js';
+import { Planning } from './planning.js';
 import type { Run } from './run.js';
 import type { Failure } from './spec/failure.js';
-import { directPlan } from './sums/direct/direct.js';
-import type { SolutionRange } from './sums/kernel-sampler.js';
 import type { SumPlan } from './sums/sum-method.js';
 
 export interface PassRequest {
@@ -50,67 +43,9 @@ export interface Failed {
   readonly search?: 'confirmed' | 'exhausted';
 }
 
-/** On a coarse mesh with the direct sum, which needs no planning. Nothing if it fails. */
-async function solvePilot(run: Run, model: Model): Promise<Field | undefined> {
-  const rules = pilotRules(model);
-  const job = await jobFor({ run: run.aside(), request: { model, rules, meshes: pilotMeshes(model, rules) } });
-  const backend = run.platform.cpu(run.options.threads);
-  const [result] = await execute(
-    job,
-    backend,
-    job.discrete.parts.map((part) => directPlan(part, backend.traits)),
-  );
-  return 'failure' in result ? undefined : result.field;
-}
-
 /** A pass that may be solved along with another. It is told of its result, or that it failed and must go alone. */
 export interface Companion extends Member {
   settle(result: Solved | undefined): void;
-}
-
-/** The plans for a job's sums on one kind of backend. */
-class Planning {
-  readonly planners: readonly SumPlanner[];
-  /** Values of the solution at which a sum has failed, which its next plan must allow for. */
-  readonly met: number[] = [];
-  private range?: (wide: boolean) => SolutionRange;
-
-  constructor(
-    private readonly job: Job,
-    traits: Traits,
-  ) {
-    const { run, request, discrete } = job;
-    const context = {
-      discrete,
-      traits,
-      accuracy: sumAccuracy(request, traits),
-      sameEquations: run.options.steps !== undefined,
-      pause: () => run.pause(),
-    };
-    this.planners = discrete.parts.map((part) => new SumPlanner(part, context, run.options.sum === 'direct'));
-  }
-
-  /** Keeps the plans that stand, and makes those that are missing. */
-  async plans(): Promise<SumPlan[]> {
-    const { run, request, discrete } = this.job;
-    for (;;) {
-      for (const planner of this.planners) await planner.choose(this.range);
-      const sumPlans = this.planners.map(({ plan }) => plan);
-      if (sumPlans.every((plan) => plan !== undefined)) return sumPlans;
-      const pilot = request.pilot ?? (await solvePilot(run, request.model));
-      this.range = (wide) =>
-        solutionRangeOf(discrete, pilot, wide ? [...startOf(discrete.model).values, ...this.met] : undefined);
-    }
-  }
-}
-
-function workloadOf({ discrete, request }: Job, sumPlans: readonly SumPlan[], instances: number): Workload {
-  const [rows, columns] = discrete.axes;
-  return {
-    work: instances * workOf(discrete, sumPlans, 10 + costOf(discrete.residuals)),
-    march: { fronts: rows.steps + columns.steps - 1, cells: instances * rows.steps * columns.steps },
-    results: request.keep ? 0 : instances * rows.targets.length * columns.targets.length,
-  };
 }
 
 /** `companions` is emptied as they are tried. */
@@ -152,17 +87,24 @@ export async function runPassNow({ run, request }: Member, alike: readonly Compa
   const companions = [...alike];
   await run.pause();
   const options = run.cpuOnly ? { ...run.options, backend: 'cpu' as const } : run.options;
-  // The work depends on how the history is summed, so `auto` first plans for the CPU.
+  // The work depends on how the history is summed, so `auto` plans for the CPU before it asks for a GPU.
   const { platform } = run;
-  const forCpu = (options.backend ?? 'auto') === 'auto' && new Planning(job, platform.cpu(options.threads).traits);
-  const wantsGpu = forCpu && gpuPays(platform, options, workloadOf(job, await forCpu.plans(), 1 + alike.length));
+  const cpu = platform.cpu(options.threads);
+  const forCpu = new Planning(job, cpu.traits);
+  const onCpu = (options.backend ?? 'auto') === 'auto' && (await forCpu.workload(1 + alike.length));
   let tried = false;
-  const onBackend = (backend: Backend): Promise<Solved | Failed> => {
+  const onBackend = async (backend: Backend): Promise<Solved | Failed> => {
     run.cpuOnly ||= tried;
     tried = true;
-    const planning = (backend.name === 'cpu' && forCpu) || new Planning(job, backend.traits);
-    return runJob(job, backend, planning, companions);
+    if (backend.name === 'gpu') {
+      // A GPU may need a costlier sum than the CPU.
+      const forGpu = new Planning(job, backend.traits);
+      if (!onCpu || gpuPays(platform, options, onCpu, await forGpu.workload(1 + alike.length)))
+        return runJob(job, backend, forGpu, companions);
+    }
+    return runJob(job, backend.name === 'cpu' ? backend : cpu, forCpu, companions);
   };
+  const wantsGpu = onCpu && gpuPays(platform, options, onCpu);
   return withFallback(platform, options, wantsGpu, onBackend, (message) => run.warn(message));
 }
 

@@ -1,0 +1,77 @@
+// Plans all sums of a job for one kind of backend, with a pilot solve if one of them needs it.
+
+import type { Field } from '../discretise/field.js';
+import { costOf } from '../expression/cost.js';
+import type { Traits } from '../ir/backend.js';
+import type { Workload } from '../ir/cost-model.js';
+import type { Model } from '../model/model.js';
+import { startOf } from '../model/start.js';
+import { execute } from './execute.js';
+import { type Job, jobFor, sumAccuracy } from './job.js';
+import { workOf } from './march.js';
+import { pilotMeshes, pilotRules, solutionRangeOf } from './pilot.js';
+import { SumPlanner } from './plan-sums.js';
+import { Run } from './run.js';
+import { directPlan } from './sums/direct/direct.js';
+import type { SolutionRange } from './sums/kernel-sampler.js';
+import type { SumPlan } from './sums/sum-method.js';
+
+/** On a coarse mesh with the direct sum, which needs no planning. Nothing if it fails. */
+async function solvePilot(run: Run, model: Model): Promise<Field | undefined> {
+  const rules = pilotRules(model);
+  const job = await jobFor({ run: run.aside(), request: { model, rules, meshes: pilotMeshes(model, rules) } });
+  const backend = run.platform.cpu(run.options.threads);
+  const [result] = await execute(
+    job,
+    backend,
+    job.discrete.parts.map((part) => directPlan(part, backend.traits)),
+  );
+  return 'failure' in result ? undefined : result.field;
+}
+
+/** The plans for a job's sums on one kind of backend. */
+export class Planning {
+  readonly planners: readonly SumPlanner[];
+  /** Values of the solution at which a sum has failed, which its next plan must allow for. */
+  readonly met: number[] = [];
+  private range?: (wide: boolean) => SolutionRange;
+
+  constructor(
+    private readonly job: Job,
+    traits: Traits,
+  ) {
+    const { run, request, discrete } = job;
+    const context = {
+      discrete,
+      traits,
+      accuracy: sumAccuracy(request, traits),
+      sameEquations: run.options.steps !== undefined,
+      pause: () => run.pause(),
+    };
+    this.planners = discrete.parts.map((part) => new SumPlanner(part, context, run.options.sum === 'direct'));
+  }
+
+  /** Keeps the plans that stand, and makes those that are missing. */
+  async plans(): Promise<SumPlan[]> {
+    const { run, request, discrete } = this.job;
+    for (;;) {
+      for (const planner of this.planners) await planner.choose(this.range);
+      const sumPlans = this.planners.map(({ plan }) => plan);
+      if (sumPlans.every((plan) => plan !== undefined)) return sumPlans;
+      const pilot = request.pilot ?? (await solvePilot(run, request.model));
+      this.range = (wide) =>
+        solutionRangeOf(discrete, pilot, wide ? [...startOf(discrete.model).values, ...this.met] : undefined);
+    }
+  }
+
+  /** That of so many problems like the job's, with these plans. */
+  async workload(instances: number): Promise<Workload> {
+    const { discrete, request } = this.job;
+    const [rows, columns] = discrete.axes;
+    return {
+      work: instances * workOf(discrete, await this.plans(), 10 + costOf(discrete.residuals)),
+      march: { fronts: rows.steps + columns.steps - 1, cells: instances * rows.steps * columns.steps },
+      results: request.keep ? 0 : instances * rows.targets.length * columns.targets.length,
+    };
+  }
+}
