@@ -1,10 +1,10 @@
-import { rewriter, subtract, symbol } from '../expression/build.js';
+import { integerPower, rewriter, subtract, symbol } from '../expression/build.js';
 import { derivative } from '../expression/derivative.js';
 import type { Parameters } from '../expression/evaluate.js';
-import { type Expr, Role, nodesOf } from '../expression/expr.js';
+import { type Expr, Role, dependsOnlyOn, isConstant, nodesOf } from '../expression/expr.js';
 import { type Interval, bounds } from '../expression/interval.js';
 import { roughAtZerosOf } from '../expression/switches.js';
-import { type Model, SOURCE, TARGET } from '../model/model.js';
+import { type Model, SOURCE, TARGET, lengthOf, slackOf } from '../model/model.js';
 
 const DISTANCE = symbol('%distance');
 /** An exponential may grow by this many e-folds over one step. */
@@ -44,7 +44,23 @@ export function smoothnessPastDiagonal({ integrals, axes }: Model, axis: number)
   const box = new Map<string, Interval>(
     axes.flatMap(({ start, end }, i) => [TARGET[i], SOURCE[i]].map(({ key }) => [key, [0, end - start]])),
   );
+  const source = SOURCE[axis];
+  const poles = nodesOf(plain.map(({ kernel }) => kernel)).filter(
+    (node) =>
+      !isConstant(node) &&
+      dependsOnlyOn(node, source.roles) &&
+      (node.kind === 'power' ? integerPower(node)[1] <= 1 : node.kind === 'call' && node.name === 'log'),
+  );
+  const slack = slackOf(axes[axis]);
+  /** A rule on the nodes takes the kernel at the mesh points, where it may have a pole that is integrable. */
+  const hasPoleAt = (place: number, parameters: Parameters): boolean =>
+    poles.some(
+      (node) =>
+        !bounds(node, new Map([[source.key, [place - slack, place + slack]]]), parameters).every(Number.isFinite),
+    );
   return (parameters, reach) => {
+    if (poles.length > 0 && [...axes[axis].breaks, lengthOf(axes[axis])].some((place) => hasPoleAt(place, parameters)))
+      return false;
     box.set(DISTANCE.key, [-reach, reach]);
     return conditions.every(([expr, holds]) => holds(bounds(expr, box, parameters), reach));
   };

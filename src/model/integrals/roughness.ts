@@ -9,6 +9,7 @@ import { type Integrand, UNDERFLOW, exponentBetween } from '../../numerics/panel
 import { gradedPanels } from '../../numerics/product-rule.js';
 import { Draft } from '../draft/draft.js';
 import { type IntervalRange, SOURCE, TARGET, lengthOf } from '../model.js';
+import { steepNodes } from './lag-features.js';
 import { type End, RoughFactor, TRUSTED_ULPS, endsOf, isPairedAlong } from './rough-factor.js';
 
 /** The functions that are smooth wherever their argument is. Kinks and jumps are located elsewhere. */
@@ -83,7 +84,7 @@ export function roughNodes(
   ends = endsOf(range),
 ): Expr[] {
   const length = lengthOf(draft.axes[axis]);
-  return suspectsIn(kernel, axis).filter((node) => {
+  const singular = suspectsIn(kernel, axis).filter((node) => {
     const question = (parameters: Parameters): boolean => {
       const evaluator = new Evaluator([node], [TARGET[axis], SOURCE[axis]], parameters);
       return ends.some((end) =>
@@ -99,6 +100,7 @@ export function roughNodes(
     };
     return node.roles & Role.parameter || callsHost(node) ? draft.decisions.decide(question) : question(new Map());
   });
+  return [...new Set([...singular, ...steepNodes(draft, kernel, range)])];
 }
 
 export interface Measured {

@@ -1,4 +1,4 @@
-// A kernel that kinks, jumps or is singular at fixed distances t - s defeats every quadrature that does not know them.
+// A kernel that kinks, jumps, peaks or is singular at fixed distances t - s defeats every quadrature that does not know them.
 // Its integral is split there into windows, each with a kernel that is smooth inside it.
 
 import { add, multiply, rewriter, substitute, subtract } from '../../expression/build.js';
@@ -12,6 +12,7 @@ import { findZeros } from '../../features/zeros.js';
 import type { DraftIntegral } from '../draft/draft-model.js';
 import type { Draft } from '../draft/draft.js';
 import { type Range, SOURCE, TARGET, lengthOf, slackOf } from '../model.js';
+import { inLag, ridgeLags, switchLags } from './lag-features.js';
 import { isPairedAlong } from './rough-factor.js';
 
 /** Each window costs as much as an integral of its own. Left whole, a kink costs far less accuracy than a jump. */
@@ -25,6 +26,9 @@ const atGap = (expr: Expr, gap: number): Expr => substitute(expr, [[SOURCE[0], s
 const isLinearInGap = (expr: Expr): boolean =>
   !isConstant(expr) && isConstant(atGap(expr, 0)) && isConstant(derivative(expr, SOURCE[0]));
 
+const isFormulaInGap = (expr: Expr): boolean =>
+  inLag(expr) !== undefined && !nodesOf([expr]).some(({ kind }) => kind === 'external');
+
 const isSampledInGap = (expr: Expr): boolean =>
   expr.kind === 'external' && expr.external.samples !== undefined && expr.args.some(isLinearInGap);
 
@@ -34,7 +38,7 @@ function pieceAround(draft: Draft, kernel: Expr, gap: number): Expr | undefined 
   let covered = true;
   const piece = rewriter((expr, rewrite) => {
     const switched = typedSwitchOf(expr);
-    if (switched && isLinearInGap(switched.argument))
+    if (switched && (isLinearInGap(switched.argument) || isFormulaInGap(switched.argument)))
       return rewrite(valueOf(switched.argument) > 0 ? switched.above : switched.below);
     if (expr.kind !== 'external' || expr.args.length !== 1) return undefined;
     const {
@@ -97,7 +101,7 @@ function within(lags: readonly number[], near: number, far: number, slack: numbe
 
 /** The kinks at which to split, unless there are too many. */
 function affordableKinks(draft: Draft, kernel: Expr, kinks: number[]): number[] {
-  const jumps = nodesOf([kernel]).some((expr) => isJump(expr) && expr.args.some(isLinearInGap));
+  const jumps = nodesOf([kernel]).some((expr) => isJump(expr) && expr.args.some((arg) => inLag(arg)));
   if (jumps && kinks.length > MOST_JUMPS)
     draft.warnings.add(
       `The kernel jumps at ${kinks.length} points. With more than ${MOST_JUMPS}, the solution converges at order 1 only: ` +
@@ -117,10 +121,12 @@ export function splitAtKinks(draft: Draft, kernel: Expr, ranges: readonly Range[
   const allKinks =
     draft.fixedMesh && nodesOf([kernel]).some(isSampledInGap)
       ? undefined
-      : within(kinkLags(draft, kernel), range.lag, far, slack);
+      : within([...kinkLags(draft, kernel), ...switchLags(draft, kernel, [range.lag, far])], range.lag, far, slack);
   const kinks = allKinks ? affordableKinks(draft, kernel, allKinks) : [];
-  const cuts = within([...kinks, ...singular], range.lag, far, slack);
-  checkGrowth(cuts.length - kinks.length, MOST_JUMPS, 'singular points in one kernel');
+  checkGrowth(singular.length, MOST_JUMPS, 'singular points in one kernel');
+  // With more ridges than this, the mesh must resolve them, or else the solve warns.
+  const ridges = ridgeLags(draft, kernel, [range.lag, far]);
+  const cuts = within([...kinks, ...singular, ...(ridges.length <= MOST_KINKS ? ridges : [])], range.lag, far, slack);
   const memory = Math.min(range.memory, ...singular.filter((lag) => lag >= length - slack));
   if (cuts.length === 0 && memory === range.memory) return whole;
   const windows: DraftIntegral[] = [];
