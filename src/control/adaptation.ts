@@ -121,27 +121,27 @@ export class Adaptation {
     return { rules, meshes, request, solved, field: solved.field! };
   }
 
+  /** Whether one of the user's unknowns may jump at a break, so that its continuity there says nothing of its error. */
+  private mayJump(axis: number): boolean {
+    const { model, meshes } = this;
+    return meshes[axis].breaks.length > 0 && jumpingUnknowns(model, axis).some((c) => c < model.shown);
+  }
+
   /** Whether to check this solution by one of a higher order: at a fraction of the cost, but only where the error is sure to fall. */
   private raises({ solved, rules, meshes }: SolvedLevel): boolean {
     const work = solved.sumPlans.reduce((total, plan) => total + plan.work, 100 * nodeCount(rules, meshes));
     return (
       work > WORK_WORTH_RAISING &&
-      this.controls.every((control) => control.raisedBy(1)) &&
+      this.controls.every((control, axis) => control.raisedBy(1) && !this.mayJump(axis)) &&
       (this.isAnalytic ??= isAnalyticInSteps(this.model))
     );
   }
 
   /** The better solution: along the first `count` axes, with a higher order or with half the steps. */
   private finer({ rules, meshes }: Level, raised: boolean, count = meshes.length): Trials<SolvedLevel | Failed> {
-    const { model, controls } = this;
+    const { controls } = this;
     const refined = (mesh: Mesh, axis: number): Mesh =>
-      raised
-        ? bisectSteep(mesh)
-        : bisect(
-            mesh,
-            rules[axis],
-            mesh.breaks.length > 0 && jumpingUnknowns(model, axis).some((c) => c < model.shown),
-          );
+      raised ? bisectSteep(mesh) : bisect(mesh, rules[axis], this.mayJump(axis));
     return this.solve(
       rules.map((rule, axis) => (raised && axis < count ? controls[axis].raisedBy(1)! : rule)),
       meshes.map((mesh, axis) => (axis < count ? refined(mesh, axis) : mesh)),
@@ -160,7 +160,7 @@ export class Adaptation {
     const fine = yield* this.finer(coarse, raised);
     if ('failure' in fine) return fine;
     const assessment = await assess(this.run, this.model, coarse, fine, {
-      oneDegreeMore: raised,
+      raised: raised ? fine.rules : undefined,
       locates: nodes <= LOCATED_UP_TO || !raised,
     });
     return { ...assessment, coarse, fine, raised, nodes };
@@ -172,8 +172,12 @@ export class Adaptation {
     const middle = meshes.length === 2 ? yield* this.finer(coarse, raised, 1) : undefined;
     if (!middle || 'failure' in middle) return meshes.map(() => difference);
     const between = async (a: Level, b: Level): Promise<number> =>
-      (await compare(this.run, this.model, rules, meshes, a.field, b.field, { oneDegreeMore: raised, locates: false }))
-        .difference;
+      (
+        await compare(this.run, this.model, rules, meshes, a.field, b.field, {
+          raised: raised ? fine.rules : undefined,
+          locates: false,
+        })
+      ).difference;
     return [await between(coarse, middle), await between(middle, fine)];
   }
 
@@ -189,7 +193,7 @@ export class Adaptation {
     }
     const { local } =
       raised && nodes > LOCATED_UP_TO
-        ? await assess(this.run, this.model, coarse, fine, { oneDegreeMore: true })
+        ? await assess(this.run, this.model, coarse, fine, { raised: fine.rules })
         : round;
     const worst = Math.max(...local.map(largest));
     // Far from convergence the order says little, so grow in small strides; and never far past the limit.

@@ -7,7 +7,7 @@ import { widthOf } from '../features/bisection.js';
 import { withNodes } from '../methods/collocation.js';
 import { type Model, lengthsOf } from '../model/model.js';
 import { countBelow } from '../numerics/sorted.js';
-import { knotsAlong, sampledKernelOrder } from './data.js';
+import { intervalsOfKernel, knotsAlong, sampledKernelOrder } from './data.js';
 import { type Demand, unmet } from './demands.js';
 import {
   GRADING_RATIO,
@@ -31,6 +31,7 @@ const MOST_DEMANDED = [1e6, 1500];
 const MOST_DEMANDED_EVERYWHERE = [1e5, 600];
 /** In one round; it brings the first step from 1 to 1e-95. */
 const MOST_GRADED_STEPS = 200;
+const FIRST_GRADED_STEPS = 5;
 /** An interval whose error is this many times its neighbour's holds a singularity. */
 const SINGULAR = 30;
 /** An interval that needs refining is cut at the knots of its data once they are at most this many for each piece. */
@@ -51,7 +52,7 @@ export class AxisControl {
   /** The breaks that were read off a solution, and move with the next. */
   private kinks: readonly number[] = [];
   /** By the offset that it was graded towards: an interval's length and excess when it last was. */
-  private readonly gradings = new Map<string, { length: number; excess: number }>();
+  private readonly gradings = new Map<string, { length: number; excess: number; steps: number }>();
   /** Where the worst interval ended in the round before. */
   private worstEnd = Infinity;
 
@@ -111,7 +112,7 @@ export class AxisControl {
     const breaks = [...model.axes[axis].breaks, ...kinks]
       .toSorted((a, b) => a - b)
       .filter((place, i, all) => !isShortest(all[i - 1] ?? 0, place));
-    const multiple = rule.intervalMultiple;
+    const multiple = rule.intervalMultiple * (breaks.length === 0 ? intervalsOfKernel(model, this.intervals) : 1);
     return meshFor(
       { ...model, axes: model.axes.with(axis, { ...model.axes[axis], breaks }) },
       axis,
@@ -191,9 +192,16 @@ export class AxisControl {
     const [before, length] = [this.gradings.get(key), points[i + 1] - points[i]];
     const expected = 1 + (this.power ?? 0);
     const seen = before ? Math.log(before.excess / excess) / Math.log(before.length / length) : expected;
-    this.gradings.set(key, { length, excess });
+
     const power = seen > 0 ? Math.min(seen, expected) : expected;
-    return Math.min(MOST_GRADED_STEPS, Math.ceil(Math.log(excess) / -Math.log(GRADING_RATIO) / power));
+    // Unless the kernel is singular at the start, it may be a layer, which a few steps resolve however large its error is.
+    const most =
+      i === 0 && this.power !== undefined
+        ? MOST_GRADED_STEPS
+        : Math.min(MOST_GRADED_STEPS, before ? 3 * before.steps : FIRST_GRADED_STEPS);
+    const steps = Math.min(most, Math.ceil(Math.log(excess) / -Math.log(GRADING_RATIO) / power));
+    this.gradings.set(key, { length, excess, steps: Math.max(steps, FIRST_GRADED_STEPS) });
+    return steps;
   }
 
   /**
@@ -215,13 +223,13 @@ export class AxisControl {
     if (this.even) return this.refineEverywhere(factor(excess.reduce((a, b) => Math.max(a, b))));
     if (lost) this.spreadLoss(excess);
     const mayGrade = this.power !== undefined || this.rounds > 0;
-    const anchors = new Set(mayGrade ? [0, ...this.mesh.breaks] : []);
+    const anchors = new Set(mayGrade ? [0, ...this.mesh.breaks, excess.length] : []);
     // Where few intervals are at fault the solution is rough, and the error falls slower than the order says.
     const rough = this.rounds++ > 0 && excess.filter((error) => error > 1).length <= Math.max(2, excess.length / 20);
     this.adopt(
       insert(this.mesh, (i) => {
         if (!(excess[i] > 1)) return [];
-        // An error that stays beside the start or a break is a singularity there, which only geometric grading removes.
+        // An error that stays beside an end or a break is a singularity there, which only geometric grading removes.
         for (const toLeft of [true, false])
           if (
             anchors.has(toLeft ? i : i + 1) &&

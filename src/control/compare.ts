@@ -3,9 +3,8 @@
 import type { Field } from '../discretise/field.js';
 import type { AxisRule, Mesh } from '../discretise/rule.js';
 import { Run } from '../engine/run.js';
-import type { Axis, Model } from '../model/model.js';
-import { chebyshevCoefficients, chebyshevNodes } from '../numerics/chebyshev.js';
-import { isShortest, justAfter } from './refine.js';
+import type { Model } from '../model/model.js';
+import { Probes, UNCLAIMED } from './probes.js';
 
 export interface Comparison {
   /** The largest |fine - coarse| / max(1, |fine|), and the offsets where it is. */
@@ -23,8 +22,8 @@ export interface Comparison {
 }
 
 export interface CompareOptions {
-  /** Whether the fine solution is, in each coarse interval, a polynomial of just one degree more. Fewer samples then do. */
-  readonly oneDegreeMore?: boolean;
+  /** The rules of the fine solution, if it has one more node a step on the same mesh. Fewer samples then do. */
+  readonly raised?: readonly AxisRule[];
   /** Whether to fill in `local`, which takes as long as the rest. */
   readonly locates?: boolean;
 }
@@ -32,60 +31,24 @@ export interface CompareOptions {
 /** By the number of axes: in one dimension each sample needs weights of its own. In two, they stay in the cache. */
 const SAMPLES_AT_ONCE = [2 ** 15, 2 ** 19];
 
-/** Why a sample is skipped: its interval cannot be divided, or lies where a solution that starts infinite claims nothing. */
-const [TOO_SHORT, UNCLAIMED] = [1, 2];
-
-/** The samples of an axis: offset 0, then for each interval its Chebyshev nodes, between its ends if those are sampled. */
-class Probes {
-  readonly offsets: Float64Array;
-  readonly local: Float64Array;
-  readonly stride: number;
-  readonly skipped: Uint8Array;
-  private readonly count: number;
-  /** The rows of the Chebyshev transform for the high degrees. */
-  private readonly high: Float64Array;
-
-  constructor({ points }: Mesh, rule: AxisRule, oneDegreeMore: boolean, { unbounded }: Axis, shortest?: number) {
-    const count = (this.count = rule.denseOrder + (oneDegreeMore ? 2 : 4));
-    const intervals = points.length - 1;
-    const nodes = chebyshevNodes(count, 1, 0);
-    const identity = new Float64Array(count * count).map((_, i) => Number(i % (count + 1) === 0));
-    this.high = chebyshevCoefficients(identity, count).subarray(rule.denseOrder * count);
-    this.stride = oneDegreeMore ? count : count + 2;
-    this.local = new Float64Array(intervals);
-    this.offsets = new Float64Array(1 + intervals * this.stride);
-    this.skipped = new Uint8Array(this.offsets.length);
-    for (let i = 0, at = 1; i < intervals; i++) {
-      if (isShortest(points[i], points[i + 1], shortest)) this.skipped.fill(TOO_SHORT, at, at + this.stride);
-      if (unbounded && points[i + 1] <= unbounded.until) this.skipped.fill(UNCLAIMED, 0, at + this.stride);
-      if (!oneDegreeMore) this.offsets[at++] = justAfter(points[i]);
-      for (const node of nodes) this.offsets[at++] = points[i] + node * (points[i + 1] - points[i]);
-      if (!oneDegreeMore) this.offsets[at++] = points[i + 1];
-    }
-  }
-
-  /** Takes the differences and sizes at one interval's samples, which lie `step` apart from `first`. */
-  measure(interval: number, differences: Float64Array, sizes: Float64Array, first: number, step: number): void {
-    const { count, high } = this;
-    const at = first + (step * (this.stride - count)) / 2;
-    let total = 0;
-    let size = Infinity;
-    for (let k = 0; k < count; k++) if (sizes[at + k * step] < size) size = sizes[at + k * step];
-    for (let row = 0; row < high.length; row += count) {
-      let coefficient = 0;
-      for (let k = 0; k < count; k++) coefficient += high[row + k] * differences[at + k * step];
-      total += Math.abs(coefficient);
-    }
-    if (total > size * this.local[interval]) this.local[interval] = total / size;
-  }
-}
-
 /** The least that |u| may be between a sample and its neighbours. The error does not vanish where a large solution does. */
 function leastNear(before: number, value: number, after: number): number {
   if (before * value < 0 || after * value < 0) return 0;
   const [left, size, right] = [Math.abs(before), Math.abs(value), Math.abs(after)];
   // A parabola through three samples dips below the least of them by under half the larger rise.
   return size < left && size < right ? size - (Math.max(left, right) - size) / 2 : size;
+}
+
+/** The same along both axes of a row-major grid. */
+function leastAround(grid: Float64Array, at: number, width: number): number {
+  const value = grid[at];
+  const down = leastNear(
+    at >= width ? grid[at - width] : value,
+    value,
+    at + width < grid.length ? grid[at + width] : value,
+  );
+  const j = at % width;
+  return Math.min(down, leastNear(j > 0 ? grid[at - 1] : value, value, j + 1 < width ? grid[at + 1] : value));
 }
 
 /** The extremes of a comparison, gathered from chunks of intervals of the first axis. */
@@ -118,47 +81,29 @@ class Tally {
   }
 
   /**
-   * Turns one unknown's coarse values into differences, and fills in `sizes`. Its first line is sample `top` of the first axis.
-   * `other` is the other part of a complex unknown.
-   */ private addGrid(
+   * Turns one unknown's coarse values into differences, and fills in `sizes`. Its first line is sample `top` of the first
+   * axis. `other` is the other part of a complex unknown.
+   */
+  private addGrid(
     differences: Float64Array,
     fine: Float64Array,
     top: number,
     width: number,
     other?: Float64Array,
   ): void {
-    const { sizes } = this;
+    const { sizes, locates } = this;
     let { magnitude, difference } = this;
-    for (let at = 0, i = top; at < fine.length; i++) {
-      const up = at > 0 ? width : 0,
-        down = at + width < fine.length ? width : 0;
-      for (let j = 0; j < width; j++, at++) {
-        const value = fine[at];
-        let size = Math.abs(value) + (other ? Math.abs(other[at]) : 0);
-        if (size > magnitude) magnitude = size;
-        const change = Math.abs((differences[at] -= value));
-        // Below the largest difference so far, the size matters only to `local`.
-        if (size > 1 && (this.locates || !(change <= difference))) {
-          const left = j > 0 ? 1 : 0,
-            right = j + 1 < width ? 1 : 0;
-          size = Math.min(
-            leastNear(fine[at - up], value, fine[at + down]),
-            leastNear(fine[at - left], value, fine[at + right]),
-          );
-          if (other)
-            size = Math.max(
-              size,
-              Math.min(
-                leastNear(other[at - up], other[at], other[at + down]),
-                leastNear(other[at - left], other[at], other[at + right]),
-              ),
-            );
-        }
-        sizes[at] = size = size > 1 ? size : 1;
-        if (change <= difference * size) continue;
-        this.note(change / size, i, j);
-        difference = this.difference;
-      }
+    for (let at = 0; at < fine.length; at++) {
+      let size = Math.abs(fine[at]) + (other ? Math.abs(other[at]) : 0);
+      if (size > magnitude) magnitude = size;
+      const change = Math.abs((differences[at] -= fine[at]));
+      // Below the largest difference so far, the size matters only to `local`.
+      if (!locates && change <= difference) continue;
+      if (size > 1) size = Math.max(leastAround(fine, at, width), other ? leastAround(other, at, width) : 0);
+      sizes[at] = size = size > 1 ? size : 1;
+      if (change <= difference * size) continue;
+      this.note(change / size, top + Math.floor(at / width), at % width);
+      difference = this.difference;
     }
     this.magnitude = magnitude;
   }
@@ -201,11 +146,9 @@ export async function compare(
   meshes: readonly Mesh[],
   coarse: Field,
   fine: Field,
-  { oneDegreeMore = false, locates = true }: CompareOptions = {},
+  { raised, locates = true }: CompareOptions = {},
 ): Promise<Comparison> {
-  const probes = meshes.map(
-    (mesh, axis) => new Probes(mesh, rules[axis], oneDegreeMore, model.axes[axis], model.shortest),
-  );
+  const probes = meshes.map((mesh, axis) => new Probes(model, axis, mesh, rules[axis], raised?.[axis]));
   const [outer, inner] = probes;
   const chunk = Math.ceil(SAMPLES_AT_ONCE[meshes.length - 1] / ((inner?.offsets.length ?? 1) * outer.stride));
   const tally = new Tally(model, probes, locates);

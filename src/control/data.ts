@@ -1,7 +1,7 @@
 // What sampled data asks of the mesh and the order.
 
-import { Evaluator } from '../expression/evaluate.js';
-import { Role, dependsOnlyOn, nodesOf } from '../expression/expr.js';
+import { Evaluator, constantValue } from '../expression/evaluate.js';
+import { Role, dependsOnlyOn, isConstant, nodesOf } from '../expression/expr.js';
 import { KINKED_ORDER, kinksOf } from '../expression/kinks.js';
 import { type Model, SOURCE, TARGET, equationParts, lengthsOf } from '../model/model.js';
 
@@ -39,4 +39,29 @@ export function nodesForData(model: Model, axis: number, tol: number): number | 
   const { length } = model.axes[axis].breaks;
   const enough = Math.ceil(Math.log(1 / tol) / Math.log(length + 1));
   return model.axes.length === 2 && length >= 30 && enough <= 5 ? Math.max(2, enough) : undefined;
+}
+
+/**
+ * The pieces of an evenly sampled kernel that fill the axis, if a mesh of `intervals` is about that fine; otherwise 1.
+ * On a multiple of them every step meets the kernel's kinks at the same place, and their errors cancel.
+ */
+export function intervalsOfKernel(model: Model, intervals: number): number {
+  const [length] = lengthsOf(model);
+  const kinks =
+    model.axes.length > 1
+      ? []
+      : kinksOf(
+          model.integrals.map(({ kernel }) => kernel),
+          SOURCE[0],
+          KINKED_ORDER,
+        );
+  for (const { argument, slope, levels } of kinks) {
+    if (!(argument.roles & Role.target0) || !isConstant(slope) || levels.length < 3) continue;
+    const spacing = (levels[levels.length - 1] - levels[0]) / (levels.length - 1);
+    const count = Math.abs((length * constantValue(slope, model.parameters)) / spacing);
+    const isEven =
+      Math.abs(levels[1] - levels[0] - spacing) < 1e-6 * spacing && Math.abs(count - Math.round(count)) < 1e-6 * count;
+    if (isEven && count <= 4 * intervals) return Math.round(count);
+  }
+  return 1;
 }

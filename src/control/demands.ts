@@ -2,7 +2,6 @@
 // a pulse, or both damp a growing mode, agree and are both wrong.
 
 import type { Mesh } from '../discretise/rule.js';
-import type { Expr } from '../expression/expr.js';
 import type { Interval } from '../expression/interval.js';
 import { middleOf, widthOf } from '../features/bisection.js';
 import type { Findings } from '../features/search.js';
@@ -58,10 +57,7 @@ export function demandsOf(model: Model, { narrow, unfinished }: Findings, ranges
 export function equationDemands(model: Model, tol: number): Demand[] {
   const accuracy = Math.max(1e-13, tol / 1000);
   return [
-    ...demandsOf(
-      model,
-      survey(model, [...model.residuals, ...((model as { hidden?: readonly Expr[] }).hidden ?? [])], { accuracy }),
-    ),
+    ...demandsOf(model, survey(model, [...model.residuals, ...(model.hidden ?? [])], { accuracy })),
     ...model.integrals.flatMap(({ kernel, ranges }) =>
       demandsOf(model, survey(model, [kernel], { accuracy, ranges }), ranges),
     ),

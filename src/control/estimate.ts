@@ -1,5 +1,5 @@
 // From the difference of two solutions to the error of the better one. The difference bounds that error where it is at
-// most half of the other's. That can fail only at the start and at the breaks, where the solution may be singular or
+// most half of the other's. That can fail only at the ends of an axis and at its breaks, where the solution may be singular or
 // have a layer that no node lies in. So there the rate is observed, and the solution must be continuous.
 
 import type { Field } from '../discretise/field.js';
@@ -23,10 +23,14 @@ export interface Level {
 export interface Assessment extends Comparison {
   /** Of the fine solution. The intervals at fault carry their share of it in `local`. */
   readonly estimate: number;
+  /** Where the error does not fall at all, if there is such a place. */
+  readonly stalled?: { readonly axis: number; readonly offset: number };
 }
 
 /** The estimate is at most this many times the difference. It is reached where the error does not fall at all. */
 const MOST_CAUTION = 1e6;
+/** From this caution on, a refinement gains under 1%. */
+const STALLED = 100;
 /** Lines across the other axis on which a break is looked at. */
 const LINES = 9;
 /** Coefficients below this share of the solution may be rounding, of its values or of their places, and have no rate. */
@@ -128,11 +132,11 @@ export async function assess(
   const comparison = await compare(run, model, coarse.rules, coarse.meshes, coarse.field, fine.field, options);
   let { difference } = comparison;
   let estimate = difference;
+  let stalled: Assessment['stalled'];
   for (const [axis, { points, breaks }] of coarse.meshes.entries()) {
     const local = comparison.local[axis];
-    // Where the order is raised, the solution is known to be analytic between its breaks, and is joined across them.
-    const inner = options.oneDegreeMore ? [] : breaks;
-    const anchors = [0, ...inner].filter(
+
+    const anchors = [0, ...breaks].filter(
       (point) => !isShortest(points[point], points[point + 1], model.shortest) || point === 0,
     );
     jumpsAt(
@@ -147,10 +151,14 @@ export async function assess(
     // An interval that adds next to nothing to the difference cannot be what makes it fall slowly.
     const matters = ({ interval }: Side): boolean =>
       interval === 0 ? !model.axes[axis].unbounded?.until : local[interval] > 1e-3 * difference;
-    const sides = [
-      { point: 0, interval: 0 },
-      ...inner.flatMap((point) => [point - 1, point].map((interval) => ({ point, interval }))),
-    ].filter(matters);
+    // Where the order is raised, the solution is known to be analytic from the first step on.
+    const later = options.raised
+      ? []
+      : [
+          ...breaks.flatMap((point) => [point - 1, point].map((interval) => ({ point, interval }))),
+          { point: points.length - 1, interval: points.length - 2 },
+        ];
+    const sides = [{ point: 0, interval: 0 }, ...later].filter(matters);
     cautionAt(model, coarse, fine, axis, sides).forEach((caution, k) => {
       const { interval } = sides[k];
       if (caution <= 1) return;
@@ -159,7 +167,8 @@ export async function assess(
         caution * (options.locates === false ? difference : Math.min(difference, 1e3 * local[interval] || difference));
       local[interval] = Math.max(local[interval], slow);
       estimate = Math.max(estimate, slow);
+      if (caution > STALLED) stalled ??= { axis, offset: points[sides[k].point] };
     });
   }
-  return { ...comparison, difference, estimate: Math.max(estimate, difference) };
+  return { ...comparison, difference, stalled, estimate: Math.max(estimate, difference) };
 }

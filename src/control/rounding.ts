@@ -10,6 +10,7 @@ import { type Expr, termsOf } from '../expression/expr.js';
 import { type Model, TARGET, lengthsOf } from '../model/model.js';
 import { compare } from './compare.js';
 import type { Trials } from './controller.js';
+import type { RoundingCause } from './verdict.js';
 
 /** The noise, in units of the rounding error. Any less would itself be rounded away. */
 const NOISE = 32;
@@ -36,17 +37,25 @@ function withNoise(model: Model, size: number): Model {
   return { ...model, residuals };
 }
 
-/** The error that rounding may cause in the solution of `request`, which was `solved`; at most 1. */
-export async function* roundingError(run: Run, request: PassRequest, solved: Solved): Trials<number> {
+export interface Rounding {
+  /** At most 1. */ readonly error: number;
+  readonly cause: RoundingCause;
+}
+
+/** What rounding may do to the solution of `request`, which was `solved`. */
+export async function* measureRounding(run: Run, request: PassRequest, solved: Solved): Trials<Rounding> {
   const { model, rules, meshes } = request;
-  const noisy = yield {
-    ...request,
-    model: withNoise(model, NOISE * solved.backend.traits.epsilon),
-    pilot: solved.field,
+  const { epsilon } = solved.backend.traits;
+  const noisy = yield { ...request, model: withNoise(model, NOISE * epsilon), pilot: solved.field };
+  if ('failure' in noisy) return { error: 1, cause: 'conditioning' };
+  const { difference, worst } = await compare(run, model, rules, meshes, noisy.field!, solved.field!, {
+    locates: false,
+  });
+  const cancels = 10 * NOISE * epsilon * cancellationAt(model, meshes, solved.field!, worst) > difference;
+  return {
+    error: difference < SATURATED || cancels ? Math.min(1, (difference * ROUNDINGS) / NOISE) : 1,
+    cause: cancels ? 'cancellation' : 'conditioning',
   };
-  if ('failure' in noisy) return 1;
-  const { difference } = await compare(run, model, rules, meshes, noisy.field!, solved.field!, { locates: false });
-  return difference < SATURATED ? (difference * ROUNDINGS) / NOISE : 1;
 }
 
 /** How much larger the solution has been before a point than it is there: the digits that cancel in its integrals. */

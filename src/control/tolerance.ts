@@ -11,9 +11,9 @@ import { DataLimit, warnOfNoise } from './data-error.js';
 import { unmetWarning } from './demands.js';
 import { Recovery } from './recovery.js';
 import { isSame } from './refine.js';
-import { roundingError, roundingFloor } from './rounding.js';
+import { measureRounding, roundingFloor } from './rounding.js';
 import { AT_LIMIT, Trend } from './trend.js';
-import { finish, roundingAdvice } from './verdict.js';
+import { finish, roundingAdvice, stalledAdvice } from './verdict.js';
 
 /** Closing in on a failure takes up to 60, and a jump or a singular start about 20. */
 const MOST_ROUNDS = 100;
@@ -41,12 +41,11 @@ export async function* toTolerance(run: Run, typed: Model, rules: readonly AxisR
     const isSuspect =
       audit.amplification * floor > SUSPECT_SHARE * Math.max(tol, 100 * floor, shortfall ? round.estimate : 0);
 
-    const rounding = isSuspect ? yield* roundingError(run, coarse.request, coarse.solved) : 0;
-    const reason =
-      rounding > round.estimate
-        ? roundingAdvice(fine.solved, 'conditioning')
-        : (shortfall ?? roundingAdvice(fine.solved, 'precision'));
-    return finish(run, model, tol, round, Math.max(round.estimate, rounding, floor, dataLimit.error), reason);
+    const rounding = isSuspect ? yield* measureRounding(run, coarse.request, coarse.solved) : undefined;
+    const estimate = Math.max(round.estimate, rounding?.error ?? 0, floor, dataLimit.error);
+    if (rounding && rounding.error > round.estimate) shortfall = roundingAdvice(fine.solved, rounding.cause);
+    else if (shortfall && round.stalled && round.difference < LOST) shortfall = stalledAdvice(model, round.stalled);
+    return finish(run, model, tol, round, estimate, shortfall ?? roundingAdvice(fine.solved, 'precision'));
   }
 
   for (let count = 1; ; count++) {
@@ -74,7 +73,8 @@ export async function* toTolerance(run: Run, typed: Model, rules: readonly AxisR
     const reason = (yield* dataLimit.reasonToStop(round)) ?? trend.reasonToStop(round);
     if (reason) return yield* conclude(best, reason);
     const seconds = (performance.now() - started) / 1000;
-    if (seconds > SECONDS_TO_JUDGE && round.fine.solved.backend.name === 'cpu')
+    // In a batch a round's time is that of all its members.
+    if (seconds > SECONDS_TO_JUDGE && !run.company && round.fine.solved.backend.name === 'cpu')
       run.expect(
         (seconds * Math.min(mostNodes, trend.nodesNeeded ?? 20 * round.nodes)) / round.nodes,
         `The error is now about ${round.estimate.toExponential(0)}; a tolerance above that would end it here.`,

@@ -4,6 +4,7 @@ import type { Solved } from '../engine/pass.js';
 import type { Run } from '../engine/run.js';
 import { SolveError } from '../errors.js';
 import { type Model, coordinateOf } from '../model/model.js';
+import { forMessage } from '../model/probe.js';
 import type { Round } from './adaptation.js';
 import type { Comparison } from './compare.js';
 import type { Estimated } from './controller.js';
@@ -32,7 +33,9 @@ export function finish(
   return { ...fine.solved, rules: fine.rules, errorEstimate };
 }
 
-export function roundingAdvice({ backend }: Solved, cause: 'precision' | 'cancellation' | 'conditioning'): string {
+export type RoundingCause = 'precision' | 'cancellation' | 'conditioning';
+
+export function roundingAdvice({ backend }: Solved, cause: RoundingCause): string {
   const remedy =
     backend.name === 'cpu'
       ? 'Ask for less'
@@ -57,4 +60,8 @@ export function singularity(model: Model, { axis, offset }: NonNullable<Comparis
     `The equation is singular at ${name} = ${Number(coordinateOf(model.axes[axis], offset < 1e-200 ? 0 : offset).toPrecision(8))}, and its solution is undefined from there on. Check the equation there, or end the domain before it.`,
     model.axes.map((other, i) => coordinateOf(other, i === axis ? offset : 0)),
   );
+}
+
+export function stalledAdvice({ axes }: Model, { axis, offset }: NonNullable<Round['stalled']>): string {
+  return `It does not fall as the steps close in on ${axes[axis].name} = ${forMessage(coordinateOf(axes[axis], offset))}: an integral diverges there, or nearly so. Check the equation there.`;
 }

@@ -118,6 +118,8 @@ export interface Model {
   /** The shortest step that rounding allows, as a share of its distance from 0, if not the usual one. */
   readonly shortest?: number;
   readonly mismatches?: readonly Mismatch[];
+  /** The integrands of known integrals at their limits, in TARGET: what their externals hide from a search. */
+  readonly hidden?: readonly Expr[];
   readonly warnings: readonly string[];
 }
 

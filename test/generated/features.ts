@@ -71,7 +71,7 @@ export const FEATURES: Families = {
       onLine('y(t) = 1 - int(k(t - s)*y(s), s, 0, t)', 1, { data: { k: { axes: [even(steps)], values } } }),
       (t) => 1 - mass * tentArea(t * steps - spike),
       [spike / steps],
-      { finest: -4.5 },
+      { finest: -8 },
     ];
   },
   'bump in a table'() {

@@ -1,6 +1,6 @@
 import { InputError } from '../../errors.js';
 import { type Parameters, constantValue } from '../../expression/evaluate.js';
-import type { Expr } from '../../expression/expr.js';
+import { type Expr, isConstant, nodesOf } from '../../expression/expr.js';
 import type { DataSet } from '../../known/sampled.js';
 import { rebinder } from '../values.js';
 
@@ -41,6 +41,15 @@ export class Decisions {
     const answer = question(rebind(this.data), this.parameters);
     this.askedOfData.push([(parameters, data) => question(rebind(data), parameters), answer]);
     return answer;
+  }
+
+  /** What `find` gives, for expressions that hold parameters. Unless it `isEmpty`, the model serves no other values of them. */
+  search<T>(exprs: readonly Expr[], find: (parameters: Parameters) => T, isEmpty: (found: T) => boolean): T {
+    const found = find(this.parameters);
+    const used = nodesOf(exprs).filter((node) => node.kind === 'symbol' && isConstant(node));
+    if (!isEmpty(found)) used.forEach(this.settle);
+    else if (used.length > 0) this.asked.push([(parameters) => isEmpty(find(parameters)), true]);
+    return found;
   }
 
   /** The value of an expression in numbers and parameters. */

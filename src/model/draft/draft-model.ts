@@ -51,7 +51,6 @@ export interface DraftModel extends Omit<Model, 'parameters' | 'integrals' | 'fi
   readonly derivatives: readonly Derivative[];
   /** The residuals and kernels before any differentiation, whose kinks are those of the solution. */
   readonly undifferentiated: readonly Expr[];
-  /** Known integrands at their limits, in TARGET: what the externals hide from the search for kinks and data. */
   readonly hidden: readonly Expr[];
   /** Delays that reach past the whole domain, so that no range records them. */
   readonly longLags: readonly number[];

@@ -28,18 +28,13 @@ const NARROW_WINDOW = { delayed: 1 / 4, atTarget: 1 / 200 };
 
 const [LAG] = DISTANCE;
 
+const isNone = (lags: readonly number[]): boolean => lags.length === 0;
+
 /** The expression in `LAG`, if it depends on nothing else and has bounds. */
 export function inLag(expr: Expr): Expr | undefined {
   if (!isPairedAlong(expr, 0) || callsHost(expr)) return undefined;
   const moved = substitute(expr, [[SOURCE[0], subtract(TARGET[0], LAG)]]);
   return moved.roles & TARGET[0].roles ? undefined : moved;
-}
-
-/** What `find` gives for the present parameters. Unless that is nothing, the model serves no other values of them. */
-function settledBy<T>(draft: Draft, exprs: readonly Expr[], find: (parameters: Parameters) => T[]): T[] {
-  const used = nodesOf(exprs).flatMap((node) => (node.kind === 'symbol' && isConstant(node) ? [node] : []));
-  if (used.length > 0 && !draft.decisions.decide((parameters) => find(parameters).length > 0)) return [];
-  return find(new Map(used.map((node) => [node.name, draft.decisions.settle(node)])));
 }
 
 /** The distances at which a switch changes sides, where its argument is a formula that is not linear. */
@@ -52,7 +47,11 @@ export function switchLags(draft: Draft, kernel: Expr, span: Interval): number[]
       nodesOf([argument]).some(({ kind }) => kind === 'external')
     )
       return [];
-    return settledBy(draft, [argument], (parameters) => findZeros(argument, LAG, span, parameters).places);
+    return draft.decisions.search(
+      [argument],
+      (parameters) => findZeros(argument, LAG, span, parameters).places,
+      isNone,
+    );
   });
 }
 
@@ -97,23 +96,27 @@ export function ridgeLags(draft: Draft, kernel: Expr, span: Interval): number[] 
     .map(({ formula }) => formula)
     .filter((formula) => !isPlain(formula));
   if (formulas.length === 0) return [];
-  return settledBy(draft, formulas, (parameters) => {
-    const ridges: Patch[][] = [];
-    for (const patch of narrowPatches(formulas, span, lengthOf(draft.axes[0]), parameters)) {
-      const last = ridges.at(-1)?.at(-1);
-      const isNear =
-        last && sideOf(patch)[0] - sideOf(last)[1] <= APART * Math.min(widthOf(sideOf(patch)), widthOf(sideOf(last)));
-      if (isNear) ridges.at(-1)!.push(patch);
-      else ridges.push([patch]);
-    }
-    const isInside = (ridge: Patch[]): boolean =>
-      ridge.every(
-        (patch) =>
-          sideOf(patch)[0] > span[0] ||
-          widthOf(sideOf(patch)) > 4 * Math.min(...ridge.map((other) => widthOf(sideOf(other)))),
-      );
-    return ridges.filter(isInside).map((ridge) => crestOf(ridge, parameters));
-  });
+  return draft.decisions.search(
+    formulas,
+    (parameters) => {
+      const ridges: Patch[][] = [];
+      for (const patch of narrowPatches(formulas, span, lengthOf(draft.axes[0]), parameters)) {
+        const last = ridges.at(-1)?.at(-1);
+        const isNear =
+          last && sideOf(patch)[0] - sideOf(last)[1] <= APART * Math.min(widthOf(sideOf(patch)), widthOf(sideOf(last)));
+        if (isNear) ridges.at(-1)!.push(patch);
+        else ridges.push([patch]);
+      }
+      const isInside = (ridge: Patch[]): boolean =>
+        ridge.every(
+          (patch) =>
+            sideOf(patch)[0] > span[0] ||
+            widthOf(sideOf(patch)) > 4 * Math.min(...ridge.map((other) => widthOf(sideOf(other)))),
+        );
+      return ridges.filter(isInside).map((ridge) => crestOf(ridge, parameters));
+    },
+    isNone,
+  );
 }
 
 /** The nodes that Gauss points on the pieces of a window would get wrong, on any mesh of a sensible size. */

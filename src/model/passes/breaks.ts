@@ -1,11 +1,12 @@
 // Where the solution may jump or kink: at the kinks of the equation's functions, and wherever a delay carries them.
 
-import { call, number, rewriter, substitute, subtract } from '../../expression/build.js';
+import { call, substitute, subtract } from '../../expression/build.js';
 import { derivative } from '../../expression/derivative.js';
+import type { Parameters } from '../../expression/evaluate.js';
 import { type Expr, callsHost, dependsOnlyOn, isConstant, nodesOf } from '../../expression/expr.js';
 import { KINKED_ORDER, kinksOf } from '../../expression/kinks.js';
-import { jumpArguments, typedSwitchOf, withJumpsAt } from '../../expression/switches.js';
-import { findZeros } from '../../features/zeros.js';
+import { jumpArguments, rootsUnder, typedSwitchOf, withJumpsAt } from '../../expression/switches.js';
+import { type Zeros, findZeros } from '../../features/zeros.js';
 import { type Equations, type Pass, withKernel } from '../draft/draft-model.js';
 import { type Draft, editing } from '../draft/draft.js';
 import { type Axis, SOURCE, TARGET, lengthOf, slackOf } from '../model.js';
@@ -36,21 +37,31 @@ export function kinkOffsets(draft: Draft, exprs: readonly Expr[], axis: number, 
   );
 }
 
-/** The offsets at which a switch in this coordinate alone changes sides, however its argument depends on it. */
-function switchOffsets(draft: Draft, exprs: readonly Expr[], axis: number): number[] {
+/** The offsets at which a switch in this coordinate alone changes sides, or a function of the source has a pole or a branch point. */
+function searchedOffsets(draft: Draft, exprs: readonly Expr[], axis: number): number[] {
   const { decisions, axes } = draft;
   const [target, source] = [TARGET[axis], SOURCE[axis]];
-  const curved = nodesOf(exprs).flatMap((node) => {
-    const argument = typedSwitchOf(node)?.argument;
-    const coordinate =
-      argument && !isConstant(argument) && [target, source].find(({ roles }) => dependsOnlyOn(argument, roles));
-    return coordinate && !callsHost(argument) && !isConstant(derivative(argument, coordinate))
-      ? [substitute(argument, [[source, target]])]
-      : [];
-  });
+  const curved = nodesOf(exprs)
+    .flatMap((node) => {
+      const argument = typedSwitchOf(node)?.argument;
+      const isOwn = (expr: Expr, { roles }: Expr): boolean =>
+        !isConstant(expr) && dependsOnlyOn(expr, roles) && !callsHost(expr);
+      if (!argument) return isOwn(node, source) ? rootsUnder(node).filter((root) => root.kind !== 'symbol') : [];
+      return [target, source].some(
+        (coordinate) => isOwn(argument, coordinate) && !isConstant(derivative(argument, coordinate)),
+      )
+        ? [argument]
+        : [];
+    })
+    .map((argument) => substitute(argument, [[source, target]]));
   return [...new Map(curved.map((argument) => [argument.key, argument])).values()].flatMap((argument) => {
-    const settled = rewriter((node) => (isConstant(node) ? number(decisions.settle(node)) : undefined))(argument);
-    const { places, complete } = findZeros(settled, target, [0, lengthOf(axes[axis])], new Map());
+    const zerosFor = (parameters: Parameters): Zeros =>
+      findZeros(argument, target, [0, lengthOf(axes[axis])], parameters);
+    const { places, complete } = decisions.search(
+      [argument],
+      zerosFor,
+      (found) => found.complete && found.places.length === 0,
+    );
     // Noisy data changes sign all along, like its own kinks, and every mesh sees that.
     if (places.length > MAX_BREAKS && nodesOf([argument]).some(({ kind }) => kind === 'external')) return [];
     if (!complete)
@@ -89,7 +100,7 @@ function findBreaks(draft: Draft, axis: number, exprs: readonly Expr[], history:
   );
   const exact = [...kinkOffsets(draft, exprs, axis), ...inherited].filter(isNew);
   // A jump in the history is evaluated a shade later than it lies, and the search finds it there again.
-  const found = switchOffsets(draft, exprs, axis).filter((place) =>
+  const found = searchedOffsets(draft, exprs, axis).filter((place) =>
     inherited.every((known) => Math.abs(place - known) > 4 * slack),
   );
   const seeds = [...first, ...exact, ...found.filter(isNew)];
