@@ -3,6 +3,7 @@
 
 import { readdirSync } from 'node:fs';
 import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { BackendError, InputError } from '../../src/errors.js';
 import { bestAdapter, type GpuSource } from './source.js';
 import { loadVulkan, SWIFTSHADER_PACKAGE, swiftShaderEnvironment, swiftShaderRunsHere } from './swiftshader.js';
@@ -21,11 +22,14 @@ const SWIFTSHADER_REMEDY = `For a slow software adapter, run: npm install ${SWIF
 /** Without a runtime directory Mesa prints errors, although it needs none to compute. */
 const quietMesa = (): Record<string, string> => ({ XDG_RUNTIME_DIR: process.env.XDG_RUNTIME_DIR ?? tmpdir() });
 
-/** Linux drivers reach a GPU through a device file: DRM's, or that of NVIDIA, WSL, Mali or Adreno. */
-function hasGpuDevice(): boolean {
+/** Linux drivers reach a GPU through a device file: a render node, or that of NVIDIA, WSL, Mali or Adreno. */
+export function hasGpuDevice(folder = '/dev'): boolean {
   try {
-    return readdirSync('/dev').some((name) => /^(dri$|nvidia|nvgpu|nvhost|dxg|mali|kgsl)/.test(name));
+    const names = readdirSync(folder);
+    if (names.includes('dri')) names.push(...readdirSync(join(folder, 'dri')));
+    return names.some((name) => /^(renderD|nvidia|nvgpu|nvhost|dxg|mali|kgsl)/.test(name));
   } catch {
+    // Where the folder cannot be read, the drivers must be asked.
     return true;
   }
 }

@@ -1,7 +1,10 @@
 import { spawnSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
 import { gpuBackend } from '../../host/gpu/backend.js';
-import { nodeGpuSource } from '../../host/gpu/node-source.js';
+import { hasGpuDevice, nodeGpuSource } from '../../host/gpu/node-source.js';
 import { identify } from '../../host/gpu/source.js';
 import { webGpuSource } from '../../host/gpu/web-source.js';
 import { override } from '../setup/gpu.js';
@@ -65,4 +68,16 @@ test('an adapter is named in words, not by its PCI numbers', () => {
   const description = 'llvmpipe (LLVM 15.0.6, 256 bits)';
   expect(named({ vendor: '65541', device: '0', description })).toEqual({ name: description, software: true });
   expect(named({ vendor: 'nvidia', architecture: 'ampere', device: '0x2484' }).name).toBe('nvidia ampere');
+});
+
+test.each([
+  ['null', false],
+  ['dri/card0', false],
+  ['dri/renderD128', true],
+  ['nvidia0', true],
+])('with only /dev/%s, that Linux has a GPU is %s', (file, found) => {
+  const folder = mkdtempSync(join(tmpdir(), 'volterra-'));
+  mkdirSync(join(folder, file), { recursive: true });
+  expect(hasGpuDevice(folder)).toBe(found);
+  rmSync(folder, { recursive: true });
 });
