@@ -7,7 +7,7 @@ import { CpuSession } from './session.js';
 import type { Threading } from './threading.js';
 
 /** Operations below which a session would be over before a worker had started. */
-const THREADED_WORK = 1e8;
+const THREADED_WORK = 5e7;
 /** Room for everything but the real heap. */
 const RESERVED_BYTES = 64 * 2 ** 20;
 

@@ -28,7 +28,12 @@ export const PADDING = 256;
 /** Rounds up to a pair of cache lines, which processors fetch together. */
 export const aligned = (bytes: number): number => Math.ceil(bytes / 128) * 128;
 
-export const realHeapStart = (program: Program): number => aligned(SETTINGS + 4 * program.settingCount + 8 * PADDING);
+/** Constant offsets within a window of this many elements share a pointer, which lies up to a window before them. */
+export const WINDOW = 2 ** 15;
+
+/** More than a window of the widest elements above address zero. The gap is never touched, and so costs nothing. */
+export const realHeapStart = (program: Program): number =>
+  aligned(Math.max(SETTINGS + 4 * program.settingCount, 16 * WINDOW) + 16 * PADDING);
 
 export interface Layout {
   readonly reals: number;

@@ -36,13 +36,13 @@ function promptCollection(): void {
   void new ArrayBuffer(2 ** 27);
 }
 
-/** A memory whose first `bytes` are zero. */
-export function acquireMemory(bytes: number): WebAssembly.Memory {
+/** A memory that is zero between these addresses. */
+export function acquireMemory(from: number, bytes: number): WebAssembly.Memory {
   const spare = spares.findIndex((memory) => sizeOf(memory) >= bytes);
   if (spare >= 0) {
     const [memory] = spares.splice(spare, 1);
     // Shared memory is filled one element at a time, so these are as wide as can be.
-    new Float64Array(memory.buffer, 0, Math.ceil(bytes / 8)).fill(0);
+    new Float64Array(memory.buffer, from, Math.ceil((bytes - from) / 8)).fill(0);
     return memory;
   }
   // Pages cost nothing until they are touched, and a rounder size fits more later sessions.

@@ -42,6 +42,7 @@ export class Scheduler {
   ) {}
 
   async run({ tasks, parallel }: Plan, checkpoint: Checkpoint): Promise<void> {
+    if (!parallel) return this.runAlone(tasks, checkpoint);
     const pending: Task[] = [];
     let fraction = 0;
     for (;;) {
@@ -51,20 +52,33 @@ export class Scheduler {
         pending.push(value);
       }
       if (pending.length === 0) return;
-      if (performance.now() > this.deadline) {
-        await this.threading.pause();
-        await checkpoint(fraction);
-        this.deadline = performance.now() + SLICE_MS;
-      }
-      const finished = pending.splice(0, await this.runBatch(pending, parallel));
+      if (performance.now() > this.deadline) await this.rest(checkpoint, fraction);
+      const finished = pending.splice(0, await this.runBatch(pending));
       fraction = finished.at(-1)?.fraction ?? fraction;
     }
   }
 
+  private async rest(checkpoint: Checkpoint, fraction: number): Promise<void> {
+    await this.threading.pause();
+    await checkpoint(fraction);
+    this.deadline = performance.now() + SLICE_MS;
+  }
+
+  /** Nothing is shared, so a short plan costs little more than its calls. */
+  private async runAlone(tasks: Iterator<Task>, checkpoint: Checkpoint): Promise<void> {
+    const { entries, scratch } = this.machine;
+    for (let next = tasks.next(), done = 0; !next.done; next = tasks.next()) {
+      if (performance.now() > this.deadline) await this.rest(checkpoint, done);
+      const { call, fraction } = next.value;
+      entries[call[0]](scratch[0], call[1], call[2], call[3], call[4], call[5] ?? 0);
+      done = fraction;
+    }
+  }
+
   /** Runs tasks until the deadline, and returns how many. None is running afterwards. */
-  private async runBatch(tasks: readonly Task[], parallel: boolean): Promise<number> {
+  private async runBatch(tasks: readonly Task[]): Promise<number> {
     const { module, memory, entries } = this.machine;
-    const [own, ...others] = parallel ? this.machine.scratch : this.machine.scratch.slice(0, 1);
+    const [own, ...others] = this.machine.scratch;
     const batch = toBatch(tasks, others.length > 0);
     const pool = poolOf(this.threading);
     const helpers = pool.assign(others.map((scratch) => ({ batch, module, memory, scratch })));

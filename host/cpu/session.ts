@@ -34,20 +34,20 @@ export class CpuSession implements Session {
   private state: { readonly memory: WebAssembly.Memory; readonly scheduler: Scheduler } | undefined;
 
   constructor(
-    { program, settings, ints, realCount, instances = 1, hostFunctions }: SessionSpec,
+    { program, settings, ints, realCount, instances = 1, hostFunctions, work }: SessionSpec,
     private readonly threading: Threading,
     threads: number,
     private readonly traffic: Traffic,
   ) {
     this.heap = new RealHeap(realCount, instances);
-    const { module, constants, portable } = compile(program, this.heap.twinned);
+    const { module, constants, portable } = compile(program, { twinned: this.heap.twinned, settings }, work);
     this.program = program;
 
     this.threads = portable ? threads : 1;
     poolOf(threading).start(this.threads - 1);
 
     const layout = (this.layout = layOut(program, this.heap.size, ints.length, this.threads));
-    const memory = acquireMemory(layout.stages);
+    const memory = acquireMemory(layout.reals, layout.stages);
     new Uint32Array(memory.buffer, INT_HEAP_POINTER, 1)[0] = layout.ints;
     new Float64Array(memory.buffer, EXP_TABLE).set(elementaryTables());
     new BigUint64Array(memory.buffer, CONSTANTS).set(constants);
@@ -106,24 +106,25 @@ export class CpuSession implements Session {
     return this.reals.subarray(address, address + count);
   }
 
-  /** `plan` gets the number of threads that one heap can keep busy, if the others keep theirs. */
-  private execute(plan: (threads: number) => Plan, checkpoint: Checkpoint): Promise<void> {
-    const { heaps, stride } = this.heap;
-    const threads = heaps >= 2 * this.threads ? 1 : this.threads;
-    return this.live.scheduler.run(forEachHeap(plan(threads), heaps, stride), checkpoint);
+  /** Those that one heap should keep busy: with enough heaps, each thread has its own. */
+  private get threadsPerHeap(): number {
+    return this.heap.heaps >= 2 * this.threads ? 1 : this.threads;
+  }
+
+  private execute(plan: Plan, checkpoint: Checkpoint): Promise<void> {
+    this.traffic.dispatches++;
+    return this.live.scheduler.run(forEachHeap(plan, this.heap.heaps, this.heap.stride), checkpoint);
   }
 
   async run(routine: Routine, items: number, front: number, itemWork: number, checkpoint: Checkpoint): Promise<void> {
-    this.traffic.dispatches++;
-    await this.execute((threads) => planRun(routine, this.entry(routine), items, front, itemWork, threads), checkpoint);
+    await this.execute(planRun(routine, this.entry(routine), items, front, itemWork, this.threadsPerHeap), checkpoint);
   }
 
   async march(sweep: Sweep, checkpoint: Checkpoint): Promise<void> {
     if (sweep.rowTo <= sweep.rowFrom || sweep.columnTo <= sweep.columnFrom) return;
-    this.traffic.dispatches++;
     this.writeStages(sweep);
     const entries = sweep.stages.map(({ routine }) => this.entry(routine));
-    await this.execute((threads) => planMarch(sweep, entries, this.program.routines.length, threads), checkpoint);
+    await this.execute(planMarch(sweep, entries, this.program.routines.length, this.threadsPerHeap), checkpoint);
   }
 
   private writeStages(sweep: Sweep): void {
@@ -136,7 +137,7 @@ export class CpuSession implements Session {
       stages.reduce((bytes, { itemStart }) => bytes + (itemStart?.byteLength ?? 0), end),
     );
     const words = new Int32Array(memory.buffer);
-    words[BAND_HEIGHT / 4] = bandHeight(sweep);
+    words[BAND_HEIGHT / 4] = bandHeight(sweep, this.threadsPerHeap);
     words[STAGES_POINTER / 4] = start;
     words[STAGES_END_POINTER / 4] = end;
     stages.forEach(({ routine, itemStart }, k) => {

@@ -103,8 +103,9 @@ function* byTiles(sweep: Sweep, entry: number, height: number, width: number, th
  * Light cells need long diagonals, to hide the latency from one to the next. Heavy ones need short diagonals,
  * so that the tables of their rows stay in the cache.
  */
-export function bandHeight({ cellWork, rowFrom, rowTo }: Sweep): number {
-  return cellWork < 200 && rowTo - rowFrom >= 512 ? 64 : cellWork < 3000 ? 8 : 2;
+export function bandHeight({ cellWork, rowFrom, rowTo }: Sweep, threads: number): number {
+  const isTall = threads === 1 || rowTo - rowFrom >= 256 * threads;
+  return cellWork < 200 && isTall ? 64 : cellWork < 3000 ? 8 : 2;
 }
 
 /** `entries` are the exports of the stages' routines. The sweep has at least one cell. */
@@ -112,7 +113,7 @@ export function planMarch(sweep: Sweep, entries: readonly number[], tileEntry: n
   const rows = sweep.rowTo - sweep.rowFrom;
   const columns = sweep.columnTo - sweep.columnFrom;
   const cellWork = Math.max(1, sweep.cellWork);
-  const band = bandHeight(sweep);
+  const band = bandHeight(sweep, threads);
   const longestFront = Math.min(rows, columns);
   const parallel = threads > 1 && rows * columns * cellWork >= SHARED_JOB;
   const tilesShareWell = !sweep.uneven && longestFront >= 2 * band * threads;

@@ -193,7 +193,7 @@ export class Builder {
 
   /** Loads a real that nothing changes while this routine runs, so that the load can be shared and hoisted. */
   loadFixed(address: Int): Real {
-    return this.define('real', { op: 'loadReal', args: [address] }, true);
+    return this.define('real', { op: 'loadReal', args: [address], fixed: true }, true);
   }
 
   store(address: Int, value: Real): void {
@@ -203,8 +203,15 @@ export class Builder {
   variable(value: Real): Variable {
     const variable = this.nextId++;
     this.emit({ kind: 'variable', variable, value });
-    const get = (): Real => this.define('real', { op: 'read', variable, args: [] });
-    const set = (next: Real): void => this.emit({ kind: 'assign', variable, value: next });
+    // In its own scope its value is known until an inner scope assigns it, so arithmetic on it folds and is shared.
+    const home = this.scopes.length;
+    let known: Real | undefined = value;
+    const get = (): Real =>
+      (this.scopes.length === home ? known : undefined) ?? this.define('real', { op: 'read', variable, args: [] });
+    const set = (next: Real): void => {
+      known = this.scopes.length === home ? next : undefined;
+      this.emit({ kind: 'assign', variable, value: next });
+    };
     return { get, set, add: (term) => set(this.add(get(), term)) };
   }
 

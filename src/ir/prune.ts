@@ -1,7 +1,15 @@
 import type { Block, Int, Real, Register, Statement } from './routine.js';
 
-/** Drops the values that nothing uses. It walks backwards, as every use follows its definition. */
-export function prune(block: Block, used = new Set<number>()): Block {
+function variablesRead(block: Block, read = new Set<number>()): Set<number> {
+  for (const statement of block) {
+    if ('body' in statement) variablesRead(statement.body, read);
+    else if (statement.kind === 'let' && statement.operation.op === 'read') read.add(statement.operation.variable);
+  }
+  return read;
+}
+
+/** Drops the values and variables that nothing uses. It walks backwards, as every use follows its definition. */
+export function prune(block: Block, used = new Set<number>(), read = variablesRead(block)): Block {
   const use = (...operands: readonly (Int | Real | Register)[]): void => {
     for (const operand of operands) if (typeof operand !== 'number') used.add(operand.id);
   };
@@ -14,6 +22,7 @@ export function prune(block: Block, used = new Set<number>()): Block {
         break;
       case 'variable':
       case 'assign':
+        if (!read.has(statement.variable)) continue;
         use(statement.value);
         break;
       case 'storeReal':
@@ -33,7 +42,7 @@ export function prune(block: Block, used = new Set<number>()): Block {
       case 'exit':
         use(statement.condition);
     }
-    kept.push('body' in statement ? { ...statement, body: prune(statement.body, used) } : statement);
+    kept.push('body' in statement ? { ...statement, body: prune(statement.body, used, read) } : statement);
   }
   return kept.toReversed();
 }

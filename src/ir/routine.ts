@@ -48,7 +48,8 @@ export type Operation =
   | { readonly op: 'toInt'; readonly args: readonly [Real] }
   /** One of the session's integer settings, the same for all items. */
   | { readonly op: 'setting'; readonly index: number; readonly args: readonly [] }
-  | { readonly op: 'loadInt' | 'loadReal'; readonly args: readonly [Int] }
+  /** `fixed`: nothing changes the value while the routine runs. */
+  | { readonly op: 'loadInt' | 'loadReal'; readonly args: readonly [Int]; readonly fixed?: boolean }
   | { readonly op: 'loadPrivate'; readonly array: number; readonly args: readonly [Int] }
   /** The present value of a variable. */
   | { readonly op: 'read'; readonly variable: number; readonly args: readonly [] }

@@ -1,9 +1,9 @@
 // Loads and stores of two lanes: in the heaps, and in arrays whose elements hold both lanes, as private arrays and
 // the real heap of a pair of instances do.
 
-import { INT_HEAP_POINTER, PADDING } from '../layout.js';
+import { INT_HEAP_POINTER, PADDING, WINDOW } from '../layout.js';
 import type { FunctionWriter } from './function-writer.js';
-import { i32, v128, type Address, type Code } from './instructions.js';
+import { type Address, type Code, i32, v128 } from './instructions.js';
 import type { Integer, Integers, Scalar } from './integers.js';
 
 /** An array at the byte address base + start, with elements of 2^shift bytes. */
@@ -13,11 +13,8 @@ interface Region {
   readonly shift: number;
 }
 
-/** Offsets within one window share a pointer. Every region starts more than a window above address zero. */
-const WINDOW = 256;
-
 function addressOf({ base, start, shift }: Region, { variable, offset }: Scalar, neighbour = 0): Address {
-  const near = (offset + neighbour + WINDOW / 2) & (WINDOW - 1);
+  const near = (offset + neighbour + PADDING) & (WINDOW - 1);
   let pointer = i32.constant(start + ((offset + neighbour - near) << shift));
   if (base) pointer = i32.add(base, pointer);
   if (variable) pointer = i32.add(i32.shiftLeft(variable, i32.constant(shift)), pointer);
@@ -53,12 +50,17 @@ export class Access {
     return index.stride === 0 ? { first, stride: 0 } : { first, second: load(this.integers.second(index)) };
   }
 
-  loadReal(index: Integer): Code {
+  loadReal(index: Integer, fixed = false): Code {
     if (this.reals.base) return this.loadLanes(this.reals, index);
     const { first, stride } = index;
     const address = addressOf(this.reals, first);
     if (stride === 0) return v128.loadBoth(address);
     if (stride === 1) return v128.load(address);
+    // One load across two recent stores would stall, so only tables are read backwards as a pair.
+    if (stride === -1 && fixed) {
+      const pair = this.out.vector(v128.load(addressOf(this.reals, first, -1)));
+      return v128.shuffle(pair, pair, 1, 0);
+    }
     const second =
       stride !== undefined && Math.abs(stride) <= PADDING
         ? addressOf(this.reals, first, stride)

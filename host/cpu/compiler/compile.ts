@@ -1,11 +1,11 @@
 // From a program to a WebAssembly module. Export k runs routine k, and the export after the routines runs a tile.
 
 import { BackendError } from '../../../src/errors.js';
-import type { Program } from '../../../src/ir/routine.js';
+import type { Block, Program } from '../../../src/ir/routine.js';
 import { realHeapStart } from '../layout.js';
 import { SHARED_MEMORY } from '../memory.js';
-import { writeRoutine } from './routine.js';
 import { ModuleWriter } from './module-writer.js';
+import { type Variant, writeRoutine } from './routine.js';
 import { writeTile } from './tile.js';
 
 export interface Compiled {
@@ -15,12 +15,23 @@ export interface Compiled {
   readonly portable: boolean;
 }
 
-/** For one instance, and for pairs. */
-const compiled = new WeakMap<Program, Compiled[]>();
+/**
+ * A short program spends half its time on addresses, unless its settings are compiled in. Compiling it again for each
+ * mesh pays from this many operations in a session for each of its statements.
+ */
+const WORK_TO_SPECIALISE = 1e5;
+/** Longer programs spend their time elsewhere. */
+const MOST_STATEMENTS_TO_SPECIALISE = 2500;
+const MOST_VARIANTS = 8;
 
-function build(program: Program, twinned: boolean): Compiled {
+const compiled = new WeakMap<Program, { readonly statements: number; readonly variants: Map<string, Compiled> }>();
+
+const statementsIn = (block: Block): number =>
+  block.reduce((count, statement) => count + 1 + ('body' in statement ? statementsIn(statement.body) : 0), 0);
+
+function build(program: Program, variant: Variant): Compiled {
   const writer = new ModuleWriter();
-  const routines = program.routines.map((routine) => writeRoutine(writer, routine, realHeapStart(program), twinned));
+  const routines = program.routines.map((routine) => writeRoutine(writer, routine, realHeapStart(program), variant));
   const bytes = writer.encode([...routines, writeTile(writer)], SHARED_MEMORY);
   const portable = writer.imports.every(({ space, name }) => space === 'math' && name in Math);
   try {
@@ -31,8 +42,19 @@ function build(program: Program, twinned: boolean): Compiled {
   }
 }
 
-/** `twinned`: the lanes are two instances. */
-export function compile(program: Program, twinned = false): Compiled {
-  if (!compiled.has(program)) compiled.set(program, []);
-  return (compiled.get(program)![Number(twinned)] ??= build(program, twinned));
+/** `work` is a rough count of the session's operations. */
+export function compile(program: Program, { twinned, settings }: Variant, work: number): Compiled {
+  if (!compiled.has(program))
+    compiled.set(program, {
+      statements: statementsIn(program.routines.flatMap(({ body }) => body)),
+      variants: new Map(),
+    });
+  const { statements, variants } = compiled.get(program)!;
+  const pays = statements <= MOST_STATEMENTS_TO_SPECIALISE && work >= WORK_TO_SPECIALISE * statements;
+  const key = `${twinned} ${pays ? settings : ''}`;
+  const result = variants.get(key) ?? build(program, { twinned, settings: pays ? settings : undefined });
+  variants.delete(key);
+  variants.set(key, result);
+  if (variants.size > MOST_VARIANTS) variants.delete(variants.keys().next().value!);
+  return result;
 }

@@ -27,6 +27,8 @@ export class Operations {
     private readonly out: FunctionWriter,
     private readonly integers: Integers,
     private readonly access: Access,
+    /** Where they are compiled in. */
+    private readonly settings?: Int32Array,
   ) {
     this.elementary = new Elementary(module, out);
   }
@@ -63,7 +65,9 @@ export class Operations {
       case 'int':
         return this.integers.apply(operation.operator, this.int(operation.args[0]), this.int(operation.args[1]));
       case 'setting':
-        return uniform(this.out.int(headerWord(SETTINGS + 4 * operation.index)));
+        return this.settings
+          ? known(this.settings[operation.index])
+          : uniform(this.out.int(headerWord(SETTINGS + 4 * operation.index)));
       case 'loadInt':
         return this.access.loadInt(this.int(operation.args[0]));
       case 'toInt': {
@@ -102,7 +106,7 @@ export class Operations {
         return value.stride === 0 ? both : f64x2.withSecond(both, i32.toReal(codeOf(this.integers.second(value))));
       }
       case 'loadReal':
-        return this.access.loadReal(this.int(operation.args[0]));
+        return this.access.loadReal(this.int(operation.args[0]), operation.fixed);
       case 'loadPrivate':
         return this.access.loadPrivate(operation.array, this.int(operation.args[0]));
       case 'read':

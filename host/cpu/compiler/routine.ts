@@ -46,7 +46,16 @@ function splitInvariants({ body, front }: Routine): { invariants: Block; rest: B
   return { invariants, rest };
 }
 
+/** Which of a program's forms is compiled. */
+export interface Variant {
+  /** Whether the lanes are two instances. */
+  readonly twinned: boolean;
+  /** Their values, if the code is for these alone. */
+  readonly settings?: Int32Array;
+}
+
 class RoutineWriter {
+  private readonly twinned: boolean;
   readonly out = new FunctionWriter(ROUTINE_PARAMETERS);
   private readonly integers = new Integers(this.out);
   private readonly access: Access;
@@ -54,12 +63,8 @@ class RoutineWriter {
   /** The ends of the loops that `exit` can leave, innermost last. */
   private readonly exits: Label[] = [];
 
-  constructor(
-    module: ModuleWriter,
-    routine: Routine,
-    realHeap: number,
-    private readonly twinned: boolean,
-  ) {
+  constructor(module: ModuleWriter, routine: Routine, realHeap: number, { twinned, settings }: Variant) {
+    this.twinned = twinned;
     if (twinned) this.integers.paired = i32.constant(1);
     this.access = new Access(
       this.out,
@@ -68,7 +73,7 @@ class RoutineWriter {
       get(SCRATCH),
       routine.privateArrays,
     );
-    this.values = new Operations(module, this.out, this.integers, this.access);
+    this.values = new Operations(module, this.out, this.integers, this.access, settings);
     this.values.bindInt(routine.front, uniform(get(FRONT)));
     const { invariants, rest } = splitInvariants(routine);
     this.statements(invariants);
@@ -207,7 +212,7 @@ export function writeRoutine(
   module: ModuleWriter,
   routine: Routine,
   realHeap: number,
-  twinned: boolean,
+  variant: Variant,
 ): FunctionWriter {
-  return new RoutineWriter(module, routine, realHeap, twinned).out;
+  return new RoutineWriter(module, routine, realHeap, variant).out;
 }

@@ -8,7 +8,7 @@ import { sourceValue } from '../../model/model.js';
 import type { QuadratureData } from '../layout/axis-data.js';
 import { QuadratureView, type SlotMapView, type StepView, cellView } from '../layout/axis-view.js';
 import { type Pair, mapPair } from '../layout/geometry.js';
-import { element, intAt } from '../layout/heap.js';
+import { element, intAt, isFixed } from '../layout/heap.js';
 import { bindPlane, bindTables } from '../layout/tables.js';
 import { type PairForm, type PartData, type ProgramSpec, evaluate } from '../spec/program-spec.js';
 import { KeptWeightsView } from './kept-weights.js';
@@ -116,6 +116,36 @@ export class Cell {
     return this.b.total(map.width, (column) => this.b.mul(map.weight(row, column), valueAt(map.slot(column), column)));
   }
 
+  /** Whether a part's points take the trial values from the grid, which must then hold them. */
+  readsTrialFromGrid({ quadratures }: PartData): boolean {
+    const maps = quadratures.flatMap(({ values }) => values ?? []);
+    // At the start of an axis, `fromNeighbours` gives a value that is not the solution's. It has no weight, but a
+    // nonlinear kernel might be undefined there.
+    const isLight = this.mostNodes * this.unknowns === 1 && this.spec.equations.linear;
+    return maps.length > 0 && !(isLight && maps.every(({ offset, width }) => isFixed(offset) && isFixed(width)));
+  }
+
+  /** For a cell of one value: the same as `unknownAlong`, with each neighbour's value loaded once. */
+  private fromNeighbours(views: Pair<QuadratureView>, points: Pair<Int>): Real {
+    const { b } = this;
+    const along = (side: 0 | 1, valueAt: (slot: Int, isOwn: boolean) => Real): Real => {
+      const map = views[side].values;
+      if (!map) return valueAt(this.slot(side, 0), true);
+      const columns = Array.from({ length: map.widest }, (_, column) => column);
+      const weights = columns.map((column) => map.weight(points[side], column));
+      const values = columns.map((column) => valueAt(map.slot(column), b.offset(map.offset, column) === 0));
+      const total = (terms: readonly Real[]): Real => terms.reduce((x, y) => b.add(x, y));
+      return weights.every((weight) => weight === weights[0])
+        ? b.mul(weights[0], total(values))
+        : total(values.map((value, k) => b.mul(weights[k], value)));
+    };
+    return along(1, (column, ownColumn) =>
+      along(0, (row, ownRow) =>
+        ownRow && ownColumn ? this.trial.get(0) : b.loadFixed(this.gridAddress(0, row, column)),
+      ),
+    );
+  }
+
   /** An unknown at one row point, as a function of the column point. Interpolation reads the trial from the grid. */
   private unknownAlong(
     [rows, columns]: Pair<QuadratureView>,
@@ -156,7 +186,11 @@ export class Cell {
       ];
     };
     const fill = (tables: readonly PrivateArray[], start: Int, rowPoint: Int): void => {
-      const values = used.map((c) => this.unknownAlong(views, c, rowPoint));
+      const values = used.map((c) =>
+        views.some((view) => view.values) && !this.readsTrialFromGrid(part)
+          ? (point: Int): Real => this.fromNeighbours(views, [rowPoint, point])
+          : this.unknownAlong(views, c, rowPoint),
+      );
       b.parallel(views[1].pointCount, (point) => {
         const unknowns = bindList(used.map(sourceValue), (i) => values[i](point));
         evaluate(b, spec, exprs, unknowns, ...bindPoint(rowPoint, point)).forEach((value, i) =>

@@ -133,7 +133,7 @@ export class CellSystem {
   updateIntegrals(): void {
     const { cell, integrals, history } = this;
     const { b, spec } = cell;
-    if (spec.parts.some(({ quadratures }) => quadratures.some(({ values }) => values))) cell.storeTrial();
+    if (spec.parts.some((part) => cell.readsTrialFromGrid(part))) cell.storeTrial();
     for (const part of spec.parts) {
       const [rows, columns] = cell.views(part);
       const first = this.firstIntegral(part);

@@ -47,7 +47,12 @@ export function slotMapView(b: Builder, map: SlotMapData, { step, firstSlot }: S
     offset,
     width,
     widest: map.widest,
-    slot: (column) => b.int('max', 0, b.offset(firstSlot, offset, column)),
+    slot(column) {
+      const shift = b.offset(offset, column);
+      return typeof shift === 'number' && shift >= 0
+        ? b.offset(firstSlot, shift)
+        : b.int('max', 0, b.offset(firstSlot, offset, column));
+    },
     weight: (row, column) =>
       typeof map.weights === 'number'
         ? map.weights

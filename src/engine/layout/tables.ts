@@ -1,6 +1,7 @@
 // Tables made on the host: whatever depends on one coordinate alone, or on none, is evaluated once
 // for each point of an axis, in double precision.
 
+import { costOf } from '../../expression/cost.js';
 import { type Expr, Role, callsHost, dependsOnlyOn, isConstant, nodesOf } from '../../expression/expr.js';
 import { type Hoisted, hoist, varyingWith } from '../../expression/hoist.js';
 import type { Builder } from '../../ir/builder.js';
@@ -25,6 +26,11 @@ export interface PlaneTables {
 
 const COORDINATES = [...TARGET, ...SOURCE];
 
+const TABULATED = [isConstant, ...COORDINATES.map(({ roles }) => varyingWith(roles))];
+
+/** The operations that are left for a routine, once the host has made its tables. */
+export const costInRoutine = (exprs: readonly Expr[]): number => costOf(hoist(exprs, TABULATED, 'cost').outputs);
+
 export class HostTables {
   private readonly definitions = new Map<string, Hoisted>();
   private readonly packed = new Map<Float64Array, Map<string, Table>>();
@@ -37,7 +43,7 @@ export class HostTables {
     private readonly own: ModelValues,
     hostFunctions: boolean,
   ) {
-    this.groups = [isConstant, ...COORDINATES.map(({ roles }) => varyingWith(roles))];
+    this.groups = [...TABULATED];
     // A backend that cannot call the host gets its functions of a whole point as tables too.
     if (!hostFunctions)
       for (const roles of [TARGET_ROLES, SOURCES & ~Role.sourceValue])

@@ -1,13 +1,13 @@
 // The separable sum: a kernel that factors needs only running totals, which the cell keeps itself.
 
 import { multiply, symbol } from '../../../expression/build.js';
-import { costOf } from '../../../expression/cost.js';
 import { type Parameters, constantValue } from '../../../expression/evaluate.js';
 import { Role } from '../../../expression/expr.js';
 import { type Interval, bounds } from '../../../expression/interval.js';
 import { agreesWith } from '../../../model/values.js';
 import { type Part, splitFactors } from '../../layout/discrete-model.js';
 import { mapPair } from '../../layout/geometry.js';
+import { costInRoutine } from '../../layout/tables.js';
 import { allocateRunning } from '../../spec/running.js';
 import {
   type PackContext,
@@ -70,7 +70,7 @@ export const separableSum: SumMethod = {
     return {
       reported: { strategy: 'separable', rank: channels.length },
       evaluations: points,
-      work: 3 * points * (costOf(channels.map(({ source }) => source)) + 8 * channels.length),
+      work: 3 * points * (costInRoutine(channels.map(({ source }) => source)) + 8 * channels.length),
       checked: channels.length > 1,
       strays: splitFactors(part.kernel).mixed.kind !== 'number',
       // Other data can make a factor overflow after all. The march then fails, and that problem is planned by itself.
