@@ -3,16 +3,17 @@
 import { zeroOutside } from '../discretise/diagonal.js';
 import { GridSampler, fieldOf } from '../discretise/field.js';
 import { BackendError, InputError } from '../errors.js';
+import type { Parameters } from '../expression/evaluate.js';
 import type { Backend, Traits } from '../ir/backend.js';
-import type { Model } from '../model/model.js';
 import { startOf } from '../model/start.js';
 import { type CompiledPass, compilePass, instanceOf } from './compile.js';
 import { type Job, type Member, sumAccuracy } from './job.js';
 import type { DiscreteModel } from './layout/discrete-model.js';
 import type { Instance } from './layout/heap.js';
-import { type MarchResult, type SlabSink, march, workOf } from './march.js';
+import { march, workOf } from './march.js';
 import { withOpenings } from './opening.js';
 import type { Solved } from './pass.js';
+import { Run } from './run.js';
 import type { Failure } from './spec/failure.js';
 import type { SumPlan } from './sums/sum-method.js';
 
@@ -22,6 +23,8 @@ const CPU_PACE = 1e10;
 const SESSION_REALS = { narrow: 2 ** 21, wide: 2 ** 26 };
 /** Large problems still share a session with so many others, for the lanes and the threads, if that is within `wide`. */
 const FEW_INSTANCES = 8;
+
+type Result = Solved | { readonly failure: Failure };
 
 function tooLarge(backend: Backend, needed: number, discrete: DiscreteModel): Error {
   const gigabytes = (reals: number): string => `${((8 * reals) / 2 ** 30).toPrecision(2)} GiB`;
@@ -41,78 +44,93 @@ function instancesPerSession({ heap, grid }: CompiledPass, traits: Traits, membe
   return grid.slabs ? 1 : Math.ceil(members / Math.ceil(members / Math.max(1, Math.min(most, traits.mostInstances))));
 }
 
-/** The values that `keep` asks for, of each member. */
-class Keeper {
-  readonly rows: Int32Array;
-  readonly values: Float64Array[][];
-  private readonly samplers: GridSampler[];
-
-  constructor({ axisPlans, request: { model, keep = [] } }: Job, members: number) {
-    this.samplers = keep.map((offsets) => new GridSampler(axisPlans, model.openStart, offsets, model.shown));
-    this.rows = Int32Array.from(new Set(this.samplers.flatMap(({ rowSlots }) => rowSlots))).toSorted();
-    this.values = Array.from({ length: members }, () => this.samplers.map(({ size }) => new Float64Array(size)));
-  }
-
-  /** For a session whose first instance is this member. */
-  sink(first: number): SlabSink {
-    return (instance, unknown, firstRow, slab) =>
-      this.samplers.forEach((sampler, i) => sampler.add(unknown, firstRow, slab, this.values[first + instance][i]));
-  }
-}
-
-/** Gives the result of the job's own problem, and then those of `others`, whose values its plans must serve. */
-export async function execute(
-  job: Job,
-  backend: Backend,
-  sumPlans: readonly SumPlan[],
-  others: readonly Member[] = [],
-): Promise<(Solved | { readonly failure: Failure })[]> {
-  const { run, request, axisPlans, discrete } = job;
-  const { traits } = backend;
-  const members = [job, ...others];
+/** Gives each member's instance. Those with the same parameters and start share one map of them. */
+function instanceMaker({ request, discrete, axisPlans }: Job, traits: Traits): (member: Member) => Instance {
   // The check bounds what is lost, and a bound is that much above the loss itself.
   const allowedLoss = 64 * sumAccuracy(request, traits);
-  const opened = (model: Model): Model =>
-    discrete.model === request.model ? model : withOpenings(model, request.rules, axisPlans);
-  const instanceFor = (model: Model): Instance =>
-    instanceOf(model, run.shared('start', model, startOf).values, allowedLoss);
-  const own = instanceFor(discrete.model);
-  const keeper = request.keep && new Keeper(job, members.length);
-  await run.pause();
-  const compiled = compilePass(discrete, sumPlans, { traits, own, wantedRows: keeper?.rows });
-  if (compiled.heap.realCount > traits.capacity) throw tooLarge(backend, compiled.heap.realCount, discrete);
-  const remedy =
-    sumPlans.find(({ ifSlow }) => ifSlow)?.ifSlow ?? 'Fewer steps, or a looser tolerance, would be faster.';
-  if (backend.name === 'cpu') run.expect((members.length * workOf(discrete, sumPlans, 0)) / CPU_PACE, remedy);
-  await run.pause();
+  let last: { readonly given: Parameters; readonly instance: Instance } | undefined;
+  return ({ run, request: { model: typed } }) => {
+    const model = discrete.model === request.model ? typed : withOpenings(typed, request.rules, axisPlans);
+    const start = run.shared('start', model, startOf).values;
+    if (last?.given !== model.parameters || last.instance.start !== start)
+      last = { given: model.parameters, instance: instanceOf(model, start, allowedLoss) };
+    return { parameters: last.instance.parameters, data: model.data, start };
+  };
+}
 
-  const progress = run.beginPass(
-    axisPlans.map(({ mesh }) => mesh.points.length - 1),
-    remedy,
-  );
-  const size = instancesPerSession(compiled, traits, members.length);
-  const results: MarchResult[] = [];
-  for (let first = 0; first < members.length; first += size) {
-    const instances = members
-      .slice(first, first + size)
-      .map((member) => (member === job ? own : instanceFor(opened(member.request.model))));
-    const onCheckpoint = (fraction: number): void => progress((first + fraction * instances.length) / members.length);
-    if (first > 0) onCheckpoint(0);
-    results.push(
-      ...(await march(backend, discrete, sumPlans, compiled, {
-        instances,
-        onCheckpoint,
-        signal: run.options.signal,
-        pause: () => run.pause(),
-        sink: keeper?.sink(first),
-      })),
-    );
+/** A planned pass, ready to march for any values that its plans serve. */
+export class Executable {
+  private readonly instanceFor: (member: Member) => Instance;
+  private readonly own: Instance;
+  /** For what `keep` asks for. */
+  private readonly samplers?: readonly GridSampler[];
+  private readonly compiled: CompiledPass;
+
+  constructor(
+    readonly job: Job,
+    traits: Traits,
+    private readonly sumPlans: readonly SumPlan[],
+  ) {
+    const { model, keep } = job.request;
+    this.instanceFor = instanceMaker(job, traits);
+    this.own = this.instanceFor(job);
+    this.samplers = keep?.map((offsets) => new GridSampler(job.axisPlans, model.openStart, offsets, model.shown));
+    const wantedRows =
+      this.samplers && Int32Array.from(new Set(this.samplers.flatMap(({ rowSlots }) => rowSlots))).toSorted();
+    this.compiled = compilePass(job.discrete, sumPlans, { traits, own: this.own, wantedRows });
   }
-  const evaluations = sumPlans.reduce((total, plan) => total + plan.evaluations, 0);
-  return results.map((result, k) => {
-    if ('failure' in result) return result;
-    members[k].run.evaluations += evaluations;
-    const field = result.slots && fieldOf(axisPlans, discrete.model.openStart, result.slots);
-    return { axisPlans, sumPlans, backend, kept: keeper?.values[k], field: field && zeroOutside(request.model, field) };
-  });
+
+  private async session(
+    backend: Backend,
+    run: Run,
+    members: readonly Member[],
+    onCheckpoint: (fraction: number) => void,
+  ): Promise<Result[]> {
+    const { job, samplers, sumPlans } = this;
+    const { axisPlans, discrete } = job;
+    const kept = samplers && members.map(() => samplers.map(({ size }) => new Float64Array(size)));
+    const results = await march(backend, discrete, sumPlans, this.compiled, {
+      instances: members.map((member) => (member === job ? this.own : this.instanceFor(member))),
+      onCheckpoint,
+      signal: run.options.signal,
+      pause: () => run.pause(),
+      sink:
+        kept &&
+        ((instance, unknown, firstRow, slab) =>
+          samplers!.forEach((sampler, i) => sampler.add(unknown, firstRow, slab, kept[instance][i]))),
+    });
+    const evaluations = sumPlans.reduce((total, plan) => total + plan.evaluations, 0);
+    return results.map((result, k) => {
+      if ('failure' in result) return result;
+      members[k].run.evaluations += evaluations;
+      const field = result.slots && fieldOf(axisPlans, discrete.model.openStart, result.slots);
+      return { axisPlans, sumPlans, backend, kept: kept?.[k], field: field && zeroOutside(job.request.model, field) };
+    });
+  }
+
+  /** Gives a result for each member. Progress and warnings go to the first. */
+  async solve(backend: Backend, members: readonly Member[]): Promise<Result[]> {
+    const { compiled, sumPlans } = this;
+    const { discrete, axisPlans } = this.job;
+    const [{ run }] = members;
+    if (compiled.heap.realCount > backend.traits.capacity) throw tooLarge(backend, compiled.heap.realCount, discrete);
+    const remedy =
+      sumPlans.find(({ ifSlow }) => ifSlow)?.ifSlow ?? 'Fewer steps, or a looser tolerance, would be faster.';
+    if (backend.name === 'cpu') run.expect(workOf(discrete, sumPlans, 0) / CPU_PACE, remedy);
+    await run.pause();
+
+    const progress = run.beginPass(
+      axisPlans.map(({ mesh }) => mesh.points.length - 1),
+      remedy,
+    );
+    const size = instancesPerSession(compiled, backend.traits, members.length);
+    const results: Result[] = [];
+    for (let first = 0; first < members.length; first += size) {
+      const some = members.slice(first, first + size);
+      const onCheckpoint = (fraction: number): void => progress((first + fraction * some.length) / members.length);
+      if (first > 0) onCheckpoint(0);
+      results.push(...(await this.session(backend, run, some, onCheckpoint)));
+    }
+    return results;
+  }
 }

@@ -6,6 +6,7 @@ import type { AxisPlan, Mesh } from '../discretise/rule.js';
 import { withPauses } from '../discretise/work.js';
 import type { Traits } from '../ir/backend.js';
 import { equalNumbers } from '../known/samples.js';
+import type { Model } from '../model/model.js';
 import { haveOneForm } from '../model/values.js';
 import { type DiscreteModel, discretise } from './layout/discrete-model.js';
 import { withOpenings } from './opening.js';
@@ -19,6 +20,8 @@ export interface Member {
 }
 
 export interface Job extends Member {
+  /** By axis: whether its rule may evaluate the kernel past the diagonal. */
+  readonly smooth: readonly boolean[];
   readonly axisPlans: readonly AxisPlan[];
   readonly discrete: DiscreteModel;
 }
@@ -34,37 +37,43 @@ function longestInterval({ points }: Mesh): number {
 }
 
 /** For each axis, whether the kernel may be evaluated for the length of a step past the diagonal. */
-function pastDiagonal({ run, request: { model } }: Member, reaches: readonly number[]): boolean[] {
-  // A test may hold the data of the model that it was made for, so where there is data its answer is shared instead.
-  if (model.data?.size)
-    return run.shared(`smooth for ${reaches.join()}`, model, (own) =>
-      reaches.map((reach, axis) => isSmoothPastDiagonal(own, axis, reach)),
+function pastDiagonal(reaches: readonly number[]): (member: Member) => readonly boolean[] {
+  const task = `smooth for ${reaches.join()}`;
+  const answers = (model: Model): boolean[] => reaches.map((reach, axis) => isSmoothPastDiagonal(model, axis, reach));
+  return ({ run, request: { model } }) => {
+    // A test may hold the data of the model that it was made for, so where there is data its answer is shared instead.
+    if (model.data?.size) return run.shared(task, model, answers);
+    const tests = run.shared('smoothness', model, (own) =>
+      own.axes.map((_, axis) => smoothnessPastDiagonal(own, axis)),
     );
-  const tests = run.shared('smoothness', model, (own) => own.axes.map((_, axis) => smoothnessPastDiagonal(own, axis)));
-  return tests.map((test, axis) => test(model.parameters, reaches[axis]));
+    return tests.map((test, axis) => test(model.parameters, reaches[axis]));
+  };
 }
 
 export async function jobFor({ run, request }: Member): Promise<Job> {
   const meshes = sharedMeshes(request.model, request.meshes);
-  const reaches = meshes.map(longestInterval);
-  const smooth = pastDiagonal({ run, request }, reaches);
+  const smooth = pastDiagonal(meshes.map(longestInterval))({ run, request });
   const axisPlans = request.rules.map((rule, axis) =>
     selfContained(request.model, rule, rule.layout(meshes[axis], { pastDiagonal: smooth[axis] }), axis),
   );
   const model = withOpenings(request.model, request.rules, axisPlans);
   for (const message of model.warnings.slice(request.model.warnings.length)) run.warn(message);
-  return { run, request, axisPlans, discrete: await withPauses(discretise(model, axisPlans), () => run.pause()) };
+  return {
+    run,
+    request,
+    smooth,
+    axisPlans,
+    discrete: await withPauses(discretise(model, axisPlans), () => run.pause()),
+  };
 }
 
 const sameLists = <T>(a: readonly T[], b: readonly T[], same: (x: T, y: T) => boolean = Object.is): boolean =>
   a === b || (a.length === b.length && a.every((item, i) => same(item, b[i])));
 
 /** Whether two passes differ at most in the values of parameters and data. */
-export function areAlike(a: Member, b: Member): boolean {
-  const [first, second] = [a.request, b.request];
+export function areAlike(first: PassRequest, second: PassRequest): boolean {
   return (
     haveOneForm(first.model, second.model) &&
-    a.run.options === b.run.options &&
     first.tol === second.tol &&
     sameLists(first.rules, second.rules) &&
     sameLists(
@@ -72,7 +81,8 @@ export function areAlike(a: Member, b: Member): boolean {
       second.meshes,
       (x, y) => equalNumbers(x.points, y.points) && sameLists(x.breaks, y.breaks),
     ) &&
-    first.keep === second.keep
+    (first.keep === second.keep ||
+      (!!first.keep && !!second.keep && sameLists(first.keep, second.keep, (x, y) => sameLists(x, y, equalNumbers))))
   );
 }
 
@@ -80,14 +90,12 @@ export function areAlike(a: Member, b: Member): boolean {
 export function sharing<T extends Member>(job: Job, others: readonly T[]): T[] {
   const { request, axisPlans, discrete } = job;
   if (others.length === 0) return [];
-  const reaches = request.meshes.map(longestInterval);
-
-  const smooth = pastDiagonal(job, reaches);
+  const smoothFor = pastDiagonal(axisPlans.map(({ mesh }) => longestInterval(mesh)));
   // An opening takes numbers from the values of the problem, and may warn of them.
   const opensAlike = ({ request: { model } }: Member): boolean => {
     if (discrete.model === request.model) return true;
     const opened = withOpenings(model, request.rules, axisPlans);
     return opened.warnings.length === model.warnings.length && haveOneForm(discrete.model, opened);
   };
-  return others.filter((other) => sameLists(smooth, pastDiagonal(other, reaches)) && opensAlike(other));
+  return others.filter((other) => sameLists(job.smooth, smoothFor(other)) && opensAlike(other));
 }

@@ -49,7 +49,8 @@ export class Lockstep {
     const alike: Waiting[] = [];
     for (let index = leader.index + 1; index < this.waiting.length && alike.length < most; index++) {
       const other = this.waiting[index];
-      if (other && !other.alone && areAlike(leader, other)) alike.push(other);
+      if (other && !other.alone && other.run.options === leader.run.options && areAlike(leader.request, other.request))
+        alike.push(other);
     }
     return alike;
   }

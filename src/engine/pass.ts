@@ -7,10 +7,11 @@ import type { Interval } from '../expression/interval.js';
 import type { Backend } from '../ir/backend.js';
 import type { Model } from '../model/model.js';
 import { gpuPays, withFallback } from './choose-backend.js';
-import { execute } from './execute.js';
+import { Executable } from './execute.js';
 import { type Job, type Member, jobFor, sharing } from './job.js';
 import type { DiscreteModel } from './layout/discrete-model.js';
 import { Planning } from './planning.js';
+import { keepReady, readyFor } from './recent.js';
 import type { Run } from './run.js';
 import type { Failure } from './spec/failure.js';
 import type { SumPlan } from './sums/sum-method.js';
@@ -57,18 +58,23 @@ async function runJob(
 ): Promise<Solved | Failed> {
   const { run, discrete } = job;
   const { planners, met } = planning;
-  for (;;) {
+  for (let isFirstPlan = true; ; isFirstPlan = false) {
     const sumPlans = await planning.plans();
 
-    const tests = companions.length > 0 ? planners.map((planner) => planner.serves()) : [];
+    const serves = planning.serves();
     const served = sharing(
       job,
-      companions.filter(({ request: { model } }) => tests.every((serves) => serves(model))),
+      companions.filter(({ request }) => serves(request.model)),
     );
-    const [result, ...theirs] = await execute(job, backend, sumPlans, served);
+    await run.pause();
+    const executable = new Executable(job, backend.traits, sumPlans);
+    const [result, ...theirs] = await executable.solve(backend, [job, ...served]);
     companions.length = 0;
     theirs.forEach((each, k) => served[k].settle('failure' in each ? undefined : each));
-    if (!('failure' in result)) return result;
+    if (!('failure' in result)) {
+      if (backend.name === 'cpu' && isFirstPlan && served.length === 0 && !run.cpuOnly) keepReady(executable, serves);
+      return result;
+    }
     const { failure } = result;
     if (failure.kind === 'not-finite' && backend.name === 'gpu' && run.options.backend !== 'gpu')
       throw new BackendError(
@@ -83,6 +89,10 @@ async function runJob(
 /** Solves a pass at once, and with it those of `alike` that its plans serve. */
 export async function runPassNow({ run, request }: Member, alike: readonly Companion[] = []): Promise<Solved | Failed> {
   await run.pause();
+  const ready = alike.length === 0 ? readyFor({ run, request }) : undefined;
+  const [again] = (await ready?.solve(run.platform.cpu(run.options.threads), [{ run, request }])) ?? [];
+  // After a failure the pass is made afresh, so that its sums can be planned again.
+  if (again && !('failure' in again)) return again;
   const job = await jobFor({ run, request });
   const companions = [...alike];
   await run.pause();

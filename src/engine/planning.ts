@@ -6,7 +6,8 @@ import type { Traits } from '../ir/backend.js';
 import type { Workload } from '../ir/cost-model.js';
 import type { Model } from '../model/model.js';
 import { startOf } from '../model/start.js';
-import { execute } from './execute.js';
+import type { ModelValues } from '../model/values.js';
+import { Executable } from './execute.js';
 import { type Job, jobFor, sumAccuracy } from './job.js';
 import { workOf } from './march.js';
 import { pilotMeshes, pilotRules, solutionRangeOf } from './pilot.js';
@@ -21,11 +22,8 @@ async function solvePilot(run: Run, model: Model): Promise<Field | undefined> {
   const rules = pilotRules(model);
   const job = await jobFor({ run: run.aside(), request: { model, rules, meshes: pilotMeshes(model, rules) } });
   const backend = run.platform.cpu(run.options.threads);
-  const [result] = await execute(
-    job,
-    backend,
-    job.discrete.parts.map((part) => directPlan(part, backend.traits)),
-  );
+  const sumPlans = job.discrete.parts.map((part) => directPlan(part, backend.traits));
+  const [result] = await new Executable(job, backend.traits, sumPlans).solve(backend, [job]);
   return 'failure' in result ? undefined : result.field;
 }
 
@@ -62,6 +60,12 @@ export class Planning {
       this.range = (wide) =>
         solutionRangeOf(discrete, pilot, wide ? [...startOf(discrete.model).values, ...this.met] : undefined);
     }
+  }
+
+  /** Tells which other values the present plans serve. */
+  serves(): (values: ModelValues) => boolean {
+    const tests = this.planners.map((planner) => planner.serves());
+    return (values) => tests.every((serves) => serves(values));
   }
 
   /** That of so many problems like the job's, with these plans. */

@@ -8,7 +8,7 @@ import { Lockstep } from './lockstep.js';
 import type { SolveOptions } from './options.js';
 
 const LONG_SECONDS = 120;
-const SECONDS_TO_JUDGE = 8;
+export const SECONDS_TO_JUDGE = 8;
 const SECONDS_BETWEEN_PAUSES = 0.1;
 
 function duration(seconds: number): string {
@@ -76,7 +76,8 @@ export class Run {
   }
 
   expect(seconds: number, remedy: string): void {
-    if (seconds < LONG_SECONDS || this.warnedOfTime) return;
+    // A member's time is mostly that of the others, so a batch judges its own pace.
+    if (seconds < LONG_SECONDS || this.warnedOfTime || this.company) return;
     this.warnedOfTime = true;
     this.warn(`This solve will take long, roughly ${duration(seconds)}. ${remedy}`);
   }

@@ -1,8 +1,16 @@
 // Sampled data as a function of one or two arguments. Its knots shape the analysis and the code; its values do not.
 
 import type { ExternalFunction } from '../expression/expr.js';
-import { type Located, type SampleTable, piecewiseTable, tableDerivative, tableValue } from '../numerics/piecewise.js';
-import { horner } from '../numerics/polynomial.js';
+import {
+  type Located,
+  type SampleTable,
+  linearSlopes,
+  linearValues,
+  piecewiseTable,
+  tableDerivative,
+  tableValue,
+  tableValues,
+} from '../numerics/piecewise.js';
 import { SampleReader, type Samples, equalNumbers } from './samples.js';
 
 /** A problem's sampled functions, by name. */
@@ -73,7 +81,8 @@ export class SampledFunction implements ExternalFunction, SampleTable {
     return (
       order === source.order &&
       axes.length === source.axes.length &&
-      axes.every((axis, i) => equalNumbers(axis, source.axes[i]))
+      equalNumbers(axes[0], source.axes[0]) &&
+      (axes.length === 1 || equalNumbers(axes[1], source.axes[1]))
     );
   }
 
@@ -82,22 +91,20 @@ export class SampledFunction implements ExternalFunction, SampleTable {
     return equalNumbers(this.source.values, source.values);
   }
 
-  /** For one argument: writes the values at points that were located among its knots, from `into[at]` on. */
-  valuesAt({ pieces, positions, widths }: Located, into: Float64Array, at: number): void {
-    const { values, order } = this.source;
+  /** For one argument: its values at points that were located among its knots, with each data set in turn. */
+  valuesAt(located: Located, sets: readonly (DataSet | undefined)[]): Float64Array {
+    const count = located.pieces.length;
+    const all = new Float64Array(count * sets.length);
     const times = this.timesDifferentiated(0);
-    this.root.wasRead = true;
     // Straight pieces need no table.
-    if (order === 2 && times === 0)
-      for (let k = 0; k < pieces.length; k++)
-        into[at + k] = values[pieces[k]] + positions[k] * (values[pieces[k] + 1] - values[pieces[k]]);
-    else if (order === 2 && times === 1)
-      for (let k = 0; k < pieces.length; k++) into[at + k] = (values[pieces[k] + 1] - values[pieces[k]]) / widths[k];
-    else
-      for (let k = 0, { coefficients } = this; k < pieces.length; k++)
-        into[at + k] = Number.isNaN(positions[k])
-          ? NaN
-          : horner(coefficients, positions[k], pieces[k] * this.order, this.order);
+    const fromSamples = this.source.order === 2 ? [linearValues, linearSlopes].at(times) : undefined;
+    for (let k = 0; k < sets.length; k++) {
+      const root = this.root.within(sets[k]);
+      root.wasRead = true;
+      if (fromSamples) fromSamples(root.source.values, located, all, k * count);
+      else tableValues(this.within(sets[k]), located, all, k * count);
+    }
+    return all;
   }
 }
 

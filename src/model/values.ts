@@ -50,8 +50,37 @@ export function rebinder<T>(template: T): (data: DataSet) => T {
   return (data) => (rebind ? (rebind(data) as T) : template);
 }
 
+/** Only a model that a `dataBinder` gave has this property: a copy of one does not. */
+const TEMPLATE = Symbol('template');
+
+/**
+ * Gives `model`, which has the expressions of `template`, with other data in them. They are copied when first asked
+ * for, as most members of a batch march in their leader's pass and never need their own.
+ */
+export function dataBinder<T extends object>(template: T): (model: Model, data: DataSet) => Model {
+  const rebind = rebinder(template);
+  const probe = rebind(new Map());
+  const holdsData = new Set(
+    Object.keys(template).filter((key) => probe[key as keyof T] !== template[key as keyof T]) as (string | symbol)[],
+  );
+  return (model, data) => {
+    let own: T | undefined;
+    return new Proxy(model, {
+      get(target, key) {
+        if (key === 'data') return data;
+        if (key === TEMPLATE) return template;
+        return holdsData.has(key) ? (own ??= rebind(data))[key as keyof T] : target[key as keyof Model];
+      },
+    });
+  };
+}
+
+const templateOf = (model: Model): unknown => (model as Model & { [TEMPLATE]?: unknown })[TEMPLATE];
+
 /** Whether two models come from one analysis, and have had the same done to them since. */
 export function haveOneForm(a: Model, b: Model): boolean {
+  const template = templateOf(a);
+  if (template && template === templateOf(b)) return true;
   return (
     a.axes === b.axes &&
     a.openStart === b.openStart &&
@@ -64,6 +93,9 @@ export function haveOneForm(a: Model, b: Model): boolean {
   );
 }
 
+export const isValue = ({ kind, roles }: Expr): boolean =>
+  kind === 'external' || (kind === 'symbol' && roles === Role.parameter);
+
 /** Whether this node itself is a parameter or a sampled function that has other values in `b` than in `a`. */
 export function differsIn(node: Expr, a: ModelValues, b: ModelValues): boolean {
   if (node.kind === 'symbol') return !Object.is(a.parameters.get(node.name), b.parameters.get(node.name));
@@ -74,9 +106,7 @@ export function differsIn(node: Expr, a: ModelValues, b: ModelValues): boolean {
 
 /** Tells which values give these expressions the meaning that they have with `own`. */
 export function agreesWith(own: ModelValues, exprs: readonly Expr[]): (other: ModelValues) => boolean {
-  const named = nodesOf(exprs).filter(
-    ({ kind, roles }) => kind === 'external' || (kind === 'symbol' && roles === Role.parameter),
-  );
+  const named = nodesOf(exprs).filter(isValue);
   return (other) => !named.some((node) => differsIn(node, own, other));
 }
 
@@ -116,7 +146,9 @@ class WatchedParameters extends Map<string, number> {
 
 interface Memo {
   readonly model: Model;
-  readonly parameters: WatchedParameters;
+  /** The parameters and the data that were read. */
+  readonly parameters: readonly (readonly [string, number | undefined])[];
+  readonly data: readonly SampledFunction[];
   readonly result: unknown;
 }
 
@@ -124,22 +156,28 @@ interface Memo {
 export class SharedWork {
   private readonly memos = new WeakMap<Model['axes'], Map<string, Memo>>();
 
-  /** `compute` must depend on the model and on `task` alone. */
+  /** `compute` must depend on the model and on `task` alone, and its result must not read the model's values later. */
   result<T>(task: string, model: Model, compute: (model: Model) => T): T {
-    let memos = this.memos.get(model.axes);
-    if (!memos) this.memos.set(model.axes, (memos = new Map()));
+    const { axes } = model;
+    let memos = this.memos.get(axes);
+    if (!memos) this.memos.set(axes, (memos = new Map()));
     const memo = memos.get(task);
     if (memo && holdsFor(memo, model)) return memo.result as T;
     const parameters = new WatchedParameters(model.parameters);
     const data = model.data?.size ? unread(model.data) : undefined;
-    const watched = { ...(data ? { ...rebinder(model)(data), data } : model), parameters };
-    const result = compute(watched);
-    memos.set(task, { model: watched, parameters, result });
+    const result = compute({ ...(data ? { ...rebinder(model)(data), data } : model), parameters });
+    memos.set(task, {
+      model,
+      parameters: [...parameters.read],
+      data: [...(data?.values() ?? [])].filter(({ wasRead }) => wasRead),
+      result,
+    });
     return result;
   }
 }
 
 function holdsFor(memo: Memo, model: Model): boolean {
-  for (const [name, value] of memo.parameters.read) if (!Object.is(value, model.parameters.get(name))) return false;
-  return haveOneForm(memo.model, model) && agreeWhereRead(memo.model.data, model.data);
+  for (const [name, value] of memo.parameters) if (!Object.is(value, model.parameters.get(name))) return false;
+  for (const fn of memo.data) if (!fn.hasValuesOf(fn.within(model.data))) return false;
+  return haveOneForm(memo.model, model);
 }

@@ -158,3 +158,29 @@ export function locateAll(knots: Float64Array, points: Float64Array): Located {
   }
   return { pieces, positions, widths };
 }
+
+// Each of these writes from `into[at]` on.
+
+export function linearValues(
+  samples: Float64Array,
+  { pieces, positions }: Located,
+  into: Float64Array,
+  at: number,
+): void {
+  for (let k = 0; k < pieces.length; k++)
+    into[at + k] = samples[pieces[k]] + positions[k] * (samples[pieces[k] + 1] - samples[pieces[k]]);
+}
+
+export function linearSlopes(samples: Float64Array, { pieces, widths }: Located, into: Float64Array, at: number): void {
+  for (let k = 0; k < pieces.length; k++) into[at + k] = (samples[pieces[k] + 1] - samples[pieces[k]]) / widths[k];
+}
+
+export function tableValues(
+  { coefficients, order }: SampleTable,
+  { pieces, positions }: Located,
+  into: Float64Array,
+  at: number,
+): void {
+  for (let k = 0; k < pieces.length; k++)
+    into[at + k] = Number.isNaN(positions[k]) ? NaN : horner(coefficients, positions[k], pieces[k] * order, order);
+}

@@ -2,7 +2,7 @@
 
 import { Lockstep } from '../engine/lockstep.js';
 import type { Progress, SolveOptions } from '../engine/options.js';
-import { type Company, Run } from '../engine/run.js';
+import { type Company, Run, SECONDS_TO_JUDGE } from '../engine/run.js';
 import { InputError, SolveError, throwIfAborted } from '../errors.js';
 import type { Platform } from '../ir/backend.js';
 import type { Problem } from '../language/problem.js';
@@ -106,7 +106,7 @@ class Batch {
     this.run = new Run(platform, options);
     this.memberOptions = {
       ...options,
-      onProgress: options.onProgress && ((progress) => this.showProgress(progress)),
+      onProgress: (progress) => this.showProgress(progress),
       onWarning: options.onWarning && this.onceEach(options.onWarning),
     };
   }
@@ -127,6 +127,8 @@ class Batch {
     const { steps, pass } = ofPass ?? this.shown;
     this.shown = { fraction, at: now, steps, pass };
     const secondsLeft = ((now - this.started) / 1000) * (1 / fraction - 1);
+    if (now - this.started > 1000 * SECONDS_TO_JUDGE && (this.done > 0 || marched > 0))
+      this.run.expect(secondsLeft, 'Fewer members or steps, or a looser tolerance, would be faster.');
     this.options.onProgress?.({ fraction, pass, steps, secondsLeft });
   }
 

@@ -14,17 +14,18 @@ import { SolveError, throwIfAborted } from '../errors.js';
 import type { Platform } from '../ir/backend.js';
 import type { Problem } from '../language/problem.js';
 import { collocation } from '../methods/collocation.js';
-import type { MarchingMethod, SeriesMethod } from '../methods/definition/method.js';
+import type { SeriesMethod } from '../methods/definition/method.js';
 import type { Model } from '../model/model.js';
 import { analyse } from '../model/passes/analyse.js';
 import { excuseMismatches } from '../model/passes/mismatch.js';
 import { startOf } from '../model/start.js';
 import type { Report, Solution } from '../results.js';
 import { solveSeries } from '../series/series.js';
-import { DEFAULT_TOL, checkOptions, methodsFor, perAxis } from './check-options.js';
+import { DEFAULT_TOL, checkOptions, perAxis } from './check-options.js';
 import { valuesOn } from './coordinates.js';
 import { diagnose } from './diagnose.js';
 import { Kept } from './keep.js';
+import { type Marching, ambiguity, setUp } from './set-up.js';
 import { type Values, solutionOf } from './solution.js';
 import { directFirstKind } from './typed-first-kind.js';
 
@@ -176,25 +177,12 @@ export class Solver {
     return error;
   }
 
-  private async byMarching(methods: readonly MarchingMethod[]): Promise<Outcome> {
+  private async byMarching({ rules, tol, meshes, kept }: Marching): Promise<Outcome> {
     const { run, options } = this;
-    const tol = options.steps === undefined ? (options.tol ?? DEFAULT_TOL) : undefined;
-    const rules = run.shared('rules', this.model, (model) =>
-      methods.map((method, axis) => method.rule({ model, axis, tol })),
-    );
-    const steps = options.steps === undefined ? undefined : perAxis(options.steps, this.model, 'step counts');
-    if (steps) checkSize(this.model, rules, steps, !options.keep);
-    const model = rules.every((rule) => rule.directFirstKind)
-      ? await directFirstKind(this.model, (edge) => solveEdge(run, edge))
-      : this.model;
-
-    const { meshes, kept } = run.shared(`meshes ${rules.map(({ name }) => name).join()}`, model, (own) => {
-      const fixed = steps && meshesFor(own, rules, steps);
-      return {
-        meshes: fixed,
-        kept: options.keep && new Kept(own, options.keep, fixed?.map(({ points }) => points) ?? []),
-      };
-    });
+    const model =
+      this.model.firstKind && rules.every((rule) => rule.directFirstKind)
+        ? await directFirstKind(this.model, (edge) => solveEdge(run, edge))
+        : this.model;
     const controller = meshes
       ? onFixedMesh(run, { model, rules, meshes, tol: options.tol, keep: kept?.wanted })
       : toTolerance(run, model, rules, tol!);
@@ -206,27 +194,13 @@ export class Solver {
   }
 
   async solve(): Promise<Solution> {
-    const { run, model } = this;
-    for (const message of [...model.warnings, ...excuseMismatches(model, this.options.tol ?? DEFAULT_TOL)])
+    const { run, model, options } = this;
+    for (const message of [...model.warnings, ...excuseMismatches(model, options.tol ?? DEFAULT_TOL)])
       run.warn(message);
-    const { values, other } = run.shared('start', model, startOf);
-    if (other) {
-      const list = (root: readonly number[]): string =>
-        root
-          .slice(0, model.shown)
-          .map((value) => Number(value.toPrecision(6)))
-          .join(', ');
-      run.warn(
-        `The equation has more than one solution: ${model.unknowns.slice(0, model.shown).join(', ')} may start at ${list(values)} or at ${list(other)}. ` +
-          'This is the first. To get another, solve the equation for the unknown, or substitute one that is shifted towards it.',
-      );
-    }
-    const methods = run.shared('methods', model, (own) => methodsFor(own, this.options));
-    return this.solutionFrom(
-      run,
-      model,
-      Array.isArray(methods) ? await this.byMarching(methods) : bySeries(run, model, methods),
-    );
+    const start = run.shared('start', model, startOf);
+    if (start.other) run.warn(ambiguity(model, start.values, start.other));
+    const way = run.shared('method', model, (own) => setUp(own, options));
+    return this.solutionFrom(run, model, 'rules' in way ? await this.byMarching(way) : bySeries(run, model, way));
   }
 }
 

@@ -82,6 +82,20 @@ test('new values of the same shape are never mistaken for the old', async () => 
   }
 });
 
+test('a pass that is kept ready takes the values of each later solve', async () => {
+  const problem = { equation: "y(t) = a + int(exp(b*(t - s))*k'(s)*y(s), s, 0, t)", domain: LINE };
+  for (const [a, b, slope] of [
+    [1, 0, 1],
+    [2, 0, 1],
+    [2, -1, 3],
+    [-1, 0.5, -2],
+  ]) {
+    const data = { k: { axes: [[0, 1]], values: [0, slope] } };
+    const solution = await solve({ ...problem, parameters: { a, b }, data }, { steps: 32, estimate: false });
+    expect(solution.at(1)).toBeCloseTo((a * (b + slope * Math.exp(b + slope))) / (b + slope), 9);
+  }
+});
+
 test('the signature kernels of straight paths are Bessel functions', async () => {
   const line = (slope) => ({ axes: [even(64)], values: even(64).map((t) => slope * t) });
   const slopes = [0.5, 1, -2];

@@ -5,7 +5,7 @@ import { ZERO } from '../../expression/build.js';
 import { Evaluator } from '../../expression/evaluate.js';
 import { type Expr, nodesOf } from '../../expression/expr.js';
 import { SampledFunction } from '../../known/sampled.js';
-import { type ModelValues, differsIn, rebinder } from '../../model/values.js';
+import { type ModelValues, differsIn, isValue, rebinder } from '../../model/values.js';
 import { locateAll } from '../../numerics/piecewise.js';
 import { concatenated } from './heap.js';
 
@@ -26,8 +26,12 @@ export function tabulator(
   const varies = ({ key }: Expr): boolean => varying.has(key);
   const nodes = nodesOf(exprs);
   const others = instances.filter((instance) => instance !== own);
-  for (const node of nodes)
-    if (node.args.some(varies) || others.some((other) => differsIn(node, own, other))) varying.add(node.key);
+  for (const node of nodes) {
+    const differs = (): boolean => isValue(node) && others.some((other) => differsIn(node, own, other));
+    // A lone instance looks its data up in bulk too, which spares a long table its coefficients.
+    const inBulk = instances.length === 1 && sampledIn(node) && node.args.length === 1;
+    if (inBulk || node.args.some(varies) || differs()) varying.add(node.key);
+  }
 
   if (varying.size === 0) {
     const evaluator = new Evaluator(exprs, inputs, own.parameters);
@@ -66,13 +70,16 @@ export function tabulator(
 
 /** For each instance in turn. `fixed` is the leaf's value if it does not vary, and a look-up's argument if it does. */
 function leafValues(leaf: Expr, varies: boolean, fixed: Float64Array, instances: readonly ModelValues[]): Float64Array {
+  const sampled = varies ? sampledIn(leaf) : undefined;
+  if (sampled)
+    return sampled.valuesAt(
+      locateAll(sampled.knots[0], fixed),
+      instances.map(({ data }) => data),
+    );
   const count = fixed.length;
   const values = new Float64Array(count * instances.length);
-  const sampled = varies ? sampledIn(leaf) : undefined;
-  const located = sampled && locateAll(sampled.knots[0], fixed);
-  instances.forEach(({ parameters, data }, k) => {
-    if (sampled) sampled.within(data).valuesAt(located!, values, k * count);
-    else if (varies && leaf.kind === 'symbol') values.fill(parameters.get(leaf.name)!, k * count, (k + 1) * count);
+  instances.forEach(({ parameters }, k) => {
+    if (varies && leaf.kind === 'symbol') values.fill(parameters.get(leaf.name)!, k * count, (k + 1) * count);
     else values.set(fixed, k * count);
   });
   return values;

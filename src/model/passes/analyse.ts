@@ -13,7 +13,7 @@ import { type Statement, isRecord, readStatement } from '../../language/statemen
 import { Decisions } from '../draft/decisions.js';
 import type { DraftModel } from '../draft/draft-model.js';
 import type { Model } from '../model.js';
-import { agreeWhereRead, rebinder, unread } from '../values.js';
+import { agreeWhereRead, dataBinder, unread } from '../values.js';
 import { bindParameters, buildModel } from './build-model.js';
 import { outlineOf } from './outline.js';
 
@@ -56,7 +56,7 @@ class Analysis {
   private readonly data: DataSet;
   private readonly decisions: Decisions;
   private readonly draft: DraftModel;
-  private readonly rebind: (data: DataSet) => DraftModel;
+  private readonly withData: (model: Model, data: DataSet) => Model;
   private checked?: Model;
 
   constructor(
@@ -70,7 +70,7 @@ class Analysis {
     this.decisions = new Decisions(statement.parameters, data);
     const outline = outlineOf(statement, namedFunctions(statement, this.data), this.decisions);
     this.draft = buildModel({ ...outline, fixedMesh }, this.decisions);
-    this.rebind = data.size > 0 ? rebinder(this.draft) : () => this.draft;
+    this.withData = data.size > 0 ? dataBinder(this.draft) : (model) => model;
     const integrates = hasKnownIntegrals(this.draft);
     // A known integral keeps its integrand to itself, so its data cannot be exchanged.
     if (integrates) for (const fn of this.data.values()) fn.wasRead = true;
@@ -80,27 +80,25 @@ class Analysis {
   /** Whether the problem has this one's structure. */
   fits({ functions, parameters }: Statement, data: DataSet): boolean {
     for (const [name, fn] of this.functions) if (functions.get(name) !== fn) return false;
-    if (data.size !== this.data.size || [...data.keys()].some((name) => !this.data.has(name))) return false;
-    for (const fn of this.data.values()) if (!fn.hasShapeOf(fn.within(data))) return false;
+    if (data.size !== this.data.size) return false;
+    for (const fn of this.data.values()) if (!data.get(fn.name)?.hasShapeOf(fn)) return false;
     return this.decisions.holdFor(parameters, data);
   }
 
   /** Nothing if it has read values of the data that differ here. */
   modelFor(parameters: Parameters, data: DataSet): Model | undefined {
-    if (!agreeWhereRead(this.data, data)) return undefined;
-    try {
-      if (this.checked?.parameters !== parameters) this.checked = bindParameters(this.draft, parameters);
-    } catch (error) {
-      if (agreeWhereRead(this.data, data)) throw error;
+    const agrees = (): boolean => agreeWhereRead(this.data, data);
+    if (!agrees()) return undefined;
+    if (this.checked?.parameters !== parameters) {
+      // The checks may read more of the data.
+      try {
+        this.checked = { ...bindParameters(this.draft, parameters), data: this.data };
+      } catch (error) {
+        if (agrees()) throw error;
+      }
+      if (!agrees()) return undefined;
     }
-    if (!agreeWhereRead(this.data, data)) return undefined;
-    return {
-      ...this.rebind(data),
-      parameters,
-      data,
-      warnings: this.checked!.warnings,
-      mismatches: this.checked!.mismatches,
-    };
+    return this.withData(this.checked!, data);
   }
 }
 
