@@ -20,6 +20,7 @@ export type { Progress, SolveOptions } from '../src/engine/options.js';
 export type { Grid, Report, Solution } from '../src/results.js';
 export type { SearchOptions, SearchResult } from '../src/stability/search.js';
 export type { StabilityOptions, StabilityRegion } from '../src/stability/stability.js';
+export type { StabilityFrame, StabilityView, StabilityViewOptions } from './stability-view.js';
 export type { PlaneWindow } from '../src/stability/window.js';
 
 declare global {

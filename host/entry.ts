@@ -3,7 +3,7 @@
 import type { SolveOptions } from '../src/engine/options.js';
 import { SolveError } from '../src/errors.js';
 import type { Platform } from '../src/ir/backend.js';
-import type { ComplexProblem, Problem } from '../src/language/problem.js';
+import type { ComplexProblem, Equations, Problem } from '../src/language/problem.js';
 import type { Method } from '../src/methods/definition/method.js';
 import type { Complex } from '../src/numerics/complex.js';
 import type { Solution } from '../src/results.js';
@@ -12,8 +12,8 @@ import { solveModel, solveOn } from '../src/solve/solve.js';
 import { type TelegraphProblem, type TelegraphSolution, telegraph } from '../src/solve/telegraph.js';
 import { type SearchOptions, type SearchResult, searchOn } from '../src/stability/search.js';
 import { type StabilityOptions, type StabilityRegion, stabilityOn } from '../src/stability/stability.js';
+import { type StabilityView, type StabilityViewOptions, type ViewCanvas, viewOn } from './stability-view.js';
 
-type Equations = Problem['equation'];
 type Scalar<Flag> = Flag extends true ? Complex : number;
 /** The value at a point, of a problem that says whether it is complex. */
 type ValueOf<Flag, Text> = Flag extends boolean
@@ -86,4 +86,11 @@ export type SearchStability = (family: Method | string, options?: SearchOptions)
 
 export function bindSearchStability(platform: Platform): SearchStability {
   return (family, options) => searchOn(platform, family, options);
+}
+
+/** Draws stability regions on a canvas that has no context yet; on the GPU, without reading anything back. */
+export type MakeStabilityView = (canvas: ViewCanvas, options?: StabilityViewOptions) => StabilityView;
+
+export function bindStabilityView(platform: Platform): MakeStabilityView {
+  return (canvas, options) => viewOn(platform, canvas, options);
 }

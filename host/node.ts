@@ -3,6 +3,7 @@
 import type { SolveOptions } from '../src/engine/options.js';
 import type { Problem } from '../src/language/problem.js';
 import {
+  type MakeStabilityView,
   type SearchStability,
   type Solve,
   type SolveBatch,
@@ -12,6 +13,7 @@ import {
   bindSolve,
   bindSolveBatch,
   bindStability,
+  bindStabilityView,
   bindTelegraph,
 } from './entry.js';
 import { nodePlatform } from './node-platform.js';
@@ -23,6 +25,8 @@ export const solveBatch: SolveBatch = bindSolveBatch(nodePlatform);
 export const telegraph: Telegraph = bindTelegraph(nodePlatform);
 export const stability: Stability = bindStability(nodePlatform);
 export const searchStability: SearchStability = bindSearchStability(nodePlatform);
+/** For browsers. It is here too, since TypeScript and server-side rendering read this entry for a page's code. */
+export const stabilityView: MakeStabilityView = bindStabilityView(nodePlatform);
 
 /** Reads a JSON or TOML problem file and its data files. `options` holds the file's `solver` defaults. */
 export async function readProblem(path: string): Promise<{ problem: Problem; options: SolveOptions }> {

@@ -44,6 +44,13 @@ export interface StabilityView {
 
 type Canvas = HTMLCanvasElement | OffscreenCanvas;
 
+/** An HTMLCanvasElement or an OffscreenCanvas, described so that the types hold without the DOM library too. */
+export interface ViewCanvas {
+  readonly width: number;
+  readonly height: number;
+  getContext(kind: '2d'): unknown;
+}
+
 /** Single precision shows when zoomed far in, far from the origin, or with the cancellation in a long polynomial. */
 function precisionFor({ polynomial, re, im }: Shading): Precision {
   const ends = [re, im].map((axis) => [axis[0], axis[axis.length - 1]]);
@@ -67,7 +74,8 @@ async function paintOnCpu(canvas: Canvas, backend: Backend, shading: Shading, si
   context.putImageData(image, 0, 0);
 }
 
-export function viewOn(platform: Platform, canvas: Canvas, options: StabilityViewOptions = {}): StabilityView {
+export function viewOn(platform: Platform, target: ViewCanvas, options: StabilityViewOptions = {}): StabilityView {
+  const canvas = target as Canvas;
   checkOptionNames(options, []);
   const life = new AbortController();
   let backendChoice = options.backend;

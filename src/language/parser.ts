@@ -15,7 +15,7 @@ import { joinNames, splitLetters, splitToken } from './words.js';
 
 const MAX_NESTING = 100;
 
-function tokensOf(text: string, notation: Notation, declared: Declared): Token[] {
+export function tokensOf(text: string, notation: Notation, declared: Declared): Token[] {
   let tokens = new Scanner(text, notation, [...declared.values, ...declared.functions]).scan();
   if (notation.latex) tokens = splitLetters(tokens, declared);
   if (notation.latex || text.includes('_{')) tokens = joinNames(tokens, declared);

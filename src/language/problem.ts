@@ -5,6 +5,8 @@ import type { Complex } from '../numerics/complex.js';
 /** A number, or text that gives one, such as `2*pi`. */
 export type Quantity = number | string;
 
+export type Equations = string | readonly string[];
+
 export type Interpolation = 'constant' | 'linear' | 'cubic' | 'smooth';
 
 /** Samples of a function of one argument, or of two on a grid. */
@@ -19,9 +21,10 @@ export interface SampledData {
   readonly interpolation?: Interpolation;
 }
 
-export interface Problem {
+/** `Problem<string>` is one equation and `Problem<string[]>` a system, so that `at` gives a number or a list. */
+export interface Problem<Equation extends Equations = Equations> {
   /** The equation as on paper, or one for each unknown of a system. */
-  readonly equation: string | readonly string[];
+  readonly equation: Equation;
   /** The start and end of each variable. For a triangle, one of them is the other variable: `s: [0, 't']`. */
   readonly domain: Readonly<Record<string, readonly Quantity[]>>;
   readonly parameters?: Readonly<Record<string, Quantity>>;
@@ -41,8 +44,8 @@ export interface Problem {
 }
 
 /** A problem whose parameters, start values and functions may be given as { re, im } too. */
-export interface ComplexProblem<Flag extends boolean = true> extends Omit<
-  Problem,
+export interface ComplexProblem<Flag extends boolean = true, Equation extends Equations = Equations> extends Omit<
+  Problem<Equation>,
   'parameters' | 'initial' | 'functions'
 > {
   readonly complex: Flag;

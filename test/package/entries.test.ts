@@ -20,8 +20,8 @@ async function bundle(contents, options) {
   return (await build({ ...common, ...options })).metafile!.inputs;
 }
 
-test('Node and browsers have the same exports, but for files and canvases', () => {
-  expect([...Object.keys(node), 'stabilityView'].sort()).toEqual([...Object.keys(browser), 'readProblem'].sort());
+test('Node and browsers have the same exports, but for files', () => {
+  expect(Object.keys(node).sort()).toEqual([...Object.keys(browser), 'readProblem'].sort());
 });
 
 test('a browser bundle needs nothing of Node', async () => {
