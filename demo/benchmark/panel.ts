@@ -35,6 +35,7 @@ export class BenchmarkPanel implements Panel {
 
   constructor(
     private readonly hasGpu: boolean,
+    private readonly usualGrids: keyof Workload['sizes'],
     save: () => void,
   ) {
     onClick('measure', () => this.run());
@@ -48,7 +49,7 @@ export class BenchmarkPanel implements Panel {
 
   open(link: Link): void {
     this.engine.cancel();
-    this.grids.value = link.choice('grids', choicesOf(this.grids));
+    this.grids.value = link.choice('grids', [this.usualGrids, ...choicesOf(this.grids)]);
     this.clear();
   }
 
@@ -74,7 +75,11 @@ export class BenchmarkPanel implements Panel {
     );
     return [
       ['Work', 'Grid', ...head],
-      ...WORKLOADS.map((workload, row) => [workload.title, `${this.sizeOf(workload)}²`, ...cellsOf(this.results[row])]),
+      ...WORKLOADS.map((workload, row) => [
+        workload.title,
+        workload.batchSteps ? `${this.sizeOf(workload)} × ${workload.batchSteps}²` : `${this.sizeOf(workload)}²`,
+        ...cellsOf(this.results[row]),
+      ]),
     ];
   }
 

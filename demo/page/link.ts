@@ -20,9 +20,13 @@ export class Link {
     return new Link(location.hash.slice(1));
   }
 
+  static urlOf(state: LinkState): string {
+    return new URL(`#${new URLSearchParams(state)}`, location.href).href;
+  }
+
   static write(state: LinkState): void {
     clearTimeout(pendingWrite);
-    pendingWrite = setTimeout(() => history.replaceState(null, '', `#${new URLSearchParams(state)}`), WRITE_DELAY_MS);
+    pendingWrite = setTimeout(() => history.replaceState(null, '', Link.urlOf(state)), WRITE_DELAY_MS);
   }
 
   /** Text that is too long is cut, and ends in a mark that no parser accepts: a part must not pass for the whole. */
@@ -38,10 +42,10 @@ export class Link {
 
   /** Exactly `count` finite numbers, or nothing. */
   numbers(key: string, count: number): number[] | undefined {
-    const numbers = this.text(key)?.split(',').map(readNumber);
+    const numbers = this.text(key)?.split(',').map(plainNumber);
     return numbers?.length === count && numbers.every(Number.isFinite) ? numbers : undefined;
   }
 }
 
 /** Unlike `Number`, it does not read empty text as 0. */
-export const readNumber = (text: string): number => (text.trim() === '' ? NaN : Number(text));
+export const plainNumber = (text: string): number => (text.trim() === '' ? NaN : Number(text));

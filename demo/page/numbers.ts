@@ -25,10 +25,11 @@ export const adapterText = ({
 }: Pick<Report, 'backend' | 'adapter' | 'precision'>): string =>
   backend === 'gpu' ? `GPU: ${adapter}, ${precision}` : `CPU: ${adapter}`;
 
-/** The largest |value − reference| / max(1, |reference|); NaN if any of them is. */
+/** The largest |value − reference| / max(1, |reference|); NaN if just one of a pair is. Both are, outside a triangle. */
 export function largestDifference(values: ArrayLike<number>, reference: ArrayLike<number>): number {
   let largest = 0;
   for (let i = 0; i < reference.length; i++)
-    largest = Math.max(largest, Math.abs(values[i] - reference[i]) / Math.max(1, Math.abs(reference[i])));
+    if (!Number.isNaN(values[i]) || !Number.isNaN(reference[i]))
+      largest = Math.max(largest, Math.abs(values[i] - reference[i]) / Math.max(1, Math.abs(reference[i])));
   return largest;
 }

@@ -7,8 +7,8 @@ export interface Curve {
   readonly y: ArrayLike<number>;
   /** Its entry in the legend. */
   readonly name?: string;
-  /** The indices of the points to mark. */
-  readonly marks?: readonly number[];
+  /** The points to mark. */
+  readonly marks?: readonly Point[];
   readonly isReference?: boolean;
 }
 
@@ -22,12 +22,10 @@ export function drawCurves(pen: Pen, across: Axis, up: Axis, curves: readonly Cu
   for (const [index, { x, y, name, marks = [], isReference }] of [...curves.entries()].reverse()) {
     const color = pen.color(isReference ? 'muted' : `series-${index % SERIES_COLORS}`);
     const stroke = (points: readonly Point[]): void => line(pen, points, color, isReference ? 1 : 2);
-    const points = Array.from(x, (value, i): Point => [
-      frame.x.at(value),
-      clamp(frame.y.at(y[i]), -FAR_PIXELS, FAR_PIXELS),
-    ]);
+    const place = ([a, b]: Point): Point => [frame.x.at(a), clamp(frame.y.at(b), -FAR_PIXELS, FAR_PIXELS)];
+    const points = Array.from(x, (value, i) => place([value, y[i]]));
     clipped(pen, frame, () => stroke(points));
-    for (const mark of marks) dot(pen, points[mark], marks.length > 1 ? 3 : 4.5, color, pen.color('card'));
+    for (const mark of marks) dot(pen, place(mark), marks.length > 1 ? 3 : 4.5, color, pen.color('card'));
     if (!name) continue;
     const [start, height] = [legendEnd - pen.context.measureText(name).width, frame.y.pixels[1] - 15];
     label(pen, name, [start, height], { align: 'left', color: pen.color('ink') });

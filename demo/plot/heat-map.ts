@@ -46,9 +46,10 @@ export class HeatMap {
     private readonly name: string,
     values: Float64Array,
     columns: number,
+    extremes: Range,
   ) {
     const rows = values.length / columns;
-    const [low, high] = (this.range = extent([values]));
+    const [low, high] = (this.range = extent([extremes]));
     this.image = colored(columns, rows, (column, row) => (values[column * rows + row] - low) / (high - low));
   }
 
@@ -58,6 +59,7 @@ export class HeatMap {
     const barRoom = BAR.gap + BAR.width + BAR.labelGap + Math.max(26, Math.ceil(widestTick(pen, bar)));
     const frame = drawFrame(pen, across, up, barRoom);
     const [[left, right], [bottom, top]] = [frame.x.pixels, frame.y.pixels];
+    pen.context.imageSmoothingQuality = 'high';
     // The first and last samples lie on the edges, so half of their pixels is outside.
     pen.context.drawImage(image, 0.5, 0.5, image.width - 1, image.height - 1, left, top, right - left, bottom - top);
     pen.context.drawImage(COLOR_BAR, right + BAR.gap, top, BAR.width, bottom - top);

@@ -1,7 +1,11 @@
 // What the form holds, all of it text, and the problem that it states. The library checks the rest.
 
 import type { Problem, SolveOptions } from 'volterra-gpu';
-import { readNumber } from '../page/link.js';
+import { oneOrAll, readCounts, readNumber, splitMethods } from '../../host/formats/settings.js';
+import { assignments, equationsIn, listed, readPerUnknown, readRanges } from '../../host/formats/typed.js';
+import { EquationError, InputError } from '../../src/errors.js';
+import { withComplexInferred } from '../../src/language/texts.js';
+import { plainNumber } from '../page/link.js';
 import { rounded } from '../page/numbers.js';
 import { type Slider, slider } from '../page/sliders.js';
 import { type Example, isLarge } from './examples.js';
@@ -11,6 +15,7 @@ const BLANK = {
   domain: '',
   parameters: '',
   exact: '',
+  given: '',
   history: '',
   initial: '',
   method: '',
@@ -38,16 +43,11 @@ export class EntryError extends Error {
   }
 }
 
-export function partsOf(text: string, separator: string | RegExp): string[] {
-  return text
-    .split(separator)
-    .map((part) => part.trim())
-    .filter(Boolean);
-}
+const partsOf = (text: string): string[] => listed([text]).filter(Boolean);
 
-/** Splits `a = 1, b = max(1, 2)` into names and values. */
-export function assignments(text: string): [name: string, value: string][] {
-  return partsOf(text, /[,;](?=[^,;=()]*(?:=|$))/).map((part) => {
+/** The names and values of `a = 1, b = max(1, 2)`, even while it is half typed. */
+export function pairsIn(text: string): [name: string, value: string][] {
+  return partsOf(text).map((part) => {
     const [name, ...value] = part.split('=');
     return [name.trim(), value.join('=').trim()];
   });
@@ -60,42 +60,35 @@ export function entriesOf({ entries, sliders }: Example): Entries {
   return { ...BLANK, parameters: assignmentText(sliders.map(({ name, value }) => [name, value])), ...entries };
 }
 
-function named(entries: Entries, key: Key, form: string): [string, string][] {
-  const pairs = assignments(entries[key]);
-  if (pairs.some((pair) => pair.includes(''))) throw new EntryError(key, `Write the ${key} as ${form}.`);
-  if (new Map(pairs).size < pairs.length) throw new EntryError(key, `A name appears twice in the ${key}.`);
-  return pairs;
-}
-
-function domainOf(entries: Entries): Problem['domain'] {
-  const form = 'x = 0..1, t = 0..2*pi';
-  const ranges = named(entries, 'domain', form).map(([name, range]) => [name, partsOf(range, '..')] as const);
-  if (ranges.length === 0 || ranges.some(([, ends]) => ends.length !== 2))
-    throw new EntryError('domain', `Write the domain as ${form}.`);
-  return Object.fromEntries(ranges);
-}
-
-function numbersOf(entries: Entries, key: Key, most: number, advice: string): number[] | undefined {
-  const numbers = partsOf(entries[key], /[,;×]/).map(readNumber);
-  if (numbers.length > most || !numbers.every(Number.isFinite)) throw new EntryError(key, advice);
-  return numbers.length > 0 ? numbers : undefined;
-}
-
-const oneOrList = (parts: string[]): string | string[] | undefined => (parts.length > 1 ? parts : parts[0]);
-
+/** Reads the fields with the code of the command line, so that both take the same text. */
 export function taskOf(entries: Entries): Task {
-  const equation = oneOrList(partsOf(entries.equation, '\n'));
-  if (!equation) throw new EntryError('equation', 'Type an equation, such as y(t) = 1 - int(y(s), s, 0, t).');
-  const [exact, history, initial, method] = (['exact', 'history', 'initial', 'method'] as const).map((key) =>
-    oneOrList(partsOf(entries[key], ';')),
-  );
-  const parameters = Object.fromEntries(named(entries, 'parameters', 'a = 1, b = 2'));
+  function read<Value>(key: Key, reader: (parts: string[]) => Value): Value | undefined {
+    try {
+      const parts = partsOf(entries[key]);
+      return parts.length > 0 ? reader(parts) : undefined;
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      throw new EntryError(key, error instanceof EquationError ? error.reason : error.message);
+    }
+  }
+  const equations = equationsIn(entries.equation);
+  if (equations.length === 0)
+    throw new EntryError('equation', 'Type an equation, such as y(t) = 1 - int(y(s), s, 0, t).');
+  const domain = read('domain', (parts) => Object.fromEntries(readRanges('The domain', parts)));
+  if (!domain)
+    throw new EntryError('domain', 'The equation needs a domain, such as t = 0..1 or x = 0..1, t = 0..2*pi.');
+  const [exact, history, initial] = (['exact', 'history', 'initial'] as const).map((key) => {
+    const given = read(key, (parts) => readPerUnknown('This field', parts));
+    return given instanceof Map ? Object.fromEntries(given) : given;
+  });
+  const parameters = read('parameters', (parts) => Object.fromEntries(assignments('A parameter', parts, 'a = 1.5')));
+  const given = read('given', (parts) => parts);
   return {
-    problem: { equation, domain: domainOf(entries), parameters, exact, history, initial },
+    problem: withComplexInferred({ equation: oneOrAll(equations), domain, parameters, given, exact, history, initial }),
     options: {
-      method,
-      tol: numbersOf(entries, 'tol', 1, 'Write the tolerance as one number, such as 1e-8.')?.[0],
-      steps: numbersOf(entries, 'steps', 2, 'Write the steps as 64, or as 64, 32 for two variables.'),
+      method: read('method', (parts) => oneOrAll(parts.flatMap(splitMethods))),
+      tol: read('tol', () => readNumber('The tolerance', entries.tol)),
+      steps: read('steps', (parts) => oneOrAll(readCounts('Steps', parts.join()))),
       backend: entries.backend as SolveOptions['backend'],
       precision: entries.precision as SolveOptions['precision'],
     },
@@ -106,8 +99,8 @@ const covers = ({ min, max }: Slider, value: number): boolean => value >= min &&
 
 /** One for each parameter that is a plain number: the example's own, or else one from 0 to twice the value. */
 export function slidersOf({ parameters }: Entries, example: Example): Slider[] {
-  return assignments(parameters).flatMap(([name, text]) => {
-    const value = readNumber(text);
+  return pairsIn(parameters).flatMap(([name, text]) => {
+    const value = plainNumber(text);
     if (!Number.isFinite(2 * value)) return [];
     const own = example.sliders.find((each) => each.name === name && covers(each, value));
     if (own) return { ...own, value };
@@ -123,8 +116,8 @@ export function isKnownToBeSmall(entries: Entries, example: Example): boolean {
   return (
     !isLarge(example) &&
     KEYS.every((key) => free.includes(key) || entries[key] === original[key]) &&
-    assignments(entries.parameters).every(([name, text]) =>
-      example.sliders.some((each) => each.name === name && covers(each, readNumber(text))),
+    pairsIn(entries.parameters).every(([name, text]) =>
+      example.sliders.some((each) => each.name === name && covers(each, plainNumber(text))),
     )
   );
 }

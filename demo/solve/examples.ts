@@ -150,6 +150,48 @@ const LINE: readonly Example[] = [
   },
 ];
 
+const FORMS: readonly Example[] = [
+  {
+    id: 'exchanger',
+    title: 'Derivatives: a cross-flow heat exchanger',
+    about: 'A hot stream H runs along x, and a cold one C along y. Each is given on the edge where it enters.',
+    entries: {
+      equation: 'H_x = a*(C - H)\nC_y = b*(H - C)',
+      given: 'H(0,y) = 1; C(x,0) = 0',
+      domain: 'x = 0..1, y = 0..1',
+    },
+    sliders: [slider('a', 2.5, 0.1, 10), slider('b', 1.5, 0.1, 10)],
+  },
+  {
+    id: 'backstepping',
+    title: 'Triangle: a backstepping kernel',
+    about: 'The gain that stabilises a rod with a heat source λ, on the triangle η ≤ ξ.',
+    entries: {
+      equation: 'G(ξ,η) = -λ/4*(ξ - η) + λ/4*int(int(G(r,s), s, 0, η), r, η, ξ)',
+      domain: 'ξ = 0..2, η = 0..ξ',
+    },
+    sliders: [slider('λ', 10, -30, 30, 0.1)],
+  },
+  {
+    id: 'heston',
+    title: 'Complex: rough Heston',
+    about: 'The fractional Riccati equation behind an option’s price, at the frequency u.',
+    entries: {
+      equation:
+        'h(t) = int((t - s)^(α - 1)*(-(u^2 + 1/4)/2 + (ρ*ν*(i*u + 1/2) - κ)*h(s) + ν^2/2*h(s)^2), s, 0, t)/gamma(α)',
+      domain: 't = 0..1',
+      tol: '1e-6',
+    },
+    sliders: [
+      slider('α', 0.6, 0.55, 1),
+      slider('u', 10, 0, 30, 0.1),
+      slider('ρ', -0.7, -1, 1),
+      slider('ν', 0.4, 0.1, 1),
+      slider('κ', 0.3, 0, 2),
+    ],
+  },
+];
+
 const LARGE: readonly Example[] = [
   {
     id: 'large-pulses',
@@ -189,6 +231,17 @@ const LARGE: readonly Example[] = [
   },
 ];
 
-export const GROUPS = { 'Two variables': PLANE, 'One variable': LINE, 'Large grids': LARGE };
+export const GROUPS = { 'Two variables': PLANE, 'One variable': LINE, 'More forms': FORMS, 'Large grids': LARGE };
 export const EXAMPLES = Object.values(GROUPS).flat();
+export const BLANK_EXAMPLE: Example = {
+  id: 'blank',
+  title: 'Your own equation',
+  about: 'Type or paste an equation. Its domain and parameters are proposed as you type.',
+  entries: { equation: '' },
+  sliders: [],
+};
+
+export const exampleNamed = (name: string | undefined): Example =>
+  [...EXAMPLES, BLANK_EXAMPLE].find(({ id }) => id === name) ?? EXAMPLES[0];
+
 export const isLarge = (example: Example): boolean => LARGE.includes(example);

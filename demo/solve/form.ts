@@ -1,11 +1,13 @@
 // The example list, the fields and the sliders, with errors marked in the text that caused them.
 
-import { byId, choicesOf, element, showText } from '../page/dom.js';
+import { equationsIn, listed } from '../../host/formats/typed.js';
+import { byId, choicesOf, element, onClick, showText } from '../page/dom.js';
 import type { Link, LinkState } from '../page/link.js';
 import { showSliders } from '../page/sliders.js';
 import type { Fault } from '../worker/protocol.js';
-import { assignments, assignmentText, type Entries, entriesOf, type Key, KEYS, partsOf, slidersOf } from './entries.js';
-import { type Example, EXAMPLES, GROUPS } from './examples.js';
+import { Adapter } from './adapt.js';
+import { pairsIn, assignmentText, type Entries, entriesOf, type Key, KEYS, slidersOf } from './entries.js';
+import { type Example, BLANK_EXAMPLE, EXAMPLES, GROUPS, exampleNamed } from './examples.js';
 import { Typeset } from './typeset.js';
 
 const TYPING_PAUSE_MS = 400;
@@ -14,27 +16,56 @@ const field = (key: Key): HTMLInputElement | HTMLSelectElement => byId(key);
 
 /** The field that has this text as one of its parts, or failing that within one. */
 function keyHolding(entries: Entries, text: string): Key | undefined {
-  const whole = KEYS.find((key) => partsOf(entries[key], key === 'equation' ? '\n' : ';').includes(text));
+  const whole = KEYS.find((key) =>
+    (key === 'equation' ? equationsIn(entries[key]) : listed([entries[key]])).includes(text),
+  );
   return whole ?? KEYS.find((key) => key !== 'equation' && entries[key].includes(text));
+}
+
+/** Where one of the equations starts in the text of them all. */
+function offsetOf(equation: string, text: string): number {
+  let from = 0;
+  for (const each of equationsIn(text)) {
+    from = text.indexOf(each, from);
+    if (each === equation) break;
+    from += each.length;
+  }
+  return from;
+}
+
+/** Puts the message under the field in which the user is typing, or else the one at fault, and brings it into view. */
+function placeError(culprit: Key | undefined): void {
+  const typing = KEYS.find((key) => field(key) === document.activeElement);
+  const error = byId('solve-error');
+  const holder = field(typing ?? culprit ?? 'equation').closest('.settings label, .field')!;
+  holder.after(error);
+  // A slider must not move from under the finger.
+  if (!document.activeElement?.matches('[type=range]')) error.scrollIntoView({ block: 'nearest' });
 }
 
 export class Form {
   example = EXAMPLES[0];
   private readonly list = byId<HTMLSelectElement>('example');
   private readonly typeset = new Typeset();
+  private adapter = new Adapter(this.example);
+  /** Whether the equation has changed since the other fields were fitted to it. */
+  private isUnfitted = false;
   private typing?: ReturnType<typeof setTimeout>;
 
   constructor(private readonly onChange: () => void) {
     for (const [label, examples] of Object.entries(GROUPS))
       this.list.append(element('optgroup', { label }, ...examples.map(({ id, title }) => new Option(title, id))));
-    this.list.addEventListener('change', () => {
-      const example = EXAMPLES[this.list.selectedIndex];
-      const { backend, precision } = this.entries();
-      this.fill(example, { ...entriesOf(example), backend, precision });
-      this.submit();
+    this.list.append(new Option(BLANK_EXAMPLE.title, BLANK_EXAMPLE.id));
+    this.list.addEventListener('change', () => this.choose(exampleNamed(this.list.value)));
+    onClick('blank', () => {
+      this.choose(BLANK_EXAMPLE);
+      field('equation').focus();
     });
     for (const key of KEYS) {
       field(key).addEventListener('input', () => {
+        this.adapter.own.add(key);
+        this.isUnfitted ||= key === 'equation';
+        if (key === 'domain' || key === 'parameters') showText('proposal');
         this.reflect();
         clearTimeout(this.typing);
         this.typing = setTimeout(() => this.submit(), TYPING_PAUSE_MS);
@@ -52,7 +83,7 @@ export class Form {
   }
 
   open(link: Link): void {
-    const example = EXAMPLES.find(({ id }) => id === link.text('example')) ?? EXAMPLES[0];
+    const example = exampleNamed(link.text('example'));
     const entries = entriesOf(example);
     for (const key of KEYS) {
       const control = field(key);
@@ -70,6 +101,13 @@ export class Form {
 
   submit(): void {
     clearTimeout(this.typing);
+    if (this.isUnfitted) {
+      const { entries, notice } = this.adapter.adapt(this.entries());
+      for (const key of KEYS) if (field(key).value !== entries[key]) field(key).value = entries[key];
+      showText('proposal', notice);
+      this.isUnfitted = false;
+      this.reflect();
+    }
     this.onChange();
   }
 
@@ -80,19 +118,31 @@ export class Form {
     const key = culprit ?? (span && keyHolding(entries, span.text));
     for (const each of KEYS) field(each).setAttribute('aria-invalid', String(each === key));
     showText('solve-error', fault?.message);
-
+    if (fault) placeError(key);
     // The mirror lies behind the text area, and also gives it its height.
-    const lines = entries.equation.split('\n').flatMap((text) => {
-      if (!span || text.trim() !== span.text) return `${text} \n`;
-      const [start, end] = [span.start, Math.max(span.end, span.start + 1)].map((at) => at + text.indexOf(span.text));
-      return [text.slice(0, start), element('mark', {}, text.slice(start, end) || ' '), `${text.slice(end)} \n`];
-    });
-    field('equation').previousElementSibling!.replaceChildren(...lines);
+    const text = `${entries.equation} \n`;
+    const offset = span && key === 'equation' ? offsetOf(span.text, text) : undefined;
+    const [start, end] =
+      span && offset !== undefined ? [offset + span.start, offset + Math.max(span.end, span.start + 1)] : [];
+    const parts =
+      start === undefined
+        ? [text]
+        : [text.slice(0, start), element('mark', {}, text.slice(start, end)), text.slice(end)];
+    field('equation').previousElementSibling!.replaceChildren(...parts);
+  }
+
+  private choose(example: Example): void {
+    const { backend, precision } = this.entries();
+    this.fill(example, { ...entriesOf(example), backend, precision });
+    this.submit();
   }
 
   private fill(example: Example, entries: Entries): void {
     clearTimeout(this.typing);
     this.example = example;
+    this.adapter = new Adapter(example, entries);
+    this.isUnfitted = false;
+    showText('proposal');
     this.list.value = example.id;
     for (const key of KEYS) field(key).value = entries[key];
     this.reflect();
@@ -104,7 +154,7 @@ export class Form {
     showText('about', entries.equation === this.example.entries.equation ? this.example.about : '');
     this.typeset.show(entries);
     showSliders('solve-sliders', slidersOf(entries, this.example), (moved, value) => {
-      const pairs = assignments(field('parameters').value);
+      const pairs = pairsIn(field('parameters').value);
       field('parameters').value = assignmentText(pairs.map(([name, old]) => [name, name === moved ? value : old]));
       this.submit();
     });

@@ -9,7 +9,7 @@ import type { Panel } from '../page/tabs.js';
 import { Engine, JobError, messageOf } from '../worker/engine.js';
 import { EntryError, isKnownToBeSmall, taskOf } from './entries.js';
 import { Form } from './form.js';
-import type { Picture } from './jobs.js';
+import type { Picture } from './picture.js';
 import { Plots } from './plots.js';
 
 /** A solve that ends sooner after its preview never shows it, which would only flicker. */
@@ -85,7 +85,7 @@ export class SolvePanel implements Panel {
   private showResult(picture: Picture | undefined): void {
     clearTimeout(this.previewTimer);
     showFacts('report', factsOf(picture?.report));
-    showList('solve-warnings', picture?.report.warnings ?? []);
+    showList('solve-warnings', picture ? [...picture.report.warnings, ...picture.notes] : []);
     byId('comparison').textContent = '';
     this.exports.offer(picture && ((engine, type) => engine.run('solutionFile', { picture, type })));
     if (picture) this.plots.show(picture);
@@ -97,6 +97,12 @@ export class SolvePanel implements Panel {
     this.isSolved = false;
     showList('solve-warnings', []);
     byId('held').hidden = true;
+    if (this.form.entries().equation.trim() === '') {
+      this.engine.cancel();
+      this.showResult(undefined);
+      this.plots.show(undefined);
+      return this.showStatus('Type an equation');
+    }
     let partial: Picture | undefined;
     try {
       const job = this.engine.run('solve', taskOf(this.form.entries()), (news) => {

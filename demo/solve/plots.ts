@@ -8,16 +8,11 @@ import { drawCurves } from '../plot/curves.js';
 import { HeatMap } from '../plot/heat-map.js';
 import { dot, line, type Pen, type Point, Surface, trace } from '../plot/surface.js';
 import { aheadOfFront } from './front.js';
-import type { Picture } from './jobs.js';
+import { type Picture, partsOf } from './picture.js';
 
 const CURVE_MARGIN = 0.06;
 /** Presses of an arrow key from one edge to the other. */
 const KEY_STEPS = 40;
-
-function valuesOf({ grid, unknowns }: Picture, unknown: number): Float64Array {
-  const count = grid.values.length / unknowns.length;
-  return grid.values.subarray(unknown * count, (unknown + 1) * count);
-}
 
 function axesOf({ variables, grid }: Picture): Axis[] {
   return grid.axes.map((points, axis) => ({ name: variables[axis], range: [points[0], points[points.length - 1]] }));
@@ -65,7 +60,12 @@ export class Plots {
     this.front = undefined;
     this.map =
       picture?.variables.length === 2
-        ? new HeatMap(unknown.value, valuesOf(picture, unknown.selectedIndex), picture.grid.axes[0].length)
+        ? new HeatMap(
+            unknown.value,
+            partsOf(picture.drawn)[unknown.selectedIndex],
+            picture.grid.axes[0].length,
+            picture.ranges[unknown.selectedIndex],
+          )
         : undefined;
     unknown.hidden = !this.map || names.length === 1;
     byId('plots').className = this.map ? 'plane' : '';
@@ -99,8 +99,10 @@ export class Plots {
     const at = indices.reduce((offset, index, axis) => offset * axes[axis].length + index, 0);
     const place = indices.map((index, axis) => numeral(axes[axis][index], 7)).join(', ');
     const [sign, digits] = this.isPreview ? ['≈', 2] : ['=', 8];
+    const values = partsOf(picture.grid).map((part) => part[at]);
+    if (Number.isNaN(values[0])) return `(${place}) is outside the domain`;
     return picture.unknowns
-      .map((name, unknown) => `${name}(${place}) ${sign} ${numeral(valuesOf(picture, unknown)[at], digits)}`)
+      .map((name, unknown) => `${name}(${place}) ${sign} ${numeral(values[unknown], digits)}`)
       .join(',  ');
   }
 
@@ -115,18 +117,18 @@ export class Plots {
     if (!picture) return;
     const [across, up] = axesOf(picture);
     const indices = this.indices(picture);
-    const { unknowns, grid } = picture;
+    const { unknowns, grid, drawn } = picture;
     if (!map) {
       const curves = unknowns.map((name, unknown) => ({
         name: unknowns.length > 1 ? name : undefined,
-        x: grid.axes[0],
-        y: valuesOf(picture, unknown),
-        marks: indices,
+        x: drawn.axes[0],
+        y: partsOf(drawn)[unknown],
+        marks: [[grid.axes[0][indices[0]], partsOf(grid)[unknown][indices[0]]] as const],
       }));
       this.frame = drawCurves(
         pen,
         across,
-        { name: unknowns.join(', '), range: extent([grid.values], CURVE_MARGIN) },
+        { name: unknowns.join(', '), range: extent(picture.ranges, CURVE_MARGIN) },
         curves,
       );
       return;
@@ -140,7 +142,7 @@ export class Plots {
     const { picture, map } = this;
     if (!picture || !map) return;
     const { axes } = picture.grid;
-    const values = valuesOf(picture, this.unknown.selectedIndex);
+    const values = partsOf(picture.drawn)[this.unknown.selectedIndex];
     const indices = this.indices(picture);
     const y = axes[axis].map((_, k) => {
       const [i, j] = indices.with(axis, k);
@@ -148,7 +150,9 @@ export class Plots {
     });
     const place = indices.map((index, each) => numeral(axes[each][index], 4)).with(axis, picture.variables[axis]);
     const up = { name: `${this.unknown.value}(${place.join(', ')})`, range: extent([map.range], CURVE_MARGIN) };
-    drawCurves(pen, axesOf(picture)[axis], up, [{ x: axes[axis], y, marks: [indices[axis]] }]);
+    drawCurves(pen, axesOf(picture)[axis], up, [
+      { x: axes[axis], y, marks: [[axes[axis][indices[axis]], y[indices[axis]]]] },
+    ]);
   }
 }
 

@@ -1,7 +1,8 @@
 import katex from 'katex';
 import { toTex } from 'volterra-gpu/formats';
 import { byId, element } from '../page/dom.js';
-import { assignments, type Entries, partsOf } from './entries.js';
+import { equationsIn } from '../../host/formats/typed.js';
+import { pairsIn, type Entries } from './entries.js';
 
 /** A formula that is still too wide at this scale scrolls. */
 const SMALLEST_SCALE = 0.5;
@@ -18,9 +19,9 @@ export class Typeset {
 
   /** Text that does not parse leaves the last good formula, faded; the solve says what is wrong with it. */
   show({ equation, domain, parameters }: Entries): void {
-    const names = [domain, parameters].flatMap(assignments).map(([name]) => name);
+    const names = [domain, parameters].flatMap(pairsIn).map(([name]) => name);
     try {
-      const lines = partsOf(equation, '\n').map((text) => {
+      const lines = equationsIn(equation).map((text) => {
         const line = element('div');
         katex.render(`\\displaystyle ${toTex(text, names)}`, line, { strict: false });
         return line;

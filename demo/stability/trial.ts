@@ -30,6 +30,7 @@ export class TrialPlot {
       this.engine.cancel();
       return this.show(undefined, 'Click a point of the plane to run the method there.');
     }
+    this.showBusy(true);
     try {
       const trial = await this.engine.run('tryPoint', { method, z });
       if (trial) this.show(trial, verdict(trial));
@@ -38,7 +39,12 @@ export class TrialPlot {
     }
   }
 
+  private showBusy(isBusy: boolean): void {
+    this.surface.canvas.closest('.trial')!.setAttribute('aria-busy', String(isBusy));
+  }
+
   private show(trial: Trial | undefined, text: string): void {
+    this.showBusy(this.engine.isBusy);
     this.trial = trial;
     byId('trial-verdict').textContent = text;
     this.surface.canvas.hidden = !trial;
@@ -50,10 +56,12 @@ export class TrialPlot {
     const { z, re } = this.trial;
     const steps = [...re.keys()];
     const times = Array.from({ length: EXACT_SAMPLES + 1 }, (_, i) => (i * (re.length - 1)) / EXACT_SAMPLES);
-    const exact = times.map((t) => Math.exp(z[0] * t) * Math.cos(z[1] * t));
+    // Waves too short for the samples are drawn as the band that they fill.
+    const isBand = Math.abs(z[1]) * times[1] > 1;
+    const exact = times.map((t, i) => Math.exp(z[0] * t) * Math.cos(isBand ? Math.PI * i : z[1] * t));
     const range = extent(z[0] <= 0 ? [re, exact] : [re], 0.08);
     drawCurves(pen, { name: 'step', range: [0, re.length - 1] }, { name: 'Re y', range }, [
-      { name: 'method', x: steps, y: re, marks: steps },
+      { name: 'method', x: steps, y: re, marks: steps.map((step) => [step, re[step]]) },
       { name: 'exact', x: times, y: exact, isReference: true },
     ]);
   }

@@ -1,8 +1,9 @@
 // The jobs that make files to download.
 
 import { type PlaneWindow, stability, type StabilityRegion } from 'volterra-gpu';
-import { type Figure, figurePng, figureSvg, solutionCsv, solutionFigure, stabilityFigure } from 'volterra-gpu/formats';
-import type { Picture } from '../solve/jobs.js';
+import { type Figure, figurePng, figureSvg, solutionCsv, stabilityFigure } from 'volterra-gpu/formats';
+import { gridFigure } from '../../host/formats/solution-figure.js';
+import type { Picture } from '../solve/picture.js';
 
 export type FileType = 'png' | 'svg' | 'csv';
 
@@ -14,8 +15,10 @@ function figureFile(figure: Figure, type: 'png' | 'svg'): Blob {
 }
 
 export async function solutionFile({ picture, type }: { picture: Picture; type: FileType }): Promise<Blob> {
-  if (type === 'csv') return new Blob([...solutionCsv(picture)], { type: 'text/csv' });
-  return figureFile(solutionFigure(picture, picture.equation), type);
+  const { equation, partial, table, drawn, notes } = picture;
+  if (type !== 'csv') return figureFile(gridFigure({ ...picture, grid: drawn }, equation, picture, notes), type);
+  const unknowns = partial ? picture.unknowns.map((name) => `${name} (partial)`) : picture.unknowns;
+  return new Blob([...solutionCsv({ ...picture, unknowns, grid: table })], { type: 'text/csv' });
 }
 
 function boundaryCsv({ boundary }: StabilityRegion): Blob {

@@ -3,9 +3,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Link } from '../../demo/page/link.js';
-import { assignments, entriesOf, EntryError, isKnownToBeSmall, KEYS, taskOf } from '../../demo/solve/entries.js';
-import { EXAMPLES, isLarge } from '../../demo/solve/examples.js';
+import { Adapter } from '../../demo/solve/adapt.js';
+import { EntryError, KEYS, entriesOf, isKnownToBeSmall, pairsIn, taskOf } from '../../demo/solve/entries.js';
+import { BLANK_EXAMPLE, EXAMPLES, exampleNamed, isLarge } from '../../demo/solve/examples.js';
 import { aheadOfFront } from '../../demo/solve/front.js';
+import { pictureOf } from '../../demo/solve/picture.js';
 import { FAMILIES } from '../../demo/stability/families.js';
 import { solve, stability } from '../../host/node.js';
 
@@ -60,7 +62,7 @@ test('any text in a field gives a task, or an error that names that field', () =
 });
 
 test('a comma inside a value does not split it, and overlong text does not pass for whole', () => {
-  expect(assignments('a = max(1, 2), b = 3,')).toEqual([
+  expect(pairsIn('a = max(1, 2), b = 3,')).toEqual([
     ['a', 'max(1, 2)'],
     ['b', '3'],
   ]);
@@ -78,4 +80,72 @@ test('the area ahead of the front is the share of cells still to do, and the fro
     expect(upper).toBeCloseTo(lower, 8);
   });
   fc.assert(property, { seed });
+});
+
+test('fields are read as the command line reads them', () => {
+  const read = (changes) => taskOf({ ...entriesOf(exampleNamed('resonance')), ...changes });
+  expect(read({ tol: '10^-6', steps: '64x32' }).options).toMatchObject({
+    tol: expect.closeTo(1e-6, 20),
+    steps: [64, 32],
+  });
+  expect(() => read({ domain: 't=0...5' })).toThrow(/FROM\.\.TO/);
+});
+
+test.each([
+  ['y(t) = a - int(k*y(s), s, 2, t)', 't = 2..3', 'a = 1, k = 1'],
+  [
+    String.raw`\phi(x) = \sin\omega x + \lambda\int_0^x e^{-a(x-s)}\phi(s)\,ds`,
+    'x = 0..1',
+    'omega = 1, lambda = 1, a = 1',
+  ],
+  ['x*y = int(int(u(z,s), z, 0, x), s, 0, y)', 'x = 0..1, y = 0..1', ''],
+  ['R(t,s) = c + int(R(r,s), r, s, t)', 't = 0..1, s = 0..t', 'c = 1'],
+  ['7 - y = int(f(r), r, y, 7)', 'y = 0..7', ''],
+  ["y' = i*k_1*y", 't = 0..1', 'k_1 = 1'],
+  ['u_xt = m*sin(u)', 'x = 0..1, t = 0..1', 'm = 1'],
+  ['y(t) = ts + int(y(s), s, t - tau, t)', 't = 0..1', 'tau = 1'],
+])('a blank start with %s proposes %s and %j', (equation, domain, parameters) => {
+  const { entries } = new Adapter(BLANK_EXAMPLE).adapt({ ...entriesOf(BLANK_EXAMPLE), equation });
+  expect(entries).toMatchObject({ domain, parameters });
+});
+
+test.each(EXAMPLES)('the example $id is left as it is after a slip is undone', (example) => {
+  const adapter = new Adapter(example);
+  const entries = entriesOf(example);
+  const slipped = adapter.adapt({ ...entries, equation: 'q(v) = p' }).entries;
+  const { entries: restored, notice } = adapter.adapt({ ...slipped, equation: entries.equation });
+  const sorted = (all) => ({
+    ...all,
+    parameters: pairsIn(all.parameters).toSorted(),
+    domain: pairsIn(all.domain).toSorted(),
+  });
+  expect([sorted(restored), notice]).toEqual([sorted(entries), '']);
+});
+
+test('an edit keeps what still applies, and the user’s own fields stay', () => {
+  const example = exampleNamed('delay');
+  const entries = entriesOf(example);
+  const adapter = new Adapter(example);
+  expect(adapter.adapt({ ...entries, equation: `${entries.equation} - h` }).entries).toMatchObject({
+    initial: '0.2',
+    domain: 't = 0..40',
+    parameters: 'r = 2.2, τ = 2, h = 1',
+  });
+  adapter.own.add('exact');
+  const other = adapter.adapt({ ...entries, equation: 'y(t) = 1 + int(y(s), s, 0, t)', exact: 'exp(t)' });
+  expect(other.entries).toMatchObject({ initial: '', history: '', parameters: '', exact: 'exp(t)' });
+  expect(other.notice).toBe('Dropped the example’s initial values, history.');
+});
+
+test('waves that vanish at every even point are drawn and exported', async () => {
+  const problem = { equation: 'y(t) = sin(2*pi*50*t) - int(y(s), s, 0, t)', domain: { t: [0, 48] } };
+  const { drawn, table } = pictureOf(
+    await solve(problem, { method: 'collocation(m=5)', steps: 6000, estimate: false }),
+    problem,
+  );
+  for (const { values } of [drawn, table]) {
+    const peaks = values.filter((value, i) => value > 0.95 && !(values[i - 1] > 0.95));
+    expect(peaks).toHaveLength(2400);
+  }
+  expect(drawn.values.length).toBeLessThan(8000);
 });

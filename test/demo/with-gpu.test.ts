@@ -101,7 +101,11 @@ describe('stability', () => {
 });
 
 test('the benchmark compares the backends, and its table names a software adapter', async () => {
-  const page = await open({ tab: 'benchmark', grids: 'small' }, { permissions: ['clipboard-read', 'clipboard-write'] });
+  const page = await open(
+    { tab: 'benchmark', ...(!swiftShaderRunsHere && { grids: 'small' }) },
+    { permissions: ['clipboard-read', 'clipboard-write'] },
+  );
+  expect(await page.inputValue('#grids')).toBe('small');
   await page.click('#measure');
   await textOf(page, '#benchmark-status').toBe('Done');
   await page.click('#copy');
@@ -113,7 +117,7 @@ test('the benchmark compares the backends, and its table names a software adapte
     .map((line) => line.slice(2, -2).split(' | '));
   if (swiftShaderRunsHere)
     expect([head[3], head[6]]).toEqual(['GPU, double (software adapter)', 'GPU, single (software adapter)']);
-  expect(rows).toHaveLength(4);
+  expect(rows).toHaveLength(5);
   for (const row of rows) {
     for (const time of [row[2], row[3], row[6]]) expect(time).toMatch(/^[\d.]+ m?s$/);
     expect(numbersIn(row[5])[0]).toBeLessThan(1e-10);

@@ -98,8 +98,20 @@ describe('solving', () => {
     ]);
 
     await page.fill('#domain', 't = 0 to 1');
-    await textOf(page, '#solve-error').toContain('Write the domain as');
+    await textOf(page, '#solve-error').toContain('The domain needs a range');
     expect(await page.getAttribute('#domain', 'aria-invalid')).toBe('true');
+  });
+
+  test('an equation typed over an example solves, and its link is copied', async () => {
+    const page = await open({ example: 'soliton' }, { permissions: ['clipboard-read', 'clipboard-write'] });
+    await page.fill('#equation', String.raw`y(p) = 1 - c\int_0^p y(s)\,ds`);
+    await eventually(() => readout(page)).toEqual([0.75, expect.closeTo(Math.exp(-0.75), 7)]);
+    expect(await page.textContent('#proposal')).toMatch(/p = 0\.\.1, c = 1\. Dropped the example’s exact solution/);
+    await page.click('#copy-link');
+    await textOf(page, '#copy-link').toBe('Copied');
+    expect(await page.evaluate(() => navigator.clipboard.readText())).toContain('parameters=c+%3D+1');
+    await page.click('#blank');
+    expect(await Promise.all(['#equation', '#domain'].map((id) => page.inputValue(id)))).toEqual(['', '']);
   });
 
   test('the exports hold the solution', async () => {
@@ -194,6 +206,15 @@ test('on a dark phone, every panel fits the width and is dark', async () => {
   await solved(page);
   expect(Math.max(...(await pixels(page, '#solution')).at(2, 2))).toBeLessThan(50);
   await eventually(() => page.$eval('#typeset', (box) => box.scrollWidth - box.clientWidth)).toBe(0);
+  const isOnScreen = (selector) =>
+    page.$eval(selector, (element) => {
+      const { top, bottom } = element.getBoundingClientRect();
+      return top >= 0 && bottom > top && bottom <= innerHeight + 1;
+    });
+  expect(await isOnScreen('#solution')).toBe(true);
+  await page.fill('#tol', 'small');
+  await textOf(page, '#solve-error').toContain('must be a number');
+  expect(await isOnScreen('#solve-error')).toBe(true);
   for (const name of ['solve', 'benchmark', 'stability']) {
     await page.tap(`#${name}-tab`);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
