@@ -18,10 +18,17 @@ const UNROLLED_SIZE = 160;
 const CHEAP_OPERATORS: ReadonlySet<string> = new Set(['add', 'sub', 'mul', 'div', 'neg', 'abs', 'min', 'max', 'sqrt']);
 const ELEMENTARY_SIZE = 30;
 
+function repeatsOf(statement: Statement): number {
+  if (statement.kind === 'when') return 1;
+  return statement.kind === 'loop' && typeof statement.from === 'number' && typeof statement.to === 'number'
+    ? statement.to - statement.from
+    : Infinity;
+}
+
 function sizeOf(block: Block): number {
   let size = 0;
   for (const statement of block) {
-    if ('body' in statement) size += statement.kind === 'when' ? sizeOf(statement.body) : Infinity;
+    if ('body' in statement) size += repeatsOf(statement) * sizeOf(statement.body);
     else if (statement.kind !== 'let' || statement.operation.op !== 'real') size++;
     else size += CHEAP_OPERATORS.has(statement.operation.operator) ? 1 : ELEMENTARY_SIZE;
   }

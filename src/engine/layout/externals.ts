@@ -32,7 +32,8 @@ export interface ExternalData {
 function packKnots(heap: Heap, knots: Float64Array): KnotData {
   const pieces = knots.length - 1;
   const width = (knots[pieces] - knots[0]) / pieces;
-  const even = knots.every((knot, i) => Math.abs(knot - knots[0] - i * width) < 0.01 * width);
+  let even = true;
+  for (let i = 1; even && i < pieces; i++) even = Math.abs(knots[i] - knots[0] - i * width) < 0.01 * width;
   return {
     knots: heap.reals(knots),
     pieces: heap.setting(pieces),

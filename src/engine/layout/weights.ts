@@ -51,15 +51,23 @@ function writeStep(
   }
 }
 
-function weightsOf({ tables, axis, pointwise }: QuadratureGeometry, starts: Int32Array, rate: number): Float64Array {
+function weightsOf(
+  { tables, axis, pointwise, stretches }: QuadratureGeometry,
+  starts: Int32Array,
+  rate: number,
+): Float64Array {
   const { rules, origins, units } = axis.plan;
   const weights = new Float64Array(starts[axis.steps]);
-  for (let step = 0; step < axis.steps; step++) {
-    const unit = units[step];
-    if (step > 0 && tables[step] === tables[step - 1] && rules[step] === rules[step - 1] && unit === units[step - 1])
-      for (let at = starts[step], from = starts[step - 1]; from < starts[step];) weights[at++] = weights[from++];
-    else writeStep(weights, starts[step], tables[step], rules[step], pointwise ? 1 : unit, rate * unit);
-  }
+  stretches.each((first, last) => {
+    for (let from = first, to = first + 1; from < last; from = to++) {
+      const unit = units[from];
+      while (to < last && units[to] === unit) to++;
+      writeStep(weights, starts[from], tables[from], rules[from], pointwise ? 1 : unit, rate * unit);
+      // Equal steps get copies, twice as many each time.
+      for (let done = 1; done < to - from; done *= 2)
+        weights.copyWithin(starts[from + done], starts[from], starts[from + Math.min(done, to - from - done)]);
+    }
+  });
   if (rate === 0) return weights;
   const centres = centresOf(axis.plan, rate);
   for (let step = 0; step < axis.steps; step++) {

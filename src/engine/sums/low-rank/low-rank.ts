@@ -14,6 +14,10 @@ import {
 } from './routines.js';
 import { findSkeleton } from './skeleton.js';
 
+/** The search for a skeleton may fail, and the sums after it beat the direct one by far. So it gets this share of the direct sum's work, or about a tenth of a second. */
+const SEARCH_SHARE = 1 / 300;
+const LEAST_SEARCH = 1e8;
+
 function routinesFor(spec: ProgramSpec, part: PartData, data: LowRankData): HistoryRoutines {
   return {
     tables: [basisRoutine(data)],
@@ -33,7 +37,10 @@ export const lowRankSum: SumMethod = {
     const tries = sampler!.kernel.roles & Role.sourceValue ? 2 : 1;
     if (rejected >= tries || hasMovingStart(part)) return undefined;
     const [points, own, cost] = [pointCount(part), overBothAxes(part, ownPairs), costOf([part.kernel])];
-    const skeleton = findSkeleton(sampler!, discrete.axes, accuracy, direct.evaluations / (4 * points));
+    const skeleton = findSkeleton(sampler!, discrete.axes, accuracy, {
+      mostRank: direct.evaluations / (4 * points),
+      mostWork: Math.max(LEAST_SEARCH, SEARCH_SHARE * direct.work),
+    });
     if (!skeleton) return undefined;
     const { rank, channels, degrees } = skeleton;
     const work = points * channels * (cost + 2 * degrees[1] + 10) + 4 * own * cost;

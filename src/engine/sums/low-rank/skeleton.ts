@@ -105,12 +105,12 @@ function degreesOf(
   );
 }
 
-/** Nothing if the kernel is not smooth over all targets and sources, or needs a rank above `mostRank`. */
+/** Nothing if the kernel is not smooth over all targets and sources, or needs a rank above `mostRank`, or its elimination more than `mostWork` operations. */
 export function findSkeleton(
   sampler: KernelSampler,
   axes: Pair<AxisGeometry>,
   accuracy: number,
-  mostRank: number,
+  { mostRank, mostWork }: { mostRank: number; mostWork: number },
 ): Skeleton | undefined {
   const planar = axes.every(({ target }) => sampler.kernel.roles & target.roles);
   const pointwise = planar ? Math.min(AVERAGING * accuracy, 1e-6) : accuracy;
@@ -142,7 +142,7 @@ export function findSkeleton(
     const batch = [...extra, ...Array.from({ length: BATCH }, () => sampler.anywhere())].map(scaledColumn);
     if (!batch.every((column) => column !== undefined)) return undefined;
     const added = absorb(basis, batch, pointwise);
-    if (basis.vectors.length > Math.min(mostRank, MOST_RANK)) return undefined;
+    if (basis.vectors.length > Math.min(mostRank, MOST_RANK, Math.sqrt(mostWork / size))) return undefined;
     if (added <= 2) break;
   }
 
