@@ -1,7 +1,7 @@
 // Product weights for a kernel's rough factor, over distances from one end of its range.
 
 import { SolveError } from '../errors.js';
-import type { Expr } from '../expression/expr.js';
+import { type Expr, callsHost } from '../expression/expr.js';
 import { type End, RoughFactor } from '../model/integrals/rough-factor.js';
 import type { Integrand } from '../numerics/panels.js';
 import { type Masses, gradedPanels, ruleOf } from '../numerics/product-rule.js';
@@ -17,8 +17,13 @@ export class EndRules {
   private readonly shared = new Map<string, Masses>();
   private last?: { readonly target: number; readonly weight: Integrand };
 
-  constructor(factor: Expr, axis: number, end: End, length: number) {
+  /** For a caller's function, whose noise no panels remove: the size of the whole integral, against which errors count. */
+  private readonly beside: number;
+
+  /** `reach` is the length of the range. */
+  constructor(factor: Expr, axis: number, end: End, length: number, reach: number) {
     this.factor = new RoughFactor(factor, axis, end, length);
+    this.beside = callsHost(factor) ? gradedPanels(this.factor.at(length), 0, reach / 4).magnitude || 0 : 0;
   }
 
   get isConvolution(): boolean {
@@ -33,7 +38,7 @@ export class EndRules {
 
   private masses(weight: Integrand, from: number, to: number, count: number): readonly Masses[] {
     if (from > 0 || !this.isConvolution) {
-      const { panels, error } = gradedPanels(weight, from, to);
+      const { panels, error } = gradedPanels(weight, from, to, this.beside);
       if (error === Infinity)
         throw new SolveError(
           'divergent',
@@ -44,10 +49,10 @@ export class EndRules {
     const whole = 2 ** Math.floor(Math.log2(to));
     const key = `${whole} ${count}`;
     if (!this.shared.has(key)) {
-      const { points, weights } = ruleOf(gradedPanels(weight, 0, whole).panels, 0, whole, count);
+      const { points, weights } = ruleOf(gradedPanels(weight, 0, whole, this.beside).panels, 0, whole, count);
       this.shared.set(key, { points, terms: weights });
     }
-    return [this.shared.get(key)!, ...(to > whole ? gradedPanels(weight, whole, to).panels : [])];
+    return [this.shared.get(key)!, ...(to > whole ? gradedPanels(weight, whole, to, this.beside).panels : [])];
   }
 
   /** The weights, on `count` Gauss points and as shares of the width, for the distances from `gap` to `gap + width`. */

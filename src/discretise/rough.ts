@@ -1,8 +1,9 @@
 // The quadrature of a rough range. Sources near its ends get product weights that hold the rough factor, which the host
 // integrates on graded panels. The others are far enough for Gauss points on the whole kernel, and so for any fast sum.
 
-import { power, product } from '../expression/build.js';
+import { ONE, power, product } from '../expression/build.js';
 import { type Expr, factorsOf } from '../expression/expr.js';
+import { withoutCancellation } from '../expression/near-point.js';
 import { endsOf, splitRough } from '../model/integrals/rough-factor.js';
 import { GAP, type IntervalRange, type Range, SOURCE, TARGET } from '../model/model.js';
 import { ruleOf } from '../numerics/product-rule.js';
@@ -77,7 +78,9 @@ class RoughRange {
   ) {
     this.length = endOf(plan, plan.rules.length - 1);
     this.separation = range.lag === 0 && range.memory === Infinity ? separationFor(plan, range.power) : FROM_DELAY;
-    this.ends = endsOf(range).map((end) => new EndRules(held.factor, held.axis, end, this.length));
+    this.ends = endsOf(range).map(
+      (end) => new EndRules(held.factor, held.axis, end, this.length, Math.min(range.memory, this.length) - range.lag),
+    );
     this.frontier = farFrontiers(plan, range.lag, this.separation.gap);
     if (range.memory < Infinity) this.firstCounted = this.firstFarFromMemory();
   }
@@ -185,7 +188,7 @@ class RoughRange {
       return [first, Math.max(first, Math.min(to, endOf(plan, step) - lag))];
     };
     const tables = yield* sharedTables(plan, landmarks, build, this.ends[0].isConvolution ? 'equal' : 'none');
-    return { tables, holds: this.held.factor };
+    return { tables, replaces: [this.held.factor, ONE] };
   }
 
   private *far(): Work<AxisQuadrature> {
@@ -197,7 +200,13 @@ class RoughRange {
         finished: { from: frontier[step], to: frontier[step + 1] },
         safe: [],
       });
-    return { tables: yield* sharedTables(plan, (step) => [frontier[step], frontier[step + 1]], build), firstCounted };
+    const { factor, axis } = this.held;
+    return {
+      tables: yield* sharedTables(plan, (step) => [frontier[step], frontier[step + 1]], build),
+      firstCounted,
+      // On a graded mesh even far sources may lie within rounding of the target.
+      replaces: [factor, withoutCancellation(factor, { variable: SOURCE[axis], point: TARGET[axis] })],
+    };
   }
 
   *quadratures(): Work<AxisQuadrature[]> {

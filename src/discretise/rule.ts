@@ -78,8 +78,8 @@ export interface AxisQuadrature {
   readonly firstCounted?: Int32Array;
   /** Whether the weights are plain numbers, not multiples of the step's unit, as for the value at a single point. */
   readonly pointwise?: boolean;
-  /** A factor of the kernel that the weights hold, so that only the rest of it is evaluated. */
-  readonly holds?: Expr;
+  /** A factor of the kernel, and what is evaluated in its place: 1 if the weights hold it. */
+  readonly replaces?: readonly [factor: Expr, by: Expr];
 }
 
 export interface LayoutOptions {

@@ -19,8 +19,8 @@ import {
 } from './build.js';
 import { derivative } from './derivative.js';
 import { Evaluator } from './evaluate.js';
-import { type Expr, isNumber, nodesOf, termsOf } from './expr.js';
-import { vanishesAt } from './zeros.js';
+import { type Expr, contains, isNumber, nodesOf, termsOf } from './expr.js';
+import { type Zero, exactQuotient, vanishesAt } from './zeros.js';
 
 const DISTANCE = symbol('%d');
 const ARGUMENT = symbol('%a');
@@ -33,6 +33,8 @@ const CANCELLING = 1e-3;
 /** How a part behaves at the point. */
 const State = { plain: 'p', small: 's', zero: 'z' } as const;
 
+const mayVanish = (node: Expr): boolean =>
+  node.kind === 'sum' || (node.kind === 'call' && WITH_ZEROS.includes(node.name));
 const size = (expr: Expr): Expr => call('abs', expr);
 
 /** acos has a branch point at 1, which this form shows as a zero. */
@@ -107,9 +109,32 @@ class Forms {
     );
     const slopes = gauss(2).points.map((share) => substitute(slope, [[ARGUMENT, add(from, multiply(share, by))]]));
     const mean = multiply(0.5, sum(slopes), by);
-    const rounding = multiply(ROUNDING, add(size(before), size(after), size(multiply(from, slopes[0]))));
+    const rounding = multiply(
+      ROUNDING,
+      add(size(before), size(after), multiply(sum(termsOf(from).map(size)), size(slopes[0]))),
+    );
     return call('select', subtract(rounding, size(subtract(direct, mean))), mean, direct);
   }
+}
+
+/** The same expression in the same variables, in which what vanishes at the zero by its form does not cancel near it. */
+export function withoutCancellation(expr: Expr, zero: Zero): Expr {
+  const { variable, point } = zero;
+  const gap = subtract(point, variable);
+  const forms = new Forms(
+    (node) => contains(node, variable),
+    point,
+    -1,
+    () => State.plain,
+  );
+  return rewriter((node) => {
+    if (!mayVanish(node) || node.key === gap.key || !vanishesAt(node, zero)) return undefined;
+    const quotient = exactQuotient(node, zero);
+    if (quotient) return multiply(gap, quotient);
+    // Where the argument has no offset, as in sin(t - s), the function keeps its digits by itself.
+    if (node.kind === 'call' && vanishesAt(node.args[0], zero)) return undefined;
+    return substitute(forms.change(node), [[DISTANCE, gap]]);
+  })(withPlainBranches(expr));
 }
 
 export interface Approach {
@@ -147,10 +172,7 @@ export class NearPoint {
     const nodes = nodesOf([this.expr]);
     for (const { key, args } of nodes)
       if (key === variable.key || args.some((arg) => this.varying.has(arg.key))) this.varying.add(key);
-    this.parts = nodes.filter(
-      (node) =>
-        this.varying.has(node.key) && (node.kind === 'sum' || (node.kind === 'call' && WITH_ZEROS.includes(node.name))),
-    );
+    this.parts = nodes.filter((node) => this.varying.has(node.key) && mayVanish(node));
   }
 
   private readonly varies = ({ key }: Expr): boolean => this.varying.has(key);
@@ -187,17 +209,18 @@ export class NearPoint {
 
   /** The expression by distance, for these values of the inputs. */
   along(args: readonly number[]): Integrand {
-    let variant = this.variant(State.plain.repeat(this.parts.length));
+    let states = State.plain.repeat(this.parts.length);
     // An inner zero must be exact before an outer one shows, as in 1 - exp(-sqrt(3s - 1)).
-    for (let round = 0, before: Variant | undefined; variant !== before && round < this.parts.length; round++) {
-      const probed = (before = variant).probe.over(1, args);
-      const states = this.parts.map((_, i) => {
+    for (let round = 0, before = ''; states !== before && round < this.parts.length; round++) {
+      const probed = this.variant((before = states)).probe.over(1, args);
+      const stateOf = (i: number): string => {
         const [value, scale] = [Math.abs(probed[2 * i][0]), probed[2 * i + 1][0]];
-        if (!(scale < Infinity && value <= CANCELLING * scale)) return State.plain;
-        return value <= ROUNDING * scale ? State.zero : State.small;
-      });
-      variant = this.variant(states.join(''));
+        if (before[i] === State.zero || (value <= ROUNDING * scale && scale < Infinity)) return State.zero;
+        return value <= CANCELLING * scale && scale < Infinity ? State.small : State.plain;
+      };
+      states = this.parts.map((_, i) => stateOf(i)).join('');
     }
+    const variant = this.variant(states);
     const { finish = (expr) => expr } = this.approach;
     const values = (variant.values ??= new Evaluator(
       [finish(variant.forms.near(this.expr))],

@@ -1,7 +1,19 @@
 // Integrals without the unknown, as functions that the host evaluates by quadrature.
 
 import { InputError } from '../errors.js';
-import { ZERO, external, multiply, number, product, substitute, subtract, sum, symbol } from '../expression/build.js';
+import {
+  ZERO,
+  external,
+  integerPower,
+  multiply,
+  number,
+  product,
+  rewriter,
+  substitute,
+  subtract,
+  sum,
+  symbol,
+} from '../expression/build.js';
 import { derivative } from '../expression/derivative.js';
 import { Evaluator } from '../expression/evaluate.js';
 import {
@@ -11,10 +23,12 @@ import {
   contains,
   factorsOf,
   hasFiniteNumbers,
+  isConstant,
   isNumber,
   nodesOf,
 } from '../expression/expr.js';
 import type { Interval } from '../expression/interval.js';
+import { isLinearIn } from '../expression/kinks.js';
 import { jumpArguments, rootsUnder } from '../expression/switches.js';
 import { ChebyshevCache, type Stretches, betweenJoints, octaves, refined } from '../numerics/chebyshev-cache.js';
 import { Landmarks } from './landmarks.js';
@@ -22,6 +36,20 @@ import { type Definition, KnownQuadrature, isInfinite } from './quadrature.js';
 
 /** The moving limit of an antiderivative. */
 const LIMIT = symbol('%limit');
+
+/**
+ * An integrand at a limit, for the searches for kinks and peaks. A branch point that moves may lie all along that limit,
+ * where no bound holds, so only its argument is kept.
+ */
+export function atLimit(integrand: Expr, variable: Expr, limit: Expr): Expr {
+  const moves = (root: Expr): boolean => contains(root, variable) && !isConstant(substitute(root, [[variable, 1]]));
+  const bounded = rewriter((node, rewrite) => {
+    const isBranch = (root: Expr): boolean =>
+      moves(root) && (integerPower(node)[1] === 1 || isLinearIn(root, variable));
+    return rootsUnder(node).some(isBranch) ? rewrite(node.args[0]) : undefined;
+  })(integrand);
+  return substitute(bounded, [[variable, limit]]);
+}
 
 class KnownIntegral implements ExternalFunction {
   readonly name: string;
@@ -47,15 +75,10 @@ class KnownIntegral implements ExternalFunction {
     this.isOfOneCoordinate = coordinates.length === 1;
     const hidden = exposedIn(integrand);
     this.quadrature = new KnownQuadrature(definition, this.inputs, hidden);
-    // A root of both variables may vanish all along a limit, where no bound holds.
-    const isMixed = (root: Expr): boolean =>
-      contains(root, variable) && coordinates.some((each) => contains(root, each));
-    const shown = [integrand, ...hidden]
-      .flatMap(factorsOf)
-      .filter((factor) => !nodesOf([factor]).flatMap(rootsUnder).some(isMixed));
+
     this.exposed = [from, to]
       .filter((limit) => !isInfinite(limit))
-      .flatMap((limit) => shown.map((expr) => substitute(expr, [[variable, limit]])))
+      .flatMap((limit) => [integrand, ...hidden].map((expr) => atLimit(expr, variable, limit)))
       .filter((expr) => nodesOf([expr]).every(hasFiniteNumbers));
   }
 

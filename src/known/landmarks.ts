@@ -1,22 +1,19 @@
 // The places along one variable that a quadrature or an interpolant must not step over: kinks, poles, narrow humps.
 
-import { substitute } from '../expression/build.js';
+import { ZERO, substitute } from '../expression/build.js';
 import { derivative } from '../expression/derivative.js';
 import { Evaluator } from '../expression/evaluate.js';
-import { type Expr, callsHost, contains, isConstant, nodesOf } from '../expression/expr.js';
+import { type Expr, callsHost, contains, isConstant, isNumber, nodesOf } from '../expression/expr.js';
 import { Enclosure, type Interval } from '../expression/interval.js';
 import { isLinearIn, kinksOf } from '../expression/kinks.js';
-import { rootsUnder, typedSwitchOf } from '../expression/switches.js';
+import { isSwitch, rootsUnder, typedSwitchOf } from '../expression/switches.js';
 import { widthOf } from '../features/bisection.js';
 import { type Hazard, hazardsOf } from '../features/hazards.js';
 import { findFeatures } from '../features/search.js';
 import { findZeros } from '../features/zeros.js';
 
-/** An exponential of a linear argument peaks at an end of the range, where graded panels see this many e-folds. */
-const E_FOLDS_AT_END = 1e5;
-
-/** The share of a range that is not searched next to a pole. The graded panels there hold a hundred samples. */
-const BESIDE_POLE = 2 ** -16;
+/** The share of a range at each end in which the graded panels have twenty samples or more, so that it needs no search. */
+const SLIVER = 2 ** -16;
 
 export interface Marks {
   /** Kinks, jumps, knots of data and the ends of narrow humps, in any order. Some may lie outside the range. */
@@ -33,7 +30,16 @@ interface Searched extends Omit<Marks, 'tame'> {
   readonly range: Interval;
 }
 
-const isExponential = (node: Expr): boolean => node.kind === 'call' && node.name === 'exp';
+interface Watched extends Hazard {
+  /** Of the argument; 0 unless the node `peaksAtEnds`. */
+  readonly slope: Expr;
+}
+
+/** Whether the node is largest at an end of any range over which its argument is monotonic. */
+const peaksAtEnds = ({ node, argument }: Hazard): boolean =>
+  (node.kind === 'power' || (node.kind === 'call' && node.name === 'exp')) &&
+  !callsHost(argument) &&
+  !nodesOf([argument]).some(isSwitch);
 
 export class Landmarks {
   /** Switches and data whose argument is linear: `line` gives that and its slope. */
@@ -43,7 +49,7 @@ export class Landmarks {
   /** What lies under roots, quotients and logarithms. */
   private readonly roots: { readonly root: Expr; readonly line?: Evaluator }[];
   private readonly nodes: Expr[];
-  private watching?: { readonly parameters: string; readonly hazards: readonly Hazard[]; readonly bounds: Enclosure };
+  private watching?: { readonly parameters: string; readonly hazards: readonly Watched[]; readonly bounds: Enclosure };
   /** The last search, which serves again if the inputs are the same and the range lies within it. */
   private searched?: Searched;
   private readonly isUsed: readonly boolean[];
@@ -85,7 +91,7 @@ export class Landmarks {
     return node.kind === 'power' && !isConstant(exponent) && !contains(exponent, this.variable) && this.isLinear(base);
   }
 
-  private watch(args: readonly number[]): { hazards: readonly Hazard[]; bounds: Enclosure } {
+  private watch(args: readonly number[]): { hazards: readonly Watched[]; bounds: Enclosure } {
     const named = this.inputs.flatMap((input, i) =>
       input.kind === 'symbol' && isConstant(input) ? [[input.name, args[i]] as const] : [],
     );
@@ -94,11 +100,12 @@ export class Landmarks {
       const hazards = this.nodes
         .flatMap((node) => hazardsOf(node, new Map(named), Number.EPSILON))
         .filter((hazard) => !this.isKnownOutright(hazard));
+      const slopes = hazards.map((hazard) => (peaksAtEnds(hazard) ? derivative(hazard.argument, this.variable) : ZERO));
       const bounds = new Enclosure(
-        [...this.exprs, ...hazards.map(({ argument }) => argument)],
+        [...this.exprs, ...slopes, ...hazards.map(({ argument }) => argument)],
         [this.variable, ...this.inputs],
       );
-      this.watching = { parameters, hazards, bounds };
+      this.watching = { parameters, hazards: hazards.map((hazard, i) => ({ ...hazard, slope: slopes[i] })), bounds };
     }
     return this.watching;
   }
@@ -141,14 +148,22 @@ export class Landmarks {
     const { lo, hi, partial } = bounds.over([range, ...points]);
     const rangeOf = (expr: Expr): Interval => [lo[bounds.indexOf(expr)], hi[bounds.indexOf(expr)]];
     const wild = hazards.filter(({ argument, isTame }) => !isTame(rangeOf(argument)));
-    const isSeen = ({ node, argument }: Hazard): boolean =>
-      isExponential(node) && this.isLinear(argument) && widthOf(rangeOf(argument)) <= E_FOLDS_AT_END;
     const isFlat = this.exprs.every((expr) => widthOf(rangeOf(expr)) === 0 && !partial[bounds.indexOf(expr)]);
-    if (isFlat || wild.every(isSeen)) return { cuts: [], tame: wild.length === 0, unfinished: false };
-    // Towards a pole at an end a search would halve a hundred times, where graded panels do as well.
+    if (isFlat || wild.length === 0) return { cuts: [], tame: wild.length === 0, unfinished: false };
+    const isMonotonic = ({ slope }: Watched): boolean =>
+      !isNumber(slope, 0) && (rangeOf(slope)[0] >= 0 || rangeOf(slope)[1] <= 0);
+    // Graded panels close in on a pole at an end, and see an exponential that is tame over the sliver at its peak.
+    const slivers = wild.every(isMonotonic) && wild.map(({ slope }) => Number(rangeOf(slope)[1] > 0));
+    const trimmed = range.map((end, i) => end + (1 - 2 * i) * SLIVER * widthOf(range));
+    const isSeen = ({ node, argument, isTame }: Watched, end: number): boolean => {
+      bounds.over([end === 0 ? [range[0], trimmed[0]] : [trimmed[1], range[1]], ...points]);
+      return node.kind === 'power' || isTame(rangeOf(argument));
+    };
+    if (slivers && wild.every((hazard, k) => isSeen(hazard, slivers[k])))
+      return { cuts: [], tame: false, unfinished: false };
     const [from, to] = range.map((end, i) => {
       const isPole = this.exprs.some((expr) => bounds.over([[end, end], ...points]).partial[bounds.indexOf(expr)]);
-      return isPole ? end + (1 - 2 * i) * BESIDE_POLE * widthOf(range) : end;
+      return isPole ? trimmed[i] : end;
     });
     const { cuts, unfinished } = this.search([from, to], args);
     return { cuts, unfinished, tame: false };

@@ -8,7 +8,7 @@ import { type Expr, contains, isConstant, nodesOf } from '../expression/expr.js'
 import type { Interval } from '../expression/interval.js';
 import { NearPoint } from '../expression/near-point.js';
 import { widthOf } from '../features/bisection.js';
-import { type Estimate, TOLERANCE, integrateFromZero } from '../numerics/adaptive.js';
+import { type Estimate, TOLERANCE, integrateAsPower, integrateFromZero } from '../numerics/adaptive.js';
 import { type Integrand, refine } from '../numerics/panels.js';
 import { Landmarks, type Marks } from './landmarks.js';
 
@@ -33,6 +33,8 @@ export interface Definition {
 }
 
 export const isInfinite = (limit: Expr): boolean => limit.kind === 'number' && !Number.isFinite(limit.value);
+
+type Guide = Pick<Marks, 'cuts' | 'tame'>;
 
 /** A place from which a part of the range is measured. */
 interface Anchor {
@@ -62,7 +64,9 @@ export class KnownQuadrature {
   private readonly landmarks: Landmarks;
   private readonly sides = new Map<string, NearPoint>();
   /** Cleared once a few panels have failed, so that later values do not try them. */
-  private triesPlain: boolean;
+  private triesPlain = true;
+  /** Nothing bounds a caller's function, so it gets all the samples of the graded panels. */
+  private readonly isBounded: boolean;
   /** Set once a value has diverged for want of the singular points that only a search finds. */
   private searchesRoots = false;
 
@@ -78,8 +82,7 @@ export class KnownQuadrature {
     this.movesLimits = inputs.map((input) => !isConstant(input) && (contains(from, input) || contains(to, input)));
     this.values = new Evaluator([joined], [variable, ...inputs]);
     this.landmarks = new Landmarks([joined, ...hidden], variable, inputs);
-    // Nothing bounds a caller's function, so it gets all the samples of the graded panels.
-    this.triesPlain = !nodesOf([integrand]).some(
+    this.isBounded = !nodesOf([integrand]).some(
       (node) => node.kind === 'external' && !node.external.samples && !node.external.isIntegral,
     );
   }
@@ -108,7 +111,7 @@ export class KnownQuadrature {
     { place, expr }: Anchor,
     direction: number,
     length: number,
-    cuts: readonly number[],
+    { cuts, tame }: Guide,
     args: readonly number[],
   ): Estimate {
     const { integrand, variable, from, to } = this.definition;
@@ -129,11 +132,15 @@ export class KnownQuadrature {
         ? []
         : TAIL_STRETCHES.slice(1).map((end, i) => [TAIL_STRETCHES[i], end].map((d) => place + direction * d));
     const humps = stretches.flatMap((ends) => this.marksIn([Math.min(...ends), Math.max(...ends)], args).cuts);
-    return integrateFromZero(this.sides.get(key)!.along([...args, place]), length, distances(cuts), distances(humps));
+    const [f, splits] = [this.sides.get(key)!.along([...args, place]), distances(cuts)];
+    const isPlain = tame && !splits.some((split) => split > 0 && split < length);
+    return (
+      (isPlain ? integrateAsPower(f, length) : undefined) ?? integrateFromZero(f, length, splits, distances(humps))
+    );
   }
 
   /** `lower` lies below `upper`. */
-  private graded(lower: Anchor, upper: Anchor, cuts: readonly number[], args: readonly number[]): Estimate {
+  private graded(lower: Anchor, upper: Anchor, guide: Guide, args: readonly number[]): Estimate {
     const range = [lower.place, upper.place] as const;
     const inside = this.landmarks.singularIn(range, args, this.searchesRoots && widthOf(range) < Infinity);
     if (inside.length === 0 && range.every((end) => !Number.isFinite(end))) inside.push(0);
@@ -142,7 +149,7 @@ export class KnownQuadrature {
       [-1, 1].flatMap((direction) => {
         const next = anchors[i + direction];
         return next && Number.isFinite(anchor.place)
-          ? this.outwards(anchor, direction, Math.abs(next.place - anchor.place) / 2, cuts, args)
+          ? this.outwards(anchor, direction, Math.abs(next.place - anchor.place) / 2, guide, args)
           : [];
       }),
     );
@@ -159,12 +166,15 @@ export class KnownQuadrature {
   private between(lower: Anchor, upper: Anchor, args: readonly number[]): Estimate {
     const range = [lower.place, upper.place] as const;
     const marks = widthOf(range) < Infinity ? this.marksIn(range, args) : undefined;
-    const cuts = [...this.landmarks.linearKinks(args), ...(marks?.cuts ?? [])];
-    const quick = this.triesPlain && marks?.tame ? this.plain(range, cuts, args) : undefined;
-    const estimate = quick ?? this.graded(lower, upper, cuts, args);
+    const guide = {
+      cuts: [...this.landmarks.linearKinks(args), ...(marks?.cuts ?? [])],
+      tame: this.isBounded && marks?.tame === true,
+    };
+    const quick = this.triesPlain && guide.tame ? this.plain(range, guide.cuts, args) : undefined;
+    const estimate = quick ?? this.graded(lower, upper, guide, args);
     if ((estimate.converged && !Number.isNaN(estimate.value)) || this.searchesRoots) return estimate;
     this.searchesRoots = true;
-    return this.graded(lower, upper, cuts, args);
+    return this.graded(lower, upper, guide, args);
   }
 
   /** 0, unless the range opens at the start of an axis on a pole that leaves a limit, as ∫ 1/sqrt(t² - s²) ds has. */

@@ -1,6 +1,8 @@
 // Adaptive quadrature from 0, where the integrand may be singular, to a finite or infinite length.
 
-import { type Integrand, NOISE, SMALLEST, UNDERFLOW, kronrodPanel, refine } from './panels.js';
+import { dot } from './linear.js';
+import { type Integrand, NOISE, SMALLEST, UNDERFLOW, exponentBetween, kronrodPanel, refine } from './panels.js';
+import { type Quadrature, gaussJacobi } from './quadrature.js';
 
 /** Relative to the integral of the absolute value. */
 export const TOLERANCE = 1e-14;
@@ -22,6 +24,41 @@ function between(f: Integrand, cuts: readonly number[], beside: number): Estimat
   const { value, magnitude, error, panels } = refine(f, cuts, { tolerance: TOLERANCE, mostPanels: MAX_PANELS, beside });
   const converged = magnitude !== Infinity && !(error > NOISE * Math.max(magnitude + beside, UNDERFLOW));
   return { value, magnitude, converged, panels: panels.length };
+}
+
+/** Two Gauss rules that both reach rounding if the next singularity is as far again beyond the end. */
+const JACOBI_POINTS = [11, 15];
+/** So close to 0, as shares of the length, nothing but the leading power is left. */
+const POWER_PROBES = Float64Array.of(2 ** -120, 2 ** -60);
+const jacobiRules = new Map<number, readonly Quadrature[]>();
+
+/** The integral over [0, length] if `f` is a power times a smooth function, at a tenth of the cost of graded panels. */
+export function integrateAsPower(f: Integrand, length: number): Estimate | undefined {
+  const [near, far] = f(POWER_PROBES.map((share) => share * length));
+  // Rounded, so that equal powers share their rules.
+  const power = Number(exponentBetween(near, far, POWER_PROBES[1] / POWER_PROBES[0]).toFixed(14));
+  if (!(power > -0.99 && power < 8)) return undefined;
+  if (jacobiRules.size > 64) jacobiRules.clear();
+  if (!jacobiRules.has(power))
+    jacobiRules.set(
+      power,
+      JACOBI_POINTS.map((count) => {
+        const { points, weights } = gaussJacobi(count, power);
+        return {
+          points: points.map((s) => 1 - s),
+          weights: weights.map((weight, i) => weight / (1 - points[i]) ** power),
+        };
+      }),
+    );
+  const [coarse, fine] = jacobiRules.get(power)!.map(({ points, weights }) => {
+    const values = f(Float64Array.from(points, (point) => point * length));
+    return {
+      value: length * dot(weights, values),
+      magnitude: length * dot(weights, values.map(Math.abs)),
+      converged: true,
+    };
+  });
+  return Math.abs(fine.value - coarse.value) <= TOLERANCE * fine.magnitude ? fine : undefined;
 }
 
 function cutsOver(from: number, to: number, splits: readonly number[]): number[] {

@@ -11,10 +11,10 @@ const MOST_PANELS = 60;
 /** Shares of the upper end. The first two are close, since a polynomial of high degree multiplies the weight. */
 const CUTS = [TIP / 32, 2 ** -21, 2 ** -9, 1 / 9, 1 / 3];
 
-/** The integral of a weight function over [from, to], on panels that are graded towards 0. */
-export function gradedPanels(weight: Integrand, from: number, to: number): Refined {
+/** The integral of a weight function over [from, to], on panels that are graded towards 0. See `Effort` for `beside`. */
+export function gradedPanels(weight: Integrand, from: number, to: number, beside = 0): Refined {
   const inside = CUTS.map((share) => share * to).filter((cut) => cut > 1.5 * from);
-  return refine(weight, [from, ...inside, to], { tolerance: TOLERANCE, mostPanels: MOST_PANELS });
+  return refine(weight, [from, ...inside, to], { tolerance: TOLERANCE, mostPanels: MOST_PANELS, beside });
 }
 
 /** Points that carry a share of an integral each. */

@@ -87,7 +87,10 @@ export function* discretise(model: Model, plans: readonly AxisPlan[]): Work<Disc
     ];
     const own = rows.flatMap((row) => columns.map((column) => [row, column] as const));
     const symbols = own.map((quadratures) => {
-      const rest = quadratures.reduce((left, { holds }) => (holds ? withoutFactor(left, holds) : left), kernel);
+      const rest = quadratures.reduce(
+        (left, { replaces }) => (replaces ? multiply(withoutFactor(left, replaces[0]), replaces[1]) : left),
+        kernel,
+      );
       const part = { symbol: symbol(`%P${parts.length}`, Role.integral), quadratures, kernel: rest };
       parts.push(part);
       return part.symbol;

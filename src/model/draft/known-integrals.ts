@@ -4,7 +4,7 @@ import { call, number, rebuild, rewriter, substitute } from '../../expression/bu
 import { Evaluator, type Parameters } from '../../expression/evaluate.js';
 import { type Expr, Role, dependsOnlyOn, isConstant, nodesOf } from '../../expression/expr.js';
 import { type Interval, bounds } from '../../expression/interval.js';
-import { knownValue, nestingOf } from '../../known/integral.js';
+import { atLimit, knownValue, nestingOf } from '../../known/integral.js';
 import type { Variable } from '../../language/statement.js';
 import { textOf } from '../../language/syntax.js';
 import { SOURCE, TARGET, TARGET_ROLES, lengthOf } from '../model.js';
@@ -68,8 +68,8 @@ export function resolveKnown(draft: Draft, expr: Expr, extent: Extent = { joints
     if (inner.kind !== 'integral') return undefined;
     const [integrand, variable, from, to] = rebuild(inner, inner.args.map(rewrite)).args;
     for (const limit of [from, to]) {
-      const atLimit = substitute(substitute(integrand, [[variable, limit]]), [[TARGET[0], inReach]]);
-      if (dependsOnlyOn(atLimit, TARGET_ROLES)) draft.hidden.push(atLimit);
+      const there = substitute(atLimit(integrand, variable, limit), [[TARGET[0], inReach]]);
+      if (dependsOnlyOn(there, TARGET_ROLES)) draft.hidden.push(there);
     }
     const name = inner.span ? textOf(inner.span).slice(0, 80) : 'int(…)';
     const value = knownValue({ name, integrand, variable, from, to, pieces }, (varying) =>

@@ -2,7 +2,7 @@
 // weights in closed form; what they miss takes the numerical route of rough.ts.
 
 import { ONE, add, call, multiply, power, rebuild, rewriter, substitute } from '../../expression/build.js';
-import { type Expr, isConstant, nodesOf } from '../../expression/expr.js';
+import { type Expr, callsHost, isConstant, nodesOf } from '../../expression/expr.js';
 import { checkGrowth } from '../../expression/growth.js';
 import { typedSwitchOf } from '../../expression/switches.js';
 import { type Zero, exactQuotient, vanishesAt, withoutZero } from '../../expression/zeros.js';
@@ -79,9 +79,8 @@ class Expander {
     return [...(this.expand(kernel) ?? [[0, kernel] as const])].map(([exponent, rest]) => {
       if (exponent <= -1) {
         // A zero of the rest may cancel the pole, as in sin(t - s)/(t - s).
-        const { order, quotient } = this.rough
-          ? { order: 0, quotient: rest }
-          : withoutZero(rest, this.zero, this.scale);
+        const { order, quotient } =
+          this.rough || callsHost(rest) ? { order: 0, quotient: rest } : withoutZero(rest, this.zero, this.scale);
         if (exponent + order <= -1)
           this.fault = `The kernel has a factor like (t - s)^${+(exponent + order).toPrecision(12)}`;
         [exponent, rest] = [exponent + order, quotient];
@@ -125,6 +124,8 @@ class Expander {
       this.fault = 'The kernel has a power of t - s whose exponent varies';
       return this.leave();
     }
+    // The series of a caller's function would take differences of differences.
+    if (!inner && callsHost(base)) return this.leave();
     const exponent = this.draft.decisions.settle(typed);
     if (!inner) {
       const { order, quotient } = withoutZero(base, this.zero, this.scale);

@@ -3,17 +3,15 @@
 
 import { add, multiply, rewriter, substitute, subtract } from '../../expression/build.js';
 import { derivative } from '../../expression/derivative.js';
-import { Evaluator, type Parameters } from '../../expression/evaluate.js';
-import { type Expr, callsHost, isConstant, nodesOf } from '../../expression/expr.js';
+import { type Expr, isConstant, nodesOf } from '../../expression/expr.js';
 import { checkGrowth } from '../../expression/growth.js';
 import { KINKED_ORDER, kinksOf } from '../../expression/kinks.js';
-import { isJump, rootsUnder, typedSwitchOf } from '../../expression/switches.js';
-import { findZeros } from '../../features/zeros.js';
+import { isJump, typedSwitchOf } from '../../expression/switches.js';
 import type { DraftIntegral } from '../draft/draft-model.js';
 import type { Draft } from '../draft/draft.js';
 import { type Range, SOURCE, TARGET, lengthOf, slackOf } from '../model.js';
 import { inLag, ridgeLags, switchLags } from './lag-features.js';
-import { isPairedAlong } from './rough-factor.js';
+import { singularLags } from './singular-lags.js';
 
 /** Each window costs as much as an integral of its own. Left whole, a kink costs far less accuracy than a jump. */
 const MOST_KINKS = 16;
@@ -54,32 +52,6 @@ function pieceAround(draft: Draft, kernel: Expr, gap: number): Expr | undefined 
   return covered ? piece : undefined;
 }
 
-/** The distances between `near` and `far` at which the kernel is singular. */
-function singularLags(draft: Draft, kernel: Expr, near: number, far: number): number[] {
-  const { settle } = draft.decisions;
-  return nodesOf([kernel])
-    .flatMap(rootsUnder)
-    .filter((root) => isPairedAlong(root, 0) && !callsHost(root))
-    .flatMap((root) => {
-      // In this form the target's symbol stands for the distance.
-      const byLag = substitute(root, [[SOURCE[0], 0]]);
-      const valueAt = (lag: number, target: number, parameters: Parameters): number =>
-        new Evaluator([root], [TARGET[0], SOURCE[0]], parameters).at(target, target - lag);
-      const zerosFor = (parameters: Parameters): number[] =>
-        findZeros(byLag, TARGET[0], [near, far], parameters).places.filter(
-          (lag) =>
-            lag > near + slackOf(draft.axes[0]) &&
-            Math.abs(valueAt(lag, 1.618 * lag, parameters)) <=
-              1e-9 * Math.abs(valueAt(0.9 * lag, 1.618 * lag, parameters)),
-        );
-      if (draft.decisions.decide((parameters) => zerosFor(parameters).length) === 0) return [];
-      const used = nodesOf([root]).flatMap((node) =>
-        node.kind === 'symbol' && isConstant(node) ? [[node.name, settle(node)] as const] : [],
-      );
-      return zerosFor(new Map(used));
-    });
-}
-
 /** The distances at which the kernel kinks or jumps. */
 function kinkLags(draft: Draft, kernel: Expr): number[] {
   const { settle } = draft.decisions;
@@ -110,22 +82,23 @@ function affordableKinks(draft: Draft, kernel: Expr, kinks: number[]): number[] 
   return kinks.length > (jumps ? MOST_JUMPS : MOST_KINKS) ? [] : kinks;
 }
 
-export function splitAtKinks(draft: Draft, kernel: Expr, ranges: readonly Range[]): DraftIntegral[] {
+function splitAlong(draft: Draft, { smooth: kernel, ranges }: DraftIntegral, axis: number): DraftIntegral[] {
   const whole = [{ smooth: kernel, ranges }];
-  const [range] = ranges;
-  if (ranges.length > 1 || range.kind !== 'interval') return whole;
-  const [length, slack] = [lengthOf(draft.axes[0]), slackOf(draft.axes[0])];
+  const range = ranges[axis];
+  if (range.kind !== 'interval' || draft.triangle) return whole;
+  const [length, slack] = [lengthOf(draft.axes[axis]), slackOf(draft.axes[axis])];
   const far = Math.min(range.memory, length);
-  const singular = singularLags(draft, kernel, range.lag, Math.min(range.memory, BEYOND * length));
+  const singular = singularLags(draft, kernel, axis, range.lag, Math.min(range.memory, BEYOND * length));
   // On a mesh of the user's own, which may be very fine, the FFT sum of a whole sampled kernel is worth more.
+  // So are the fast sums in two dimensions, of which windows allow few.
   const allKinks =
-    draft.fixedMesh && nodesOf([kernel]).some(isSampledInGap)
+    ranges.length > 1 || (draft.fixedMesh && nodesOf([kernel]).some(isSampledInGap))
       ? undefined
       : within([...kinkLags(draft, kernel), ...switchLags(draft, kernel, [range.lag, far])], range.lag, far, slack);
   const kinks = allKinks ? affordableKinks(draft, kernel, allKinks) : [];
   checkGrowth(singular.length, MOST_JUMPS, 'singular points in one kernel');
   // With more ridges than this, the mesh must resolve them, or else the solve warns.
-  const ridges = ridgeLags(draft, kernel, [range.lag, far]);
+  const ridges = ranges.length > 1 ? [] : ridgeLags(draft, kernel, [range.lag, far]);
   const cuts = within([...kinks, ...singular, ...(ridges.length <= MOST_KINKS ? ridges : [])], range.lag, far, slack);
   const memory = Math.min(range.memory, ...singular.filter((lag) => lag >= length - slack));
   if (cuts.length === 0 && memory === range.memory) return whole;
@@ -135,7 +108,14 @@ export function splitAtKinks(draft: Draft, kernel: Expr, ranges: readonly Range[
       kinks.length !== allKinks?.length ? kernel : pieceAround(draft, kernel, (lag + (cuts[i] ?? far)) / 2);
     // The check of the data's coverage explains this.
     if (!smooth) return whole;
-    windows.push({ smooth, ranges: [{ ...range, lag, memory: cuts[i] ?? memory }] });
+    windows.push({ smooth, ranges: ranges.with(axis, { ...range, lag, memory: cuts[i] ?? memory }) });
   }
   return windows;
+}
+
+export function splitAtKinks(draft: Draft, kernel: Expr, ranges: readonly Range[]): DraftIntegral[] {
+  return ranges.reduce(
+    (windows: DraftIntegral[], _, axis) => windows.flatMap((window) => splitAlong(draft, window, axis)),
+    [{ smooth: kernel, ranges }],
+  );
 }

@@ -192,7 +192,10 @@ function packLines(
   const isOwn = (block: Block): number => Number(block.sourceTo > block.targetFrom);
   const data = {
     row: list(({ row }) => row),
-    sourceFrom: list((_, block) => sourceStart[block.sourceFrom]),
+    sourceFrom: list(
+      ({ row }, block) =>
+        sourceStart[Math.min(block.sourceTo, Math.max(block.sourceFrom, rows.firstCounted?.[row] ?? 0))],
+    ),
     sourceTo: list(({ row }, block) => sourceStart[Math.min(row, block.sourceTo)]),
     own: list((_, block) => isOwn(block)),
     target: list(
