@@ -60,10 +60,8 @@ export class EndRules {
     const weight = this.weightAt(target);
     if (2 * count * Math.acosh(1 + (2 * gap) / width) >= ENOUGH) {
       const { points, weights } = gauss(count);
-      return Array.from(
-        weight(Float64Array.from(points, (point) => gap + width * point)),
-        (value, i) => value * weights[i],
-      );
+      const values = weight(new Float64Array(points.map((point) => gap + width * point)));
+      return weights.map((each, i) => each * values[i]);
     }
     const to = gap + width;
     return ruleOf(this.masses(weight, gap, to, count), gap, to, count).weights.map((each) => each / (to - gap));

@@ -109,8 +109,10 @@ class RoughRange {
     const place = target - lag;
     if (lag === 0 || lag === Infinity) return place;
     const blur = 2 * Number.EPSILON * target;
+    if (Math.abs(place) <= blur) return 0;
     const step = stepAt(plan, place);
-    return [0, endOf(plan, step), plan.origins[step]].find((point) => Math.abs(point - place) <= blur) ?? place;
+    if (Math.abs(endOf(plan, step) - place) <= blur) return endOf(plan, step);
+    return Math.abs(place - plan.origins[step]) <= blur ? plan.origins[step] : place;
   }
 
   /** The rule for a piece of the sources. Each half of a window is measured from its own end. */
@@ -132,6 +134,22 @@ class RoughRange {
     return ruleOf(halves, 0, 1, count);
   };
 
+  /** The weights on a whole step's points for those of its sources that are `wanted`, if any are. */
+  private onWholeStep(
+    methodCount: number,
+    whole: Interval,
+    wanted: Interval,
+    target: number,
+  ): readonly number[] | undefined {
+    const piece = { from: Math.max(whole.from, wanted.from), to: Math.min(whole.to, wanted.to) };
+    if (piece.to <= piece.from) return undefined;
+    const rule = this.nearRule(methodCount, piece, target);
+    if (piece.from === whole.from && piece.to === whole.to) return rule.weights;
+    const width = whole.to - whole.from;
+    const { points, weights } = scaled(rule, (piece.from - whole.from) / width, (piece.to - whole.from) / width);
+    return ruleOf([{ points, terms: weights }], 0, 1, points.length).weights;
+  }
+
   /** All targets share the Gauss points of the steps that hold their sources, and differ in their weights alone. */
   private onSharedPoints(step: number, partial: readonly Interval[]): StepQuadrature {
     const { plan } = this;
@@ -150,13 +168,8 @@ class RoughRange {
         values.push(valueIn(plan, source, node * rules[source].span, step));
       }
       partial.forEach((own, a) => {
-        const [from, to] = [Math.max(start, own.from), Math.min(end, own.to)];
-        const rule =
-          to > from
-            ? scaled(this.nearRule(methodCount, { from, to }, targets[a]), from - start, to - start)
-            : undefined;
-        const shares = ruleOf(rule ? [{ points: rule.points, terms: rule.weights }] : [], 0, end - start, nodes.length);
-        for (const weight of shares.weights) weights[a].push(weight / units[step]);
+        const shares = this.onWholeStep(methodCount, { from: start, to: end }, own, targets[a]);
+        for (let j = 0; j < nodes.length; j++) weights[a].push(shares ? (shares[j] * (end - start)) / units[step] : 0);
       });
     }
     return {

@@ -20,10 +20,11 @@ export function stack(maps: readonly SlotMap[]): SlotMap {
   if (used.length === 0) return NO_VALUES;
   const offset = used.reduce((least, map) => Math.min(least, map.offset), 0);
   const end = used.reduce((most, map) => Math.max(most, map.offset + map.rows[0].length), offset);
+  const zeros = Array.from(new Float64Array(end - offset));
   const widen = (row: readonly number[], from: number): readonly number[] => {
     if (row.length === end - offset) return row;
-    const wide: number[] = [];
-    for (let k = offset; k < end; k++) wide.push(k >= from && k < from + row.length ? row[k - from] : 0);
+    const wide = zeros.slice();
+    for (let k = 0; k < row.length; k++) wide[from - offset + k] = row[k];
     return wide;
   };
   return { offset, rows: used.flatMap((map) => map.rows.map((row) => widen(row, map.offset))) };

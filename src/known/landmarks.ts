@@ -18,7 +18,7 @@ const SLIVER = 2 ** -16;
 export interface Marks {
   /** Kinks, jumps, knots of data and the ends of narrow humps, in any order. Some may lie outside the range. */
   readonly cuts: number[];
-  /** Whether one panel's samples would show all that happens. */
+  /** Whether a few samples would show all that happens, or that there is a pole at an end. */
   readonly tame: boolean;
   /** Whether a search ran out of budget. */
   readonly unfinished: boolean;
@@ -160,7 +160,7 @@ export class Landmarks {
       return node.kind === 'power' || isTame(rangeOf(argument));
     };
     if (slivers && wild.every((hazard, k) => isSeen(hazard, slivers[k])))
-      return { cuts: [], tame: false, unfinished: false };
+      return { cuts: [], tame: wild.every(({ node }) => node.kind === 'power'), unfinished: false };
     const [from, to] = range.map((end, i) => {
       const isPole = this.exprs.some((expr) => bounds.over([[end, end], ...points]).partial[bounds.indexOf(expr)]);
       return isPole ? trimmed[i] : end;

@@ -69,6 +69,7 @@ export function refined(
 export class ChebyshevCache {
   /** By their lower ends. */
   private readonly roots = new Map<number, Panel>();
+  private last?: Panel;
 
   constructor(
     private readonly f: Costly,
@@ -76,12 +77,14 @@ export class ChebyshevCache {
   ) {}
 
   at(x: number): number {
+    const { last } = this;
+    if (last?.coefficients && x > last.from && x <= last.to) return interpolate(last, last.coefficients, x);
     const stretch = this.stretches(x);
     if (!stretch) return this.f(x).value;
     let panel = this.roots.get(stretch[0]);
     if (!panel) this.roots.set(stretch[0], (panel = emptyPanel(...stretch, 0)));
     while (panel.halves) panel = panel.halves[x <= panel.halves[0].to ? 0 : 1];
-    if (panel.coefficients) return interpolate(panel, panel.coefficients, x);
+    if (panel.coefficients) return interpolate((this.last = panel), panel.coefficients, x);
     const value = panel.calls.get(x) ?? this.f(x).value;
     if (panel.depth < MAX_DEPTH && panel.calls.set(x, value).size >= POINTS) this.fit(panel);
     return value;

@@ -48,15 +48,17 @@ function packRuns(heap: Heap, stretches: Stretches, size: (step: number) => numb
 
 function packSlotMaps(heap: Heap, stretches: Stretches, mapOf: (step: number) => SlotMap): SlotMapData {
   const places = new Map<SlotMap, number>();
-  const weights: number[] = [];
+  let count = 0;
   for (const map of new Set(stretches.firsts.map(mapOf))) {
-    places.set(map, weights.length);
-    for (const row of map.rows) weights.push(...row);
+    places.set(map, count);
+    count += map.rows.length * (map.rows[0]?.length ?? 0);
   }
+  const weights = new Float64Array(count);
+  for (const [{ rows }, at] of places) rows.forEach((row, i) => weights.set(row, at + i * row.length));
   const width = (step: number): number => mapOf(step).rows[0]?.length ?? 0;
   const isMean = places.size === 1 && weights.length > 0 && weights.every((weight) => weight === weights[0]);
   return {
-    weights: isMean ? weights[0] : heap.reals(Float64Array.from(weights)),
+    weights: isMean ? weights[0] : heap.reals(weights),
     start: heap.sequence(stretches, (step) => places.get(mapOf(step))!),
     offset: heap.sequence(stretches, (step) => mapOf(step).offset),
     width: heap.sequence(stretches, width),
