@@ -190,6 +190,18 @@ const FORMS: readonly Example[] = [
       slider('κ', 0.3, 0, 2),
     ],
   },
+  {
+    id: 'abel-inversion',
+    title: 'Backward: Abel inversion',
+    about: 'The radial profile f of a round source, from its brightness along lines at the distance y from the axis.',
+    entries: {
+      equation: 'sqrt(pi)*(1 + a*(y^2 + 1/2))*exp(-y^2) = 2*int(f(r)*r/sqrt(r^2 - y^2), r, y, 6)',
+      domain: 'y = 0..6',
+      exact: '(1 + a*y^2)*exp(-y^2)',
+      tol: '1e-6',
+    },
+    sliders: [slider('a', 3, 0, 8)],
+  },
 ];
 
 const LARGE: readonly Example[] = [

@@ -87,7 +87,9 @@ describe('solving', () => {
 
     await page.fill('#equation', 'u(t) = 1 - int(v(s), s, 0, t)\n  v(t) = int(sinn(u(s)), s, 0, t)');
     await textOf(page, '.marked mark').toMatch(/^sinn/);
-    expect(await page.$eval('.marked mark', (mark) => mark.previousSibling.textContent)).toBe('  v(t) = int(');
+    expect(await page.$eval('.marked mark', (mark) => mark.previousSibling.textContent)).toMatch(
+      /\n {2}v\(t\) = int\($/,
+    );
     expect(await page.textContent('#readout')).toBe('');
     await page.fill('#equation', 'u(t) = 1 - int(v(s), s, 0, t)\nv(t) = int(u(s), s, 0, t)');
     await eventually(() => readout(page)).toEqual([
@@ -135,8 +137,7 @@ describe('a link that was made with a release', () => {
     const page = await open(stateIn(links.solve));
     await page.click('#run');
     await solved(page);
-    await page.focus('#solution');
-    await eventually(() => readout(page)).toEqual([1, expect.closeTo(0.75, 6)]);
+    expect(await readout(page)).toEqual([0.75, expect.closeTo(1 - 0.25 * 0.75, 6)]);
     expect((await facts(page, 'report')).Method).toContain('collocation(m=3)');
   });
 

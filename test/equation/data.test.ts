@@ -79,6 +79,17 @@ describe('sampled data', () => {
     expect(over(from, to - 0.01)).toThrow(/covers/);
   });
 
+  test.each([
+    ['k(t)', [0.1, 0.7], Float32Array.of(0.1, 0.4, 0.7)],
+    ['int(k(t - s)*y(s), s, 1, t)', [1, 1 + Math.E], [0, 1, 2.7182817]],
+    ['k(0.7*t)', [0, 1], Float32Array.of(0, 0.4, 0.7)],
+  ])('%s on %j takes abscissas that miss an end by the rounding of float32, and by no more', (side, t, axis) => {
+    const over = (abscissas) => () =>
+      analyse({ equation: `y(t) = ${side}`, domain: { t }, data: { k: { axes: [abscissas], values: [1, 2, 3] } } });
+    expect(over(axis)).not.toThrow();
+    expect(over(axis.map((x) => x * (1 - 1e-6)))).toThrow(/covers/);
+  });
+
   test('a prime gives the slope of a sampled path', () => {
     const data = { p: { axes: [[0, 1, 2]], values: [0, 2, 1] } };
     const p = (t) => (t < 1 ? 2 * t : 3 - t);

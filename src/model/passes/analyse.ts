@@ -5,6 +5,7 @@ import { imaginaryName } from '../../expression/complex-parts.js';
 import type { Parameters } from '../../expression/evaluate.js';
 import { nodesOf } from '../../expression/expr.js';
 import { callableFunction } from '../../known/callable.js';
+import { withEndsReaching } from '../../known/rounded-ends.js';
 import { type DataSet, SampledFunction, sampledFunction } from '../../known/sampled.js';
 import { SampleReader } from '../../known/samples.js';
 import type { NamedFunction } from '../../language/lower.js';
@@ -24,7 +25,8 @@ const MOST_IN_ONE_CALL = 128;
 
 export function dataOf(statement: Statement, reader = new SampleReader()): DataSet {
   const data = new Map<string, SampledFunction>();
-  const add = (name: string, samples: unknown): unknown => data.set(name, sampledFunction(name, samples, reader));
+  const add = (name: string, samples: unknown): unknown =>
+    data.set(name, sampledFunction(name, withEndsReaching(samples, statement.variables), reader));
   statement.data.forEach((samples, name) => {
     if (!isRecord(samples) || !('imaginary' in samples)) return add(name, samples);
     const { imaginary, ...real } = samples;
