@@ -64,7 +64,8 @@ export function profileOf(
     if (operation.op === 'setting') return settings[operation.index];
     if (operation.op === 'loadInt') return ints[valueOf(operation.args[0])];
     if (operation.op !== 'int') return 0;
-    return foldInt(operation.operator, valueOf(operation.args[0]), valueOf(operation.args[1])) as number;
+    // As on a device, the result is a 32-bit integer even after a division by zero.
+    return (foldInt(operation.operator, valueOf(operation.args[0]), valueOf(operation.args[1])) as number) | 0;
   }
 
   /** Moves to the middle iteration, and gives their number. */
