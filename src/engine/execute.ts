@@ -92,7 +92,7 @@ export class Executable {
     const results = await march(backend, discrete, sumPlans, this.compiled, {
       instances: members.map((member) => (member === job ? this.own : this.instanceFor(member))),
       onCheckpoint,
-      signal: run.options.signal,
+
       pause: () => run.pause(),
       sink:
         kept &&

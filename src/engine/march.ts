@@ -1,6 +1,5 @@
 // Runs a compiled pass on a backend: the host steps the wavefront, and the grid stays where it is computed.
 
-import { AbortError } from '../errors.js';
 import { costOf } from '../expression/cost.js';
 import type { Backend, Session, Stage } from '../ir/backend.js';
 import { startsOf } from '../numerics/integers.js';
@@ -25,8 +24,8 @@ export interface MarchOptions {
   readonly onCheckpoint: (fraction: number) => void;
   /** Without it, the whole grid is returned. */
   readonly sink?: SlabSink;
-  readonly signal?: AbortSignal;
-  /** Lets the signal arrive during the host's own work. */
+
+  /** Lets an abort arrive during the host's own work. */
   readonly pause: () => Promise<void>;
 }
 
@@ -207,17 +206,6 @@ class March {
   }
 }
 
-/** Shaders can take seconds to compile, and cannot be stopped: a session that opens too late is closed again. */
-function unlessAborted(opening: Promise<Session>, signal: AbortSignal | undefined): Promise<Session> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(new AbortError(signal?.reason));
-    signal?.addEventListener('abort', abort);
-    opening
-      .then((session) => (signal?.aborted ? (session.dispose(), abort()) : resolve(session)), reject)
-      .finally(() => signal?.removeEventListener('abort', abort));
-  });
-}
-
 /** Gives a result for each instance. */
 export async function march(
   backend: Backend,
@@ -228,7 +216,7 @@ export async function march(
 ): Promise<MarchResult[]> {
   const { heap, spec } = compiled;
   const work = workOf(discrete, sumPlans, 10 + costOf(expressionsOf(spec.equations)));
-  const opening = backend.open({
+  const session = await backend.open({
     program: compiled.routines.program,
     settings: Int32Array.from(heap.settings),
     ints: heap.intHeap(),
@@ -237,7 +225,7 @@ export async function march(
     hostFunctions: hostCalls(spec.externals).map(({ external }) => external.evaluate.bind(external)),
     work: work * options.instances.length,
   });
-  const session = await unlessAborted(opening, options.signal);
+
   const marching = new March(session, discrete, compiled, work, options);
   let grids: Float64Array | undefined;
   try {

@@ -1,6 +1,6 @@
 // Real devices with a fault put in.
 
-import { freshDevice, override } from '../setup/gpu.js';
+import { freshDevice, hardwareLikeDevice, override } from '../setup/gpu.js';
 
 /** A device whose shader compiler makes these changes. Each must apply somewhere, which `unused` shows. */
 export async function miscompilingDevice(...edits: [RegExp, string][]) {
@@ -42,4 +42,18 @@ export async function countingDevice() {
     },
   });
   return { device, alive };
+}
+
+/**
+ * A device that gets the shaders for hardware and validates them, barriers under conditions included, but runs an
+ * empty one in place of each. That takes a fraction of the time that a software driver needs to compile them.
+ */
+export async function validatingDevice() {
+  const device = await hardwareLikeDevice();
+  const create = device.createComputePipelineAsync.bind(device);
+  const module = device.createShaderModule({ code: '@compute @workgroup_size(1) fn main() {}' });
+  return override(device, {
+    createComputePipelineAsync: (spec) =>
+      create(spec.label!.includes('probe') ? spec : { ...spec, compute: { module } }),
+  });
 }

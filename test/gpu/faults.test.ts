@@ -117,3 +117,13 @@ test('a host function is refused', async () => {
   );
   await expect(running).rejects.toMatchObject({ code: 'unsupported' });
 });
+
+test('a checkpoint can end the work while a shader is still being compiled', async () => {
+  const device = await freshDevice();
+  const backend = await testGpu('single', device);
+  override(device, { createComputePipelineAsync: () => new Promise(() => {}) });
+  const stop = new Error('stop');
+  await withSession(backend, specOf([count], 4), (session) =>
+    expect(session.run(count, 4, 0, 1, () => Promise.reject(stop))).rejects.toBe(stop),
+  );
+});

@@ -12,6 +12,7 @@ import { Interpreter } from '../interpreter/backend.js';
 import { COUNTED, countsOf } from '../interpreter/count.js';
 import { hardwareLikeDevice } from '../setup/gpu.js';
 import { distance, example, failureOf, onLine, planar } from '../solve/harness.js';
+import { validatingDevice } from './devices.js';
 
 const SAMPLE = { dispatches: 1, groups: 1 };
 const family = { ...planar('-a*u(z,s)'), parameters: { a: 1 } };
@@ -109,6 +110,21 @@ test('a real compiler takes the teams of a cell and of a sum', async () => {
   const wanted = await solve(example('rational'), { ...options, backend: 'cpu' });
   expect(report.adapter).toBe('disguised adapter');
   expect(distance(grid.values, wanted.grid.values)).toBeLessThan(2e-6);
+});
+
+test('large solves of every kind give valid WGSL', async () => {
+  const device = await validatingDevice();
+  for (const [name, method, steps] of [
+    ['urysohn', 'collocation(m=4)', 64],
+    ['peaked', 'trapezoid', 300],
+    ['one-sided', 'collocation(m=3)', 20],
+    ['system-2d', ['simpson', 'twostep'], 20],
+    ['abel', 'collocation(m=4)', 600],
+    ['delay-window', 'multistep', 300],
+  ])
+    await expect(solve(example(name), { ...COUNTED, method, steps, device })).resolves.toMatchObject({
+      report: { backend: 'gpu' },
+    });
 });
 
 describe('auto, beside two threads,', () => {
