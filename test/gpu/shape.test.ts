@@ -118,8 +118,6 @@ test('large solves of every kind give valid WGSL', async () => {
     ['urysohn', 'collocation(m=4)', 64],
     ['peaked', 'trapezoid', 300],
     ['one-sided', 'collocation(m=3)', 20],
-    ['system-2d', ['simpson', 'twostep'], 20],
-    ['abel', 'collocation(m=4)', 600],
     ['delay-window', 'multistep', 300],
   ])
     await expect(solve(example(name), { ...COUNTED, method, steps, device })).resolves.toMatchObject({

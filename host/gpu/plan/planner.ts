@@ -29,6 +29,9 @@ export const SHAPES = {
 /** Beyond so many items, one stands for its neighbours, which bounds the time that planning takes. */
 const MOST_PROFILES = 2 ** 15;
 
+/** A stage may do the work of several columns at once, so the longest of this many cells counts. */
+const NEIGHBOURS = 4;
+
 /** Near the middle, but not on it: there sums by halves have their seams, and few blocks. */
 const typical = (from: number, to: number): number => from + Math.floor((to - from) * 0.618);
 
@@ -128,7 +131,9 @@ export class Planner {
   private typicalCell(stage: Stage, { rowFrom, rowTo, columnFrom, columnTo }: Sweep): Load {
     const [row, column] = [typical(rowFrom, rowTo), typical(columnFrom, columnTo)];
     const items = (firstItem(stage, rowTo) - firstItem(stage, rowFrom)) / (rowTo - rowFrom);
-    const profile = this.profile(stage.routine, firstItem(stage, row), row + column);
+    const [profile] = Array.from({ length: Math.min(NEIGHBOURS, columnTo - column) }, (_, k) =>
+      this.profile(stage.routine, firstItem(stage, row), row + column + k),
+    ).toSorted((a, b) => b.longest(1) - a.longest(1));
     return { profile, tasks: items * stage.routine.width };
   }
 
