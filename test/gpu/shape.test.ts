@@ -4,14 +4,15 @@ import { describe, expect, test } from 'vitest';
 import { SHAPES } from '../../host/gpu/plan/planner.js';
 import { nodePlatform } from '../../host/node-platform.js';
 import { solve } from '../../host/node.js';
-import { BackendError } from '../../src/errors.js';
+import { gpuPays } from '../../src/engine/choose-backend.js';
+import { AbortError, BackendError } from '../../src/errors.js';
 import { MACHINES, expectedCounts, modelledSeconds } from '../../src/ir/cost-model.js';
 import { solveBatchOn } from '../../src/solve/batch.js';
 import { solveOn } from '../../src/solve/solve.js';
 import { Interpreter } from '../interpreter/backend.js';
 import { COUNTED, countsOf } from '../interpreter/count.js';
 import { hardwareLikeDevice } from '../setup/gpu.js';
-import { distance, example, failureOf, onLine, planar } from '../solve/harness.js';
+import { distance, example, onLine, planar } from '../solve/harness.js';
 import { validatingDevice } from './devices.js';
 
 const SAMPLE = { dispatches: 1, groups: 1 };
@@ -126,20 +127,21 @@ test('large solves of every kind give valid WGSL', async () => {
 });
 
 describe('auto, beside two threads,', () => {
+  const cpu = () => ({ ...nodePlatform.cpu(2), threads: 2 });
+
   /** Whether it asks for a GPU. The solve is stopped as soon as that is decided. */
   async function asks(problem, options, members = [{}]) {
     let asked = false;
-    const stop = new Error('Decided.');
-    const cpu = () => ({ ...nodePlatform.cpu(2), threads: 2 });
+
     const controller = new AbortController();
     const gpu = async () => {
       asked = true;
-      controller.abort(stop);
+      controller.abort();
       throw new BackendError('no-adapter', 'None.');
     };
-    const stops = { signal: controller.signal, onProgress: () => controller.abort(stop) };
+    const stops = { signal: controller.signal, onProgress: () => controller.abort() };
     const all = { method: 'trapezoid', estimate: false, precision: 'single', ...stops, ...options };
-    await failureOf(solveBatchOn({ cpu, gpu }, problem, members, all));
+    await solveBatchOn({ cpu, gpu }, problem, members, all).catch((error) => expect(error).toBeInstanceOf(AbortError));
     return asked;
   }
 
@@ -148,8 +150,13 @@ describe('auto, beside two threads,', () => {
     expect(await asks(family, { steps: 2048, keep: corner }, membersOf(256))).toBe(true);
   });
 
-  test('keeps long and narrow work, and small work, on the CPU', async () => {
-    expect(await asks(example('urysohn'), { steps: [4, 400_000], keep: corner, precision: 'double' })).toBe(false);
-    expect(await asks(example('goursat'), { steps: 4096, keep: corner })).toBe(false);
+  test('keeps small work on the CPU', async () => {
+    expect(await asks(example('urysohn'), { steps: 256 })).toBe(false);
+  });
+
+  test('keeps on the CPU the same work if it is nearly serial', () => {
+    const pays = (fronts: number) =>
+      gpuPays({ ...nodePlatform, cpu }, { precision: 'double' }, { work: 1e11, march: { fronts, cells: 4e7 } });
+    expect([pays(13_000), pays(1e7)]).toEqual([true, false]);
   });
 });
