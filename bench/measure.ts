@@ -46,28 +46,27 @@ export function coldSolve(problem: Problem, options: SolveOptions): Report & Ans
   );
 }
 
-let baselineProgram: string | undefined;
+const programs = new Map<string, string>();
 
-/** Runs baseline.c, which needs a C compiler with OpenMP. */
-export function baseline(name: string, steps: number): Answer {
-  if (!baselineProgram) {
+/** Runs one of the C programs beside this file, which needs a compiler with OpenMP. */
+export function runC(name: string, args: readonly (string | number)[], input?: Uint8Array): Answer {
+  if (!programs.has(name)) {
     const folder = mkdtempSync(join(tmpdir(), 'volterra-baseline-'));
     process.on('exit', () => rmSync(folder, { recursive: true }));
-    const source = fileURLToPath(new URL('baseline.c', import.meta.url));
+    const source = fileURLToPath(new URL(`${name}.c`, import.meta.url));
     execFileSync('cc', [
-      '-O3',
-      '-march=native',
-      '-ffast-math',
-      '-fopenmp',
+      ...'-O3 -march=native -ffast-math -fopenmp'.split(' '),
       source,
       '-lm',
       '-o',
-      join(folder, 'baseline'),
+      join(folder, name),
     ]);
-    baselineProgram = join(folder, 'baseline');
+    programs.set(name, join(folder, name));
   }
-  return JSON.parse(execFileSync(baselineProgram, [name, `${steps}`], { encoding: 'utf8' }));
+  return JSON.parse(execFileSync(programs.get(name)!, args.map(String), { input, encoding: 'utf8' }));
 }
+
+export const baseline = (name: string, steps: number): Answer => runC('baseline', [name, steps]);
 
 export function assertAgree(ours: Answer, theirs: Answer, within = 1e-9): void {
   if (!(Math.abs(ours.value - theirs.value) <= within))

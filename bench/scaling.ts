@@ -9,7 +9,7 @@ import { coldSolve, example, median } from './measure.js';
 const SIZES = [32, 64, 128, 256, 512, 1024, 2048, 4096, 8192];
 const CURVES: readonly { name: string; label: string; largest: number; options?: SolveOptions }[] = [
   { name: 'peaked', label: 'direct', largest: 512, options: { sum: 'direct' } },
-  { name: 'peaked', label: 'hierarchical', largest: 2048 },
+  { name: 'peaked', label: 'FFT', largest: 1024 },
   { name: 'rational', label: 'low rank', largest: 4096 },
   { name: 'urysohn', label: 'low rank', largest: 4096 },
   { name: 'goursat', label: 'separable', largest: 8192 },
