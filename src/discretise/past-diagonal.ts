@@ -58,12 +58,16 @@ export function smoothnessPastDiagonal({ integrals, axes }: Model, axis: number)
       (node) =>
         !bounds(node, new Map([[source.key, [place - slack, place + slack]]]), parameters).every(Number.isFinite),
     );
-  return (parameters, reach) => {
+  const test: SmoothnessTest = (parameters, reach) => {
     if (poles.length > 0 && [...axes[axis].breaks, lengthOf(axes[axis])].some((place) => hasPoleAt(place, parameters)))
       return false;
     box.set(DISTANCE.key, [-reach, reach]);
     return conditions.every(([expr, holds]) => holds(bounds(expr, box, parameters), reach));
   };
+  if (plain.some(({ kernel }) => kernel.roles & Role.parameter)) return test;
+  let last = { reach: NaN, isSmooth: false };
+  return (parameters, reach) =>
+    (reach === last.reach ? last : (last = { reach, isSmooth: test(parameters, reach) })).isSmooth;
 }
 
 export const isSmoothPastDiagonal = (model: Model, axis: number, reach: number): boolean =>

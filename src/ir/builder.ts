@@ -268,6 +268,7 @@ export class Builder {
 
   /** Sums in any order, with the iterations as lanes. */
   sum(count: Int, body: (index: Int) => readonly Real[]): Real[] {
+    if (count === 1) return [...body(0)];
     const index = this.register('int', this.scopes.length);
     let terms: readonly Real[] = [];
     const block = this.nested(() => (terms = body(index)));

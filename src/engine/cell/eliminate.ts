@@ -27,8 +27,11 @@ function pivot(b: Builder, matrix: PrivateArray, right: PrivateArray, size: Int,
   });
 }
 
-/** Gaussian elimination; the solution replaces `right`. Multipliers stay below 2. */
-export function eliminate(b: Builder, matrix: PrivateArray, right: PrivateArray, size: Int): void {
+/**
+ * Gaussian elimination; the solution replaces `right`. Multipliers stay below 2. A `sparse` matrix has so many zeros
+ * that it pays to look for them.
+ */
+export function eliminate(b: Builder, matrix: PrivateArray, right: PrivateArray, size: Int, sparse = false): void {
   const entry = (row: Int, column: Int): Int => entryOf(b, size, row, column);
   b.loop(b.minus(size, 1), (k) => {
     pivot(b, matrix, right, size, k);
@@ -43,9 +46,10 @@ export function eliminate(b: Builder, matrix: PrivateArray, right: PrivateArray,
     });
     eachLater((column) => {
       const top = matrix.get(entry(k, column));
-      eachLater((row) =>
-        matrix.set(entry(row, column), b.sub(matrix.get(entry(row, column)), b.mul(matrix.get(entry(row, k)), top))),
-      );
+      const reduce = (row: Int): void =>
+        matrix.set(entry(row, column), b.sub(matrix.get(entry(row, column)), b.mul(matrix.get(entry(row, k)), top)));
+      if (sparse) b.when(b.less(0, b.abs(top)), () => b.range(next, size, reduce));
+      else eachLater(reduce);
     });
   });
   b.loop(size, (fromEnd) => {

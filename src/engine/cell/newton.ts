@@ -7,6 +7,8 @@ import { costOf } from '../../expression/cost.js';
 import { isNumber } from '../../expression/expr.js';
 import type { Builder, PrivateArray, Variable } from '../../ir/builder.js';
 import type { Bool, Int, Real } from '../../ir/routine.js';
+import { isFixed, termOf } from '../layout/heap.js';
+import type { PartData } from '../spec/program-spec.js';
 import type { Cell } from './cell.js';
 import { eliminate } from './eliminate.js';
 import type { CellSystem } from './system.js';
@@ -100,7 +102,13 @@ class Newton {
     const matrix = b.array(this.most ** 2);
     b.parallel(size, (i) => correction.set(i, residuals.get(i)));
     this.system.jacobian(matrix, size);
-    eliminate(b, matrix, correction, size);
+    // Line integrals tie a node only to those of its own row or column.
+    const { axes, parts } = this.cell.spec;
+    const isLine = ({ quadratures }: PartData): boolean =>
+      quadratures.some(
+        ({ finished, partialLength }) => !finished && isFixed(partialLength) && termOf(b, partialLength, 0) === 1,
+      );
+    eliminate(b, matrix, correction, size, axes.every(({ targets }) => targets.most > 2) && parts.every(isLine));
   }
 
   private diagonalCorrection(where: Bool): void {

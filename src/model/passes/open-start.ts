@@ -1,12 +1,23 @@
 // An equation that is undefined at the start of an axis, but has a limit there, as sin(t)/t or (1/t)∫ has.
 // Collocation does not need the equation at the start, so the solution there is taken as a limit too.
 
+import { integerPower } from '../../expression/build.js';
 import { Evaluator, type Parameters } from '../../expression/evaluate.js';
+import { type Expr, nodesOf } from '../../expression/expr.js';
 import type { DraftModel, Pass } from '../draft/draft-model.js';
 import { TARGET, integralValue, targetValue } from '../model.js';
 
 /** Shares of the axis, in equal ratios. Any closer, cancellation would hide the limit. */
 const APPROACH = [1e-3, 10 ** -4.5, 1e-6];
+
+/** Polynomials in data and in functions without poles or branches need no look, which a batch would repeat for each member. */
+function mayBeUndefined(node: Expr): boolean {
+  if (node.kind === 'external') return !node.external.samples;
+  if (node.kind === 'power') return integerPower(node)[1] < 2;
+  return (
+    node.kind === 'call' && !['sin', 'cos', 'tanh', 'atan', 'abs', 'sign', 'min', 'max', 'erf'].includes(node.name)
+  );
+}
 
 function isRemovable(
   { axes, residuals, unknowns, integrals }: DraftModel,
@@ -32,8 +43,9 @@ export const openRemovableStarts: Pass = (model, decisions) => ({
   openStart: model.openStart.map(
     (open, axis) =>
       open ||
-      decisions.decideOn(model.residuals, (residuals, parameters) =>
-        isRemovable({ ...model, residuals }, axis, parameters),
-      ),
+      (nodesOf(model.residuals).some(mayBeUndefined) &&
+        decisions.decideOn(model.residuals, (residuals, parameters) =>
+          isRemovable({ ...model, residuals }, axis, parameters),
+        )),
   ),
 });
