@@ -5,7 +5,7 @@ import { builtin } from './builtins.js';
 import { lookUp } from './names.js';
 import type { Parser } from './parser.js';
 import { INTEGRAL_FORM, type Syntax, failAt, spanning, textOf } from './syntax.js';
-import { CLOSERS, OPENERS, type Token, closerOf, isMark } from './tokens.js';
+import { CLOSERS, OPENERS, type Token, closerOf, isMark, isNamed } from './tokens.js';
 
 const INTEGRAL_WORDS = /^(?:n?integrate|integral)$/i;
 const DERIVATIVE_WORDS = /^(?:[dD]iff|Derivative|D)$/;
@@ -18,8 +18,20 @@ interface Range {
 }
 
 /** A limit after `_` or `^`: a bracket or one symbol, with any sign. */
-function limit(parser: Parser): Syntax {
-  const first = parser.next;
+function limit(parser: Parser, variable: string): Syntax {
+  const { tokens, at, next: first } = parser;
+  if (isMark(first, '{')) {
+    // Papers write `s=0` and `0^+`, which mean 0.
+    if (isNamed(parser.peek(1), variable) && isMark(parser.peek(2), '=')) tokens.splice(at + 1, 2);
+    const close = closerOf(tokens, at);
+    const side = /^0(?:\^?\+|\^\{\+\})$/.test(
+      tokens
+        .slice(at + 1, close)
+        .map(({ value }) => value)
+        .join(''),
+    );
+    if (side) tokens.splice(at + 2, close - at - 2);
+  }
   if (parser.take('-')) return parser.node({ kind: 'negation' }, [parser.symbol(false)], first);
   parser.take('+');
   const tree = parser.symbol(false);
@@ -36,7 +48,8 @@ function limit(parser: Parser): Syntax {
 /** `∫_a^b … ds`, after its sign. */
 export function signedIntegral(parser: Parser, sign: Token): Syntax {
   const limits = new Map<string, Syntax>();
-  while (isMark(parser.next, '_^') && !limits.has(parser.next.value)) limits.set(parser.advance().value, limit(parser));
+  while (isMark(parser.next, '_^') && !limits.has(parser.next.value))
+    limits.set(parser.advance().value, limit(parser, sign.value));
   const [from, to] = [limits.get('_'), limits.get('^')];
   if (!from || !to) failAt(`This integral needs both its limits. ${INTEGRAL_FORM}`, sign);
   parser.take('*');

@@ -48,7 +48,7 @@ export class Cursor {
     if (next.kind === 'end') failAt('The text ends where a number, a name or a bracket should follow.', next);
     if (isMark(next, ',') && before?.kind === 'number' && after?.kind === 'number' && after.start === next.end)
       failAt('Unexpected ",". Write decimals with a point, as in 0.5.', next);
-    if (isMark(next, ',') && this.tokens.slice(this.at).some((token) => isMark(token, '<>≤≥')))
+    if (isMark(next, ',') && [2, 3].some((offset) => isMark(this.peek(offset), '<>≤≥')))
       failAt('Unexpected ",". Leave out the ranges of the variables, and give them in `domain`.', next);
     if (isMark(next, "'")) failAt("A prime belongs between a function's name and its bracket, as in y'(t).", next);
     if (isMark(next, '<>≤≥')) failAt('Put a comparison in brackets, as in (t <= 1).', next);

@@ -179,6 +179,18 @@ function leaveFractions(tokens: Token[]): void {
   }
 }
 
+/** Drops braces that hold just one of an integral's two ends, as in `\int_0^t {y(s) ds}`. */
+function leaveBraces(tokens: Token[]): void {
+  for (let at = tokens.length - 1; at >= 0; at--) {
+    if (!isMark(tokens[at], '{') || isMark(tokens[at - 1], '^_')) continue;
+    const close = closerOf(tokens, at);
+    const inner = tokens.slice(at + 1, close);
+    const count = (kind: Token['kind']): number => inner.filter((token) => token.kind === kind).length;
+    if (isMark(tokens[close], '}') && count('integral') !== count('differential'))
+      tokens.splice(at, inner.length + 2, ...inner);
+  }
+}
+
 /** Where the term that runs through `from` ends, and the names in the rest of it that no integral there binds. */
 function restOfTerm(tokens: readonly Token[], from: number): { end: number; free: string[] } {
   const free: string[] = [];
@@ -233,6 +245,7 @@ export function markDifferentials(input: readonly Token[], { values, functions }
   if (!input.some(({ kind }) => kind === 'integral')) return input;
   const tokens = joinPrimedVariables(pairDifferentials(splitDifferentials(input, [...values, ...functions]), values));
   leaveFractions(tokens);
+  leaveBraces(tokens);
   moveBehindIntegrands(tokens, values);
   return tokens;
 }

@@ -9,18 +9,20 @@ import type { Token } from './tokens.js';
 const words = (list: string): string[] => list.split(' ');
 
 const COMMAND = /\\(?:[A-Za-z]+|[^])/y;
-/** Delimiters of mathematics, alignment, and a full stop with only such things after it. */
-const LAYOUT = /[$&]|\\[()[\]]|\\\\(?:\[[\d.]+\w+\])?|[.;](?=\s*(?:[$\\]|$))(?!\s*\\(?!end|label|tag|n[o]|q|[\],;)]))/y;
+/** Delimiters of mathematics, alignment, and a bracket that is left empty. */
+const LAYOUT = /[$&]|\\[()[\]]|\\\\(?:\[[\d.]+\w+\])?|\\(?:left|right)\s*\./y;
+/** A full stop or comma with nothing after it but the commands that close a formula. */
+const CLOSING_STOP = /[.,;](?=(?:[\s$}]|\\[\]),;\\]|\\(?:q?quad|nonumber|notag|(?:end|label|tag)\*?\{[^{}]*\}))*$)/y;
 const UNSEEN =
   /\\(?:(?:label|tag\*?)\s*\{[^{}]*\}|math(?:open|close)\{\}|(?:begin|end)\s*\{(?:equation|align|eqnarray|gather|multline|split|displaymath|math)(?:ed)?\*?\})/y;
 const SPACING = /~|\\(?:[,;:> \n]|(?:q?quad|enspace|(?:thin|med|thick)space)(?![A-Za-z])|hspace\*?\{[^{}]*\})/y;
-const IGNORED = words('! displaystyle textstyle limits nolimits nonumber notag bf it cal');
+const IGNORED = words('! mathop displaystyle textstyle limits nolimits nonumber notag bf it cal');
 /** `\left`, `\bigr` and their like, which size the bracket that follows. */
 const SIZING = /^(?:m?left|m?right|[bB]igg?[lr]?)$/;
 const BAR = /\s*(?:\||\\[lr]?vert(?![A-Za-z]))/y;
 /** A change of font around a name, as in `\mathrm{d}`, `\mathrm d` and `{\rm d}`. */
 const STYLED =
-  /\\(?:math(?:rm|it|bf|cal|sf|scr|bb|frak|op)|text(?:rm|it|normal)?|mbox|operatorname\*?|boldsymbol|bm)(?:\s*\{(?:[^{}]|\{[^{}]*\})*\}|\s+[A-Za-z]|\s*\\[A-Za-z]+)|\\rm\s*[A-Za-z]+/y;
+  /\\(?:math(?:rm|it|bf|cal|sf|scr|bb|frak)|text(?:rm|it|normal)?|mbox|operatorname\*?|boldsymbol|bm)(?:\s*\{(?:[^{}]|\{[^{}]*\})*\}|\s+[A-Za-z]|\s*\\[A-Za-z]+)|\\rm\s*[A-Za-z]+/y;
 /** An accent makes another name of a letter. */
 const ACCENTED = /\\(?:wide)?(hat|tilde|bar)(?![A-Za-z])\s*(?:\{\s*\\?([A-Za-z]+)\s*\}|\\([A-Za-z]+)|([A-Za-z]))/y;
 
@@ -53,6 +55,7 @@ const TOKENS: readonly (readonly [commands: string, kind: Token['kind'], value: 
   ['Re', 'name', 're'],
   ['Im', 'name', 'im'],
   ['arg', 'name', 'arg'],
+  ['overline', 'name', 'conj'],
 ];
 const MEANINGS = new Map(TOKENS.flatMap(([commands, ...token]) => words(commands).map((name) => [name, token])));
 
@@ -99,7 +102,8 @@ export function readCommand(scanner: Scanner, declared: readonly string[]): bool
   if ((found = scanner.match(SPACING))) {
     scanner.at += found.length;
     scanner.isSpaced = true;
-  } else if ((found = scanner.match(LAYOUT) ?? scanner.match(UNSEEN))) scanner.at += found.length;
+  } else if ((found = scanner.match(LAYOUT) ?? scanner.match(CLOSING_STOP) ?? scanner.match(UNSEEN)))
+    scanner.at += found.length;
   else if ((found = scanner.match(STYLED))) readStyled(scanner, found);
   else if ((found = scanner.match(ACCENTED))) {
     const [accent, ...letter] = (new RegExp(ACCENTED.source).exec(found) ?? []).slice(1);

@@ -11,14 +11,14 @@ import { type Notation, notationOf } from './notation.js';
 import { Scanner } from './scanner.js';
 import { type Declared, type Syntax, failAt, textOf } from './syntax.js';
 import { CLOSERS, OPENERS, type Token, closerOf, isCommand, isMark, isNamed } from './tokens.js';
-import { joinNames, splitLetters, splitToken } from './words.js';
+import { joinNames, splitLetters, splitToken, withoutIdleBraces } from './words.js';
 
 const MAX_NESTING = 100;
 
 export function tokensOf(text: string, notation: Notation, declared: Declared): Token[] {
   let tokens = new Scanner(text, notation, [...declared.values, ...declared.functions]).scan();
   if (notation.latex) tokens = splitLetters(tokens, declared);
-  if (notation.latex || text.includes('_{')) tokens = joinNames(tokens, declared);
+  if (notation.latex || text.includes('_{')) tokens = withoutIdleBraces(joinNames(tokens, declared));
   return [...markDifferentials(markDerivatives(tokens, declared), declared)];
 }
 
@@ -185,6 +185,14 @@ export class Parser extends Cursor {
         this.enclosed(() => readOrders(this)),
         first,
       );
+    }
+    if (this.take('!')) {
+      const successor = this.node(
+        { kind: 'sum' },
+        [base, { kind: 'number', value: 1, args: [], span: base.span }],
+        first,
+      );
+      base = this.node({ kind: 'call', name: 'Γ', primes: 0 }, [successor], first);
     }
     return this.take('^') ? this.node({ kind: 'power' }, [base, this.nested(() => this.signed())], first) : base;
   }

@@ -23,11 +23,13 @@ const MARKS: Readonly<Record<string, readonly string[]>> = {
   ',': ['，'],
   '(': ['（'],
   ')': ['）'],
+  '{': ['〖'],
+  '}': ['〗'],
   '|': ['∣'],
   "'": [...'′’ʹ´'],
 };
 const PLAIN_MARKS = new Map([
-  ...[..."+-*/^=,()[]{}|'√<>≤≥"].map((mark) => [mark, mark] as const),
+  ...[..."+-*/^=,()[]{}|'√<>≤≥!"].map((mark) => [mark, mark] as const),
   ...Object.entries(MARKS).flatMap(([plain, forms]) => forms.map((form) => [form, plain] as const)),
 ]);
 const PRIMES = new Map([
@@ -35,7 +37,8 @@ const PRIMES = new Map([
   ['‴', 3],
 ]);
 
-const SPACE = /[\s\u200b-\u200f\u2060\u2061\u00ad]+/y;
+/** Word parts an integral's limits from its integrand by ▒. */
+const SPACE = /[\s▒\u200b-\u200f\u2060\u2061\u00ad]/y;
 /** What ends the sentence in which a paper shows its equation, or a statement of Maple. */
 const FULL_STOP = /[.,;:]\s*$/y;
 /** Mathematica prints 1e-3 as 1*^-3. */
@@ -51,11 +54,15 @@ const METHOD_DIFF = /\.diff\b/y;
 /** Mathematica copies τ as \[Tau] and Γ as \[CapitalGamma]. */
 const NAMED_CHARACTER = /\\\[[A-Z]\w*\]/y;
 
+/** What is left of \frac, \tau and their like in a JSON or JavaScript string whose backslashes were not doubled. */
+const EATEN_COMMAND =
+  /(?:\frac|\t(?:au|anh?|heta|imes|ext|frac|ilde)|\r(?:ho|ight|m)|[\b](?:eta|egin|ar|ig)|\var[a-z]+)(?![A-Za-z])/y;
+
 const HINTS = new Map([
   [';', ' Separate arguments with commas, and give a system as a list of equations.'],
   ['₀', ` ${INTEGRAL_FORM}`],
   ['∬', ' Give each of the two integrals its own sign and limits.'],
-  ['!', ' Write gamma(n + 1) for n!.'],
+
   ['.', ' Write * for a product.'],
   ['&', ' Multiply conditions, as in (t > 1)*(t < 2).'],
   ['∈', ' Give the ranges of the variables in `domain`.'],
@@ -78,8 +85,7 @@ export class Scanner {
 
   scan(): Token[] {
     while (this.at < this.text.length) this.step();
-    // In LaTeX the full stop stands before closing commands, which leave no tokens.
-    if (this.notation.latex && isMark(this.tokens.at(-1), ',')) this.tokens.pop();
+
     this.push('end', '', 0);
     return this.tokens;
   }
@@ -106,15 +112,20 @@ export class Scanner {
     const last = this.tokens.at(-1);
     const takesSubscript = notation.latex || last?.kind === 'integral' || isCommand(last, 'partial');
     let found: string | undefined;
+    if (notation.latex && readCommand(this, this.declared)) return;
     if (PLAIN_MARKS.has(pair)) this.push('mark', PLAIN_MARKS.get(pair) ?? pair, pair.length);
     else if (this.match(FULL_STOP)) this.at = text.length;
     else if ((found = PLAIN_MARKS.get(character))) this.push('mark', found, 1);
-    else if ((found = this.match(SPACE))) this.at += found.length;
+    else if ((found = this.match(EATEN_COMMAND)) && !this.declared.includes(found.slice(1)))
+      this.fail(
+        'A backslash was read as an escape here. Double it, or use String.raw, or single quotes in TOML.',
+        found.length,
+      );
+    else if (this.match(SPACE)) this.at++;
     else if (pair === '_{' || (character === '_' && takesSubscript)) this.push('mark', '_', 1);
     else if (isMark(last, '_') && this.tokens.at(-2)?.kind === 'name' && (found = this.match(DIGITS)))
       this.push('number', found, found.length);
     else if ((found = this.match(NUMBER))) this.push('number', plainNumber(found), found.length);
-    else if (notation.latex && readCommand(this, this.declared)) return;
     else if (!this.takeName()) this.takeSymbol(character);
   }
 

@@ -105,3 +105,23 @@ const isDot = (token: Token | undefined): boolean => isCommand(token, 'dot') || 
 /** Braces after these say how far an exponent or an argument reaches. */
 const keepsBraces = (before: Token | undefined): boolean =>
   isMark(before, '^_') || isCommand(before, 'frac') || (before?.kind === 'name' && builtin(before.value) !== undefined);
+
+/** Drops the braces that editors put around a whole equation, and around `y^{2}` or `y'` before its argument. */
+export function withoutIdleBraces(tokens: readonly Token[]): Token[] {
+  const kept = [...tokens];
+  for (let at = kept.length - 1; at >= 0; at--) {
+    const before = kept[at - 1];
+    if (!isMark(kept[at], '{') || keepsBraces(before) || before?.kind === 'command' || isMark(before, '/')) continue;
+    const close = closerOf(kept, at);
+    const inner = kept.slice(at + 1, close);
+    const isWhole = at === 0 && close === kept.length - 2;
+    const isRaised = isMark(inner[1], '^') && argumentEnd(inner, 2) === inner.length - 1;
+    const isHead = inner[0]?.kind === 'name' && (isRaised || inner.slice(1).every((token) => isMark(token, "'")));
+    const isDenominator =
+      isHead && kept.some((token, i) => isCommand(token, 'frac') && argumentEnd(kept, i + 1) === at - 1);
+    const isCalled =
+      isHead && !isDenominator && (isMark(kept[close + 1], '([}') || builtin(inner[0].value) !== undefined);
+    if (isMark(kept[close], '}') && (isWhole || isCalled)) kept.splice(at, inner.length + 2, ...inner);
+  }
+  return kept;
+}

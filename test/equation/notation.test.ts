@@ -56,6 +56,10 @@ const SAME = pairs`
   \int_0^t dt' \int_0^{t'} dt''\, (t - t') y(t'') ⇒ int(int((t - s)*y(r), r, 0, s), s, 0, t)
   \int_0^t y(t^\prime)\,\text{d}t^{\prime} ⇒ int(y(s), s, 0, t)
   \int_0^t\!\int_0^x zsu^2(z,s)\,dzds ⇒ int(int(z*s*u(z,s)^2, z, 0, x), s, 0, t)
+  {\displaystyle y(t)=\mathop{\int}\limits_{s=0}^{t}{1+y(s)\text{d}s}.} ⇒ y(t) = int(1 + y(s), s, 0, t)
+  \int_{0^+}^{t}{{{e}^{-\left( t-s \right)}}{{y}^{2}}\left( s \right){{\sin }^{2}}s\,ds} ⇒ int(exp(s - t)*y(s)^2*sin(s)^2, s, 0, t)
+  \frac{t}{{a}^{2}}\left(1+t\right) + {{{y}'}}\left(t\right) + \frac{t^3}{3!} ⇒ t*(1 + t)/a^2 + y'(t) + t^3/6
+  \frac2{a^2}(1 + t) ⇒ 2*(1 + t)/a^2
   \int_0^t y(s_1)\,ds_1 ⇒ int(y(s), s, 0, t)
   \int\limits_{0}^{t} e^{s - t} y{\left(s \right)}\, ds ⇒ int(exp(s - t)*y(s), s, 0, t)
   \int_0^t \frac{dy}{ds} \sin s\, ds ⇒ int(y'(s)*sin(s), s, 0, t)
@@ -131,6 +135,7 @@ describe('a fault is pointed at', () => {
     1 + »\farc{1}{2} ⇒ Did you mean "frac"
     y(t) = 1, \quad t »\in [0, 1] ⇒ domain
     y(t) = 1 + t »< 2 ⇒ brackets
+    1 + »\u000crac{1}{2} ⇒ Double it
     »E*t ⇒ Unknown name "E"
   `)('%s', (marked, pattern) => {
     const error = thrownBy(() => meaning(marked.replace('»', ''), ['t']));

@@ -76,6 +76,7 @@ test.each([
   ['records.npy', { columns: ['t', 'site'] }, /plain numbers/],
   ['0 1 3 2\n1 2 4 8\n', {}, /column 4: the abscissa 2 comes after 3/],
   [',0\n0,1\n1,\n2,4\n', {}, /line 3: there is a gap/],
+  [',t,k\n0,0,\n1,0.5,\n', {}, /column 3 has no values/],
   ['0,1\n1+1j,2\n', {}, /line 2: an abscissa is complex/],
 ])('%j with %j is refused', (source, options, message) => expect(() => read(source, options)).toThrow(message));
 

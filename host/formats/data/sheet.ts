@@ -4,7 +4,7 @@ import { dsvFormat } from 'd3-dsv';
 import { InputError } from '../../../src/errors.js';
 import { didYouMean } from '../../../src/suggest.js';
 import { splitLines } from '../decode.js';
-import { isMissing, isNumeral } from './numerals.js';
+import { isMissing, isNumeral, readNumeral } from './numerals.js';
 
 export interface Row {
   readonly line: number;
@@ -132,6 +132,10 @@ export function readSheet(text: string, name: string, choices?: readonly string[
   const start = bodyStart(all);
   const rows = all.slice(start);
   const filled = filledColumns(name, rows);
+  // Or the row numbers would pass for the abscissas, and the abscissas for the values.
+  const empty = all[start - 1]?.cells.findIndex((cell, column) => cell !== '' && !filled.includes(column)) ?? -1;
+  if (filled.length === 2 && empty > 0 && hasRowNumbers(all[start - 1], rows))
+    throw faultAt(name, rows[0], `column ${empty + 1} has no values. ${CHOOSE_COLUMNS}`);
   return {
     name,
     delimiter,
@@ -151,7 +155,9 @@ export function withoutNumberedHeading(sheet: Sheet, isChosen: boolean): Sheet |
   const labels = cells.findIndex(isNumeral);
   const isNumbered =
     labels >= 0 &&
-    cells.slice(labels, cells.findLastIndex((cell) => cell !== '') + 1).every((cell, i) => cell === `${i}`);
+    cells
+      .slice(labels, cells.findLastIndex((cell) => cell !== '') + 1)
+      .every((cell, i) => (labels === 0 ? cell === `${i}` : readNumeral(cell, 'point') === i));
   if (!isNumbered || sheet.isHeaded || rows.length === 0) return undefined;
   if (labels === 0 && (!cells[1] || (cells.length === 2 && rows[0].cells[0] === '0'))) return undefined;
   const hasIndex = !isChosen && sheet.columns.length > 2 && sheet.columns[0] === 0 && hasRowNumbers(heading, rows);

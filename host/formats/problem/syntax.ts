@@ -56,7 +56,9 @@ function parseToml(text: string, name: string): unknown {
     return parseTomlText(text, { integersAsBigInt: false });
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
-    throw syntaxError(name, text, error.line, error.column, error.message.split('\n')[0].replace(/^.*?: /, ''));
+    const reason = error.message.split('\n')[0].replace(/^.*?: /, '');
+    const hint = reason.includes('escape') ? '; put LaTeX or a path with backslashes in single quotes' : '';
+    throw syntaxError(name, text, error.line, error.column, reason + hint);
   }
 }
 
