@@ -4,7 +4,7 @@
 import type { Dispatch } from '../../host/gpu/plan/dispatches.js';
 import { type Plan, Planner, SHAPES, type Shape } from '../../host/gpu/plan/planner.js';
 import { FORMATS } from '../../host/gpu/reals.js';
-import type { Backend, Checkpoint, Platform, Session, SessionSpec, Sweep } from '../../src/ir/backend.js';
+import type { Backend, Platform, Session, SessionSpec, Sweep } from '../../src/ir/backend.js';
 import type { Routine } from '../../src/ir/routine.js';
 import { nodePlatform } from '../../host/node-platform.js';
 import { Device, type DeviceOptions, type GroupCounts } from './device.js';
@@ -93,7 +93,7 @@ class InterpretedSession implements Session {
     }
   }
 
-  run(routine: Routine, items: number, front: number, _work: number, _checkpoint: Checkpoint) {
+  run(routine: Routine, items: number, front: number) {
     return this.execute(this.planner.run(routine, items, front));
   }
 

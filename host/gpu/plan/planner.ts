@@ -40,11 +40,16 @@ export interface Plan {
   readonly dispatches: Iterable<Dispatch>;
 }
 
+interface Prepared {
+  readonly shader: Shader;
+  readonly runner: ItemRunner;
+}
+
 /** How a stage runs when it has its own dispatches. */
 interface StagePlan {
   readonly counts: Counts;
   /** Writes the shader, which is not needed if tiles turn out better. */
-  prepare(): { shader: Shader; runner: ItemRunner };
+  prepare(): Prepared;
 }
 
 const written = new WeakMap<Program, Map<string, Shader>>();
@@ -95,7 +100,7 @@ export class Planner {
     return profileOf(routine, item, front, this.spec, this.precision);
   }
 
-  private even(routine: Routine, members: number): ReturnType<StagePlan['prepare']> {
+  private even(routine: Routine, members: number): Prepared {
     const { instances } = this;
     const shader = this.shader([[routine, members]], members, (target) => stageShader(routine, members, target));
     const runner: ItemRunner = (from, to, front, share) => {
@@ -107,12 +112,7 @@ export class Planner {
   }
 
   /** `membersOf` gives the team of each item from `first` up to `end`. */
-  private uneven(
-    routine: Routine,
-    first: number,
-    end: number,
-    membersOf: (item: number) => number,
-  ): ReturnType<StagePlan['prepare']> {
+  private uneven(routine: Routine, first: number, end: number, membersOf: (item: number) => number): Prepared {
     const { instances } = this;
     const each = routine.width * instances;
     const shader = this.shader([[routine, 'listed']], 2, (target) => stageShader(routine, 'listed', target));

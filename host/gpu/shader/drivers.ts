@@ -7,7 +7,9 @@ import type { Shader } from './language.js';
 import { runInTeam } from './team.js';
 import { type Target, Writer } from './writer.js';
 
-function splitTask(out: Writer, { width }: Routine, task: Int, instances: Int): Omit<Task, 'front' | 'active'> {
+type TaskPlace = Omit<Task, 'front' | 'active'>;
+
+function splitTask(out: Writer, { width }: Routine, task: Int, instances: Int): TaskPlace {
   const [rest, instance] = out.divide(task, instances);
   const [item, lane] = out.divide(rest, width);
   return { item, lane, instance: out.target.batched ? instance : undefined };
@@ -26,8 +28,7 @@ export function stageShader(routine: Routine, members: number | 'listed', target
   const out = new Writer(target);
   const group = out.add(out.argument('firstGroup'), out.group);
   const [from, to, front] = (['taskFrom', 'taskTo', 'front'] as const).map((name) => out.argument(name));
-  const split = (task: Int): ReturnType<typeof splitTask> =>
-    splitTask(out, routine, task, target.batched ? out.argument('instances') : 1);
+  const split = (task: Int): TaskPlace => splitTask(out, routine, task, target.batched ? out.argument('instances') : 1);
   if (members === 'listed') {
     const entry = out.add(out.argument('table'), out.times(group, 2));
     const [first, size, next] = [0, 1, 2].map((field) => out.loadInt(entry, field));
