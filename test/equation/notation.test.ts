@@ -59,7 +59,7 @@ const SAME = pairs`
   {\displaystyle y(t)=\mathop{\int}\limits_{s=0}^{t}{1+y(s)\text{d}s}.} ⇒ y(t) = int(1 + y(s), s, 0, t)
   \int_{0^+}^{t}{{{e}^{-\left( t-s \right)}}{{y}^{2}}\left( s \right){{\sin }^{2}}s\,ds} ⇒ int(exp(s - t)*y(s)^2*sin(s)^2, s, 0, t)
   \frac{t}{{a}^{2}}\left(1+t\right) + {{{y}'}}\left(t\right) + \frac{t^3}{3!} ⇒ t*(1 + t)/a^2 + y'(t) + t^3/6
-  \frac2{a^2}(1 + t) ⇒ 2*(1 + t)/a^2
+  \frac2{a^2}(3t) ⇒ 6*t/a^2
   \int_0^t y(s_1)\,ds_1 ⇒ int(y(s), s, 0, t)
   \int\limits_{0}^{t} e^{s - t} y{\left(s \right)}\, ds ⇒ int(exp(s - t)*y(s), s, 0, t)
   \int_0^t \frac{dy}{ds} \sin s\, ds ⇒ int(y'(s)*sin(s), s, 0, t)
