@@ -59,3 +59,14 @@ test.each([
   expect(error.message).toMatch(pattern);
   expect(error.code).toBe(code);
 });
+
+test.each([
+  ['linear', 2e-2],
+  ['cubic', 5e-4],
+])('Abel inversion of %s data is right on the axis', async (interpolation, within) => {
+  const axes = [Array.from({ length: 51 }, (_, k) => k / 10)];
+  const P = { axes, values: axes[0].map((y) => sqrt(Math.PI) * exp(-y * y)), interpolation };
+  const equation = 'P(y) = 2*int(f(r)*r/sqrt(r^2 - y^2), r, y, 5)';
+  const solution = await solve({ equation, domain: { y: [0, 5] }, data: { P } }, { tol: 1e-2 });
+  for (const r of [0, 1e-6, 0.05, 1]) expect(Math.abs(solution.at(r) - exp(-r * r))).toBeLessThan(within);
+});

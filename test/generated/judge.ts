@@ -4,11 +4,12 @@ import { solve } from '../../host/node.js';
 import { distance, errorOf } from '../solve/harness.js';
 import { type Families, decades, reseed } from './draw.js';
 import { FEATURES } from './features.js';
+import { FORMS } from './forms.js';
 import { GROWTH } from './growth.js';
 import { SMOOTH } from './smooth.js';
 import { SWITCHES } from './switches.js';
 
-export const FAMILIES: Families = { ...SMOOTH, ...FEATURES, ...SWITCHES, ...GROWTH };
+export const FAMILIES: Families = { ...SMOOTH, ...FORMS, ...FEATURES, ...SWITCHES, ...GROWTH };
 
 /** `right` is within the tolerance and has no warning. `flagged` has a warning or an error. `wrong` is all else. */
 export type Verdict = 'right' | 'flagged' | 'wrong';

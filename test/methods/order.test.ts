@@ -22,6 +22,17 @@ const PLANE = {
   exact: (x, t) => Math.exp(x - t),
 };
 
+/** A mixed derivative with lower ones, backward in x, for u = exp(x + i·t). Its real part is measured. */
+const FORMS = {
+  problem: {
+    equation: 'u_xt + u_x = (1 + i)*u*abs(u)*exp(-x)',
+    domain: { x: [0, 1], t: [0, 2] },
+    given: ['u(1,t) = exp(1 + i*t)', 'u(x,0) = exp(x)'],
+    complex: true,
+  },
+  exact: (x, t) => Math.exp(x) * Math.cos(t),
+};
+
 /** The largest errors on the mesh and between its points. */
 async function errors({ problem, exact }, method, steps) {
   const solution = await solve(problem, { method, steps, backend: 'cpu', estimate: false });
@@ -81,6 +92,15 @@ describe.each([
     expect(mesh).toBeLessThan(order + 0.6);
     expect(dense).toBeGreaterThan(denseOrder - 0.4);
   });
+});
+
+test.each([
+  ['trapezoid', 16],
+  ['collocation(m=2)', 8],
+  ['multistep(m=1,r=3)', 32],
+])('%s keeps its order with derivatives, a backward axis and complex values', async (method, steps) => {
+  const { mesh } = await observedOrders(FORMS, method, [steps, steps + 4]);
+  expect(mesh).toBeGreaterThan(resolveMethod(method).rule().order - 0.4);
 });
 
 test('simpson takes odd step counts', async () => {

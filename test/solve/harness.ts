@@ -28,7 +28,13 @@ export function errorOf(solution, exact: (...point: number[]) => number): number
     Array.from({ length: count + 1 }, (_, i) => mesh[0] + ((mesh.at(-1) - mesh[0]) * i) / count),
   );
   const wanted = axes[0].flatMap((x) => (axes[1] ? axes[1].map((t) => exact(x, t)) : [exact(x)]));
-  return distance(solution.sample(axes).values.subarray(0, wanted.length), wanted);
+  const got = solution.sample(axes).values;
+  // Outside a triangle both are NaN.
+  const inside = [...wanted.keys()].filter((i) => !(Number.isNaN(wanted[i]) && Number.isNaN(got[i])));
+  return distance(
+    inside.map((i) => got[i]),
+    inside.map((i) => wanted[i]),
+  );
 }
 
 export const failureOf = (promise: Promise<unknown>) =>

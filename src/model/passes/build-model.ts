@@ -13,6 +13,7 @@ import { confineToTriangle } from './confine.js';
 import { checkCoverage } from './coverage.js';
 import { integrateDerivatives } from './derivatives.js';
 import { eliminateDerivatives } from './eliminate.js';
+import { evenProfiles } from './even-profile.js';
 import { differentiateFirstKind } from './first-kind.js';
 import { fixGivenValues, resolveGiven } from './given-values.js';
 import { openFlatStarts, openUnboundedStarts } from './hard-start.js';
@@ -32,6 +33,7 @@ const PASSES: readonly Pass[] = [
   reduceIntegrals, // From here on: kernels over ranges; derivatives and inner integrals as unknowns.
   integrateDerivatives, // Each unknown is its edge values plus integrals of its highest derivative.
   eliminateDerivatives, // A derivative that an equation gives outright is no unknown.
+  evenProfiles, // The data of an Abel inversion has no slope on the axis.
   noteUndifferentiated, // The kinks of these equations are those of the solution.
   checkCoverage, // Data reaches wherever it is needed.
   differentiateFirstKind, // From here on: the second kind, or Abel's first.
