@@ -1,8 +1,10 @@
 // A complex equation is a real system: the real parts of the unknowns come first, and then their imaginary parts.
 
-import { add, multiply, negate, substitute, subtract } from '../../expression/build.js';
-import { type SignTest, imaginaryName, partsOf, realName } from '../../expression/complex-parts.js';
-import { type Expr, Role, dependsOnlyOn, isConstant } from '../../expression/expr.js';
+import { add, divide, multiply, negate, product, substitute, subtract, sum } from '../../expression/build.js';
+import { isReal } from '../../expression/complex-algebra.js';
+import { IMAGINARY_UNIT, type SignTest, imaginaryName, partsOf, realName } from '../../expression/complex-parts.js';
+import { constantValue } from '../../expression/evaluate.js';
+import { type Expr, Role, dependsOnlyOn, factorsOf, isConstant, termsOf } from '../../expression/expr.js';
 import { bounds } from '../../expression/interval.js';
 import type { Pass } from '../draft/draft-model.js';
 import type { Frame } from '../draft/limits.js';
@@ -42,6 +44,32 @@ function signTest(frame: Frame, place: (expr: Expr) => Expr): SignTest {
   };
 }
 
+/**
+ * The equation over the constant factor of its unknown's highest derivative, such as the i of i·y' = …. Each part of
+ * that derivative then stands in its own row, and a cell's cheap sweeps converge where it would need an elimination.
+ */
+function withRealLead(frame: Frame, equation: Expr, unknown: string): Expr {
+  const isFixed = (factor: Expr): boolean => dependsOnlyOn(factor, IMAGINARY_UNIT.roles);
+  const leads = termsOf(equation).flatMap((term) => {
+    const [use, ...others] = factorsOf(term).filter((factor) => !isFixed(factor));
+    if (use?.kind !== 'apply' || use.name !== unknown || others.length > 0) return [];
+    return { use, order: use.orders.reduce((a, b) => a + b), factor: product(factorsOf(term).filter(isFixed)) };
+  });
+  const highest = leads.filter(({ order }) => leads.every((other) => other.order <= order));
+  if (highest.length !== 1) return equation;
+  const [{ factor }] = highest;
+  const parts = partsOf(
+    factor,
+    signTest(frame, (expr) => expr),
+  );
+  const divides =
+    !isReal(parts) &&
+    frame.decisions.decideOn(parts, (own, parameters) =>
+      own.some((part) => Math.abs(constantValue(part, parameters)) > 0),
+    );
+  return divides ? sum(termsOf(equation).map((term) => divide(term, factor))) : equation;
+}
+
 export const splitComplex: Pass = (model, decisions) => {
   if (!model.complex) return model;
   const { unknowns, residuals, given, exact } = model;
@@ -67,7 +95,9 @@ export const splitComplex: Pass = (model, decisions) => {
     ...model,
     unknowns: [...unknowns.map(realName), ...unknowns.map(imaginaryName)],
     shown: 2 * unknowns.length,
-    residuals: inHalves(residuals.map((residual) => partsOf(residual, inDomain))),
+    residuals: inHalves(
+      residuals.map((residual, row) => partsOf(withRealLead(frame, residual, unknowns[row]), inDomain)),
+    ),
     given: { history: inHalves(history), conditions },
     ...(exact && { exact: inHalves(exact.map((solution) => partsOf(solution, inDomain))) }),
   };
