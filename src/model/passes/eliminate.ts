@@ -1,6 +1,6 @@
 // Removes the derivatives that an equation gives outright from the unknowns.
 
-import { ZERO, divide, negate, substitute } from '../../expression/build.js';
+import { ZERO, divide, negate, substitute, subtract } from '../../expression/build.js';
 import { derivative } from '../../expression/derivative.js';
 import { constantValue } from '../../expression/evaluate.js';
 import { type Expr, Role, isConstant } from '../../expression/expr.js';
@@ -48,8 +48,27 @@ function without(model: DraftModel, index: number, decisions: Decisions): DraftM
   };
 }
 
+/**
+ * In the equations for the derivatives that remain, each lower unknown becomes its formula. The rows then meet only
+ * under integrals, so a cell's sweeps gain a factor of the step each time, and not every second time.
+ */
+function decoupled(model: DraftModel): DraftModel {
+  const { residuals, unknowns, derivatives } = model;
+  const formulas = residuals.flatMap((residual, k) => {
+    const isLower = derivatives.some(({ index, use }) => index === k || use.name === unknowns[k]);
+    const formula = subtract(targetValue(k), residual);
+    return isLower && !(formula.roles & Role.targetValue) ? [[targetValue(k), formula] as const] : [];
+  });
+  const isFormula = (k: number): boolean => formulas.some(([value]) => value.key === targetValue(k).key);
+  const isOpen = (k: number): boolean => !isFormula(k) && derivatives.some(({ index }) => index === k);
+  return {
+    ...model,
+    residuals: residuals.map((residual, k) => (isOpen(k) ? substitute(residual, formulas) : residual)),
+  };
+}
+
 /** u_xt = f(u) becomes u = … + ∫∫ f(u). In the plane, each further unknown multiplies the work in a cell. */
 export const eliminateDerivatives: Pass = (model, decisions) =>
   model.axes.length === 1
     ? model
-    : model.derivatives.reduceRight((fewer, { index }) => without(fewer, index, decisions), model);
+    : decoupled(model.derivatives.reduceRight((fewer, { index }) => without(fewer, index, decisions), model));
