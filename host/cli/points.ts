@@ -2,7 +2,7 @@
 
 import { InputError } from '../../src/errors.js';
 import { lookUp } from '../../src/language/names.js';
-import type { Axis } from '../../src/model/model.js';
+import { type Model, slackOf } from '../../src/model/model.js';
 import { readNumber } from '../formats/settings.js';
 import { assignments, listed, parsePoint } from '../formats/typed.js';
 
@@ -23,13 +23,17 @@ function coordinatesOf(text: string, names: readonly string[]): number[][] {
   return listed([text]).map((part) => (part.includes('=') ? byName(part, names) : [readNumber('--at', part)]));
 }
 
-export function readPoints(text: string, axes: readonly Axis[]): number[][] {
+export function readPoints(text: string, { axes, triangle }: Pick<Model, 'axes' | 'triangle'>): number[][] {
   const names = axes.map(({ name }) => name);
   const fault = (reason: string): InputError => new InputError('invalid-option', `--at=${text} ${reason}.`);
   return coordinatesOf(text, names).map((point) => {
     if (point.length !== axes.length)
       throw fault(
         `does not fit this problem, whose points are written --at=${names.join(',')} or --at ${names.map((name) => `${name}=…`).join(',')}`,
+      );
+    if (triangle && point[triangle.lesser] > point[1 - triangle.lesser] + slackOf(axes[0]))
+      throw fault(
+        `lies outside the domain, the triangle in which ${names[triangle.lesser]} ≤ ${names[1 - triangle.lesser]}`,
       );
     return axes.map(({ name, start, end }, i) => {
       const inside = Math.max(start, Math.min(end, point[i]));

@@ -7,7 +7,7 @@ import { InputError } from '../../src/errors.js';
 import { lookUp } from '../../src/language/names.js';
 import type { Problem } from '../../src/language/problem.js';
 import { isRecord } from '../../src/language/statement.js';
-import type { Axis } from '../../src/model/model.js';
+import type { Axis, Triangle } from '../../src/model/model.js';
 import { analyse } from '../../src/model/passes/analyse.js';
 import { didYouMean } from '../../src/suggest.js';
 import { DATA_SETTINGS, type DataSource, fileSource, readDataSetting } from '../formats/problem/data-source.js';
@@ -29,6 +29,7 @@ export type ProblemFlags = Readonly<
 export interface Job {
   readonly problem: Problem;
   readonly axes: readonly Axis[];
+  readonly triangle?: Triangle;
   /** Spent checking the problem. The solver reuses that work, so the time belongs to the solve. */
   readonly analysisSeconds: number;
   /** The file's `solver`. */
@@ -122,10 +123,11 @@ function warnOfUnused(
   );
 }
 
-function axesOf(problem: Problem, origins: readonly string[]): Pick<Job, 'axes' | 'analysisSeconds'> {
+function axesOf(problem: Problem, origins: readonly string[]): Pick<Job, 'axes' | 'triangle' | 'analysisSeconds'> {
   const started = performance.now();
   try {
-    return { axes: analyse(problem).axes, analysisSeconds: (performance.now() - started) / 1000 };
+    const { axes, triangle } = analyse(problem);
+    return { axes, triangle, analysisSeconds: (performance.now() - started) / 1000 };
   } catch (error) {
     if (error instanceof InputError && error.code === 'invalid-data')
       error.message = [error.message, ...origins].join('\n');

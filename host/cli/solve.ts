@@ -22,9 +22,9 @@ function parseKeep(text: string): number {
 }
 
 async function run(args: string[], flags: SolveFlags): Promise<void> {
-  const { problem, axes, analysisSeconds, defaults, inputs } = readJob(args, flags);
+  const { problem, axes, triangle, analysisSeconds, defaults, inputs } = readJob(args, flags);
   const outputs = checkOutputs(flags.out, SOLUTION_FORMATS, inputs);
-  const points = (flags.at ?? []).flatMap((text) => readPoints(text, axes));
+  const points = (flags.at ?? []).flatMap((text) => readPoints(text, { axes, triangle }));
   const resample = flags.resample && checkResampling(flags.resample, axes.length);
   const presentation = { problem, axes, resample, thinned: flags.keep !== undefined };
   const showProgress = progressBar();

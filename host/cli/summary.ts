@@ -14,18 +14,33 @@ const coordinate = (value: number): string => `${Number(value.toPrecision(12))}`
 const valueText = (value: number | Complex): string =>
   typeof value === 'number' ? `${value}` : `${value.re} ${value.im < 0 ? '-' : '+'} ${Math.abs(value.im)}i`;
 
-/** The far corner is the last point of any grid, thinned or not. */
-function farCorner({ grid: { axes, values, imaginary }, unknowns }: Solution): PointValue {
-  const count = values.length / unknowns.length;
-  const valueAt = (index: number): number | Complex =>
-    imaginary ? { re: values[index], im: imaginary[index] } : values[index];
-  return { at: axes.map((axis) => axis[axis.length - 1]), value: unknowns.map((_, i) => valueAt((i + 1) * count - 1)) };
+/** The axis of a triangle's lesser variable, from the corner that its grid leaves out. */
+function lesserOf({ grid: { axes, values } }: Solution): number | undefined {
+  if (axes.length === 1) return undefined;
+  const width = axes[1].length;
+  return Number.isNaN(values[width - 1]) ? 1 : Number.isNaN(values[(axes[0].length - 1) * width]) ? 0 : undefined;
 }
 
-export const domainText = ({ variables, grid }: Solution): string =>
-  grid.axes
-    .map((axis, i) => `${variables[i]} = ${coordinate(axis[0])}..${coordinate(axis[axis.length - 1])}`)
-    .join(', ');
+/** The last point of any grid, thinned or not; on a triangle, the corner that is farthest from the diagonal. */
+function farCorner(solution: Solution): PointValue {
+  const { axes, values, imaginary } = solution.grid;
+  const count = values.length / solution.unknowns.length;
+  const indices = axes.map(({ length }, axis) => (axis === lesserOf(solution) ? 0 : length - 1));
+  const point = indices.reduce((offset, index, axis) => offset * axes[axis].length + index, 0);
+  const valueAt = (index: number): number | Complex =>
+    imaginary ? { re: values[index], im: imaginary[index] } : values[index];
+  return {
+    at: axes.map((axis, i) => axis[indices[i]]),
+    value: solution.unknowns.map((_, c) => valueAt(c * count + point)),
+  };
+}
+
+export function domainText(solution: Solution): string {
+  const { variables, grid } = solution;
+  const endOf = (axis: number): string =>
+    axis === lesserOf(solution) ? variables[1 - axis] : coordinate(grid.axes[axis].at(-1)!);
+  return grid.axes.map(([start], axis) => `${variables[axis]} = ${coordinate(start)}..${endOf(axis)}`).join(', ');
+}
 
 export function summary(solution: Solution, report: Report, asked: readonly PointValue[]): string {
   const { variables, unknowns } = solution;

@@ -129,14 +129,14 @@ function warnOnce(swept: readonly SweptParameter[], entries: readonly Entry[]): 
 
 export async function runSweep(args: string[], flags: SolveFlags): Promise<void> {
   const typed = parseSweeps(flags.sweep!);
-  const { problem, axes, defaults, inputs } = readJob(
+  const { problem, axes, triangle, defaults, inputs } = readJob(
     args,
     flags,
     new Map(typed.map(({ name, values }) => [name, values[0]])),
   );
   const swept = typed.map(({ name, values }) => ({ name: lookUp(name, Object.keys(problem.parameters!))!, values }));
   const outputs = checkOutputs(flags.out, SOLUTION_FORMATS, inputs);
-  const points = (flags.at ?? []).flatMap((text) => readPoints(text, axes));
+  const points = (flags.at ?? []).flatMap((text) => readPoints(text, { axes, triangle }));
   const resample = flags.resample && checkResampling(flags.resample, axes.length);
   const options = chooseOptions(defaults, flags);
   const count = memberCount(swept);

@@ -1,7 +1,7 @@
 // Writes out what a differential equation leaves unsaid: `u` becomes u(x,t), and `u_xt` a derivative of it.
 
 import { EquationError } from '../errors.js';
-import { builtin } from './builtins.js';
+import { builtin, isReserved } from './builtins.js';
 import { lookUp, spelling } from './names.js';
 import { eachEquation, within } from './quantity.js';
 import type { Variable } from './statement.js';
@@ -66,9 +66,15 @@ export interface Texts {
 export function withUnknownsWrittenOut(texts: Texts, defined: readonly string[]): Texts {
   const { equations, conditions } = texts;
   const variableNames = texts.variables.map(({ name }) => name);
-  const isFree = ({ kind, name }: Named): boolean =>
-    lookUp(name, [...variableNames, ...defined]) === undefined && !(kind === 'call' && builtin(name));
-  const declared = conditions.flatMap(({ args: [left] }) => (left.kind === 'call' && isFree(left) ? [left] : []));
+  const isUndefined = (name: string): boolean => lookUp(name, [...variableNames, ...defined]) === undefined;
+  const declared = conditions.flatMap(({ args: [left] }) =>
+    left.kind === 'call' && isUndefined(left.name) && !isReserved(left.name) ? [left] : [],
+  );
+  const isFree = ({ kind, name, args }: Named): boolean =>
+    isUndefined(name) &&
+    (kind === 'name' ||
+      !builtin(name) ||
+      (!isReserved(name) && (args.length === 0 || declared.some((left) => left.name === name))));
   const used = equations.flatMap((tree) => namesIn(tree)).filter(isFree);
   const calls = [...declared, ...used.filter(({ kind }) => kind === 'call')];
   const called = [...new Set(calls.map(({ name }) => spelling(name)))];

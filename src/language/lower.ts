@@ -79,6 +79,7 @@ function lowerName(tree: Syntax, name: string, scope: Scope): Expr {
   const hint =
     (slope && ` Write a derivative with a prime, as in ${slope}'(${names[0]}).`) ||
     (name === 'i' && ' For the imaginary unit, set `complex: true`.') ||
+    ((name === 'j' || name === 'I') && ' The imaginary unit is i. Anything else needs a value in `parameters`.') ||
     productHint(name, scope) ||
     didYouMean(name, [...names, 'pi', 'e', 'inf']) ||
     ' Give it a value in `parameters`, or a range in `domain` if it is a variable.';

@@ -76,6 +76,7 @@ describe('partial derivatives', () => {
 describe('higher derivatives', () => {
   test.each([
     ["y''(t) = -y", ['y(0) = 0', "y'(0) = 1"], sin],
+    ["sec' = -sec", ['sec(0) = 1'], (t) => exp(-t)],
     ['y_ttt + y_t = 0', ['y(0) = 1', "y'(0) = 0", 'y_tt(0) = -1'], cos],
     ["y''(t) = -y'(0)*sin(t) - t + int(y(s) + 1 - sin(s), s, 0, t)", ['y(0) = 0', "y'(0) = 1"], sin],
     [
@@ -129,8 +130,8 @@ test.each([
   ['u_xxt = u', ['u(0,t) = 0', 'u_x(0,t) = 2', 'u(x,0) = x'], 'inconsistent', /give u_x the values 2 and 1/],
   ['u_xt = u_t', ['u(0,t) = sign(t - 0.5)', 'u(x,0) = -1'], 'unsupported-equation', /jumps/],
   ['u_t = u_xx', ['u(x,0) = x', 'u(0,t) = 0', 'u(1,t) = 1'], 'unsupported-equation', /no Volterra.*diffusion/],
-  ['u_t + 2*u_x = 0', ['u(x,0) = x'], 'unsupported-equation', /characteristic variable x - c\*t/],
-  ['u_tt = u_xx', ['u(x,0) = x'], 'unsupported-equation', /wave equation.*x \+ c\*t/],
+  ['u_t + 2*u_x = 0', ['u(x,0) = x'], 'unsupported-equation', /characteristic variable x - speed\*t/],
+  ['u_tt = u_xx', ['u(x,0) = x'], 'unsupported-equation', /wave equation.*x \+ speed\*t/],
   ['u_tt = u', ['u(x,0) = 0', 'u(x,1) = 1'], 'fredholm', /boundary value problem/],
   ["u'(x,t) = u", ['u(x,0) = 1'], 'unsupported-equation', /u_x or u_t/],
   ['u_t = int(u, z, 0, x)', ['u(x,0) = 1'], 'unknown-name', /needs its arguments/],

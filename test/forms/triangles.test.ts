@@ -165,6 +165,7 @@ test.each(['u(t,s) = 1 + a*int(u(r,s), r, s, t)', 'u(t,s) = 1 + a/2*int(u(r,s), 
 
 test.each([
   ['u(t,s) = int(u(r,s), r, 0, t)', {}, /leaves the triangle/],
+  ['u(t,s) = int(u(t,r)*u(r,s), r, s, t)', {}, /two moving points/],
   ['u(t,s) = int(u(t,r), r, 0, s) + int(u(t,r), r, s, t)', {}, /Fredholm/],
   ['u(t,s) = int(u(r,s), r, s, t)', { domain: { t: [0, 1], s: [0, 1] } }, /needs a triangle/],
   ['u(t,s) = 1', { domain: { t: [0, 1], s: [0, 't/2'] } }, /make "t\/2" the variable/],

@@ -80,6 +80,19 @@ function tableOf(sheet: Sheet, options: CsvOptions): Table {
   return { name, rows: rows.length, columns: columns.length, values, imaginary, place: (row) => `line ${lines[row]}` };
 }
 
+/** Two last columns headed as in `Re k`, `Im k` or `k_real`, `k_imag` are one complex column. */
+function withPartsJoined({ headings = [], columns }: Sheet, table: Table): Table {
+  const [re = '', im = ''] = columns.slice(-2).map((column) => headings[column]);
+  const areParts = /(?<![a-z])re(al)?(?![a-z])/i.test(re) && /(?<![a-z])im(ag|aginary)?(?![a-z])/i.test(im);
+  if (!areParts || table.columns < 3 || table.imaginary) return table;
+  const last = table.columns - 1;
+  const joined = rearranged(table, table.rows, last, (i, j) => i * table.columns + j);
+  const imaginary = joined.values.map((_, at) =>
+    at % last === last - 1 ? table.values[at + 1 + Math.floor(at / last)] : 0,
+  );
+  return { ...joined, imaginary };
+}
+
 /** The table of two or three long rows, each perhaps after a label, turned so that a sample is a row. */
 function turnedTable(sheet: Sheet, options: CsvOptions): Table | undefined {
   const { rows } = sheet;
@@ -104,7 +117,7 @@ function argumentsIn(read: () => Table): number {
 
 export function readCsv(text: string, name: string, options: CsvOptions): Table {
   const sheet = readSheet(text, name, options.columns?.map(String));
-  const read = (from: Sheet): Table => turnedTable(from, options) ?? tableOf(from, options);
+  const read = (from: Sheet): Table => turnedTable(from, options) ?? withPartsJoined(from, tableOf(from, options));
   const frame = withoutNumberedHeading(sheet, options.columns !== undefined);
   if (!frame) return read(sheet);
   // The numbers with which pandas heads unnamed columns could be data. Where both readings hold, the equation decides.

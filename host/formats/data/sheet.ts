@@ -20,6 +20,8 @@ export interface Sheet {
   readonly columns: readonly number[];
   /** Whether the columns have headings. */
   readonly isHeaded: boolean;
+  /** The cells of the line above the first row, if there is one. */
+  readonly headings?: readonly string[];
 }
 
 /** By preference; a space stands for any run of white space. */
@@ -127,7 +129,7 @@ export function readSheet(text: string, name: string, choices?: readonly string[
     const start = bodyStart(
       all.map(({ line, cells }) => ({ line, cells: columns.map((column) => cells[column] ?? '') })),
     );
-    return { name, delimiter, rows: all.slice(start), columns, isHeaded: start > 0 };
+    return { name, delimiter, rows: all.slice(start), columns, isHeaded: start > 0, headings: all[start - 1]?.cells };
   }
   const start = bodyStart(all);
   const rows = all.slice(start);
@@ -141,6 +143,7 @@ export function readSheet(text: string, name: string, choices?: readonly string[
     delimiter,
     rows,
     columns: filled.slice(filled.length > 2 && hasRowNumbers(all[start - 1], rows) ? 1 : 0),
+    headings: all[start - 1]?.cells,
     isHeaded: start > 0 && filled.every((column) => all[start - 1].cells[column]),
   };
 }

@@ -144,6 +144,8 @@ export class Reducer {
         `${use.name} on an edge or a fixed line is supported only where ` +
         '`given` has its values. Write them as a known function.'
       );
+    if (this.draft.triangle && contains(arg, SOURCE[1 - axis]))
+      return `The variable of this integral runs along ${axes[1 - axis].name}, so it cannot be the argument for ${name} too. Unknowns at two moving points are not supported.`;
     if (contains(arg, SOURCE[axis]) && contains(arg, TARGET[axis]))
       return `${rule} It may be ${name} - s too, but not beside an unknown at s, as in an autoconvolution.`;
     if (lagBehind(this.draft, axis, TARGET[axis], arg) !== undefined)
@@ -245,7 +247,8 @@ export class Reducer {
     };
     return rewriter((expr, rewrite) => {
       if (!(expr.roles & Role.unresolved)) return expr;
-      if (expr.kind === 'apply' && this.diagonalAxis(expr, point) >= 0)
+      const across = 1 - this.diagonalAxis(expr, point);
+      if (expr.kind === 'apply' && across < 2 && lagBehind(draft, across, point[across], expr.args[across]) === 0)
         return auxiliary(expr, `${expr.name} on the diagonal`);
       if (expr.kind === 'apply')
         return this.lagOf(expr, point) === 0

@@ -118,13 +118,13 @@ function notVolterra(
   const isMixed = uses.some(({ orders }) => orders.every((order) => order > 0));
   if (highest.every((order) => order === 1))
     return (
-      `${reason} It carries ${unknown} across the axes. For ${unknown}_${t} + c*${unknown}_${x}, the characteristic ` +
-      `variable ${x} - c*${t} in place of ${x} leaves a derivative along ${t} alone.`
+      `${reason} It carries ${unknown} across the axes. For ${unknown}_${t} + speed*${unknown}_${x}, the characteristic ` +
+      `variable ${x} - speed*${t} in place of ${x} leaves a derivative along ${t} alone.`
     );
   if (Math.max(...highest) === 2 && (isMixed || Math.min(...highest) === 2))
     return (
-      `${reason} If it is a wave equation, its characteristic variables (${x} + c*${t} and ${x} - c*${t} for the speed c) ` +
-      'leave only the mixed derivative; `telegraph` does that for c = 1. Nothing does for an elliptic equation.'
+      `${reason} If it is a wave equation, its characteristic variables ${x} + speed*${t} and ${x} - speed*${t} ` +
+      'leave only the mixed derivative; `telegraph` does that for the speed 1. Nothing does for an elliptic equation.'
     );
   return `${reason} As in diffusion, each point depends on the whole line before it, and no change of variables helps.`;
 }

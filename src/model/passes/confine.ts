@@ -36,6 +36,8 @@ import { type Shape, sharesMesh } from '../triangle.js';
 
 /** Points from which a formula or a caller's function is extrapolated: the order of the default method. */
 const POINTS = 8;
+/** A shift past the middle keeps n coordinates in order up to 1 + 1/n, and there are at most four. */
+const FARTHEST_SHIFT = 1.25;
 
 /** A coordinate, with its place in the user's order. */
 interface Ranked {
@@ -140,13 +142,18 @@ export function continued({ axes, triangle }: Shape, expr: Expr, reach: number):
         ? part
         : substitute(
             part,
-            own.map((shift) => [shift, call('min', 1, multiply(multiple, shift))]),
+            own.map((shift) => [shift, call('min', FARTHEST_SHIFT, multiply(multiple, shift))]),
           );
     const length = lengthOf(axes[0]);
     const largest = own.reduce((a, b) => call('max', a, b));
     const extrapolated = sum(multiples.map((multiple, k) => multiply(weights[k], at(multiple))));
     // A shift is at most the distance over the spacing in the middle, which is a fifth of the length or more.
     const [least, most] = [2 * slackOf(axes[0]), reach].map((distance) => (5 * distance) / length);
-    return call('select', call('min', subtract(largest, least), subtract(most, largest)), extrapolated, part);
+    return call(
+      'select',
+      call('min', subtract(largest, least), subtract(Math.min(most, FARTHEST_SHIFT / 2), largest)),
+      extrapolated,
+      part,
+    );
   })(expr);
 }
