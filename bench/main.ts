@@ -4,6 +4,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { parameterSweep, timeToAccuracy } from './accuracy.js';
 import { compareWithC, growth, memoryUse } from './cpu.js';
+import { compareForms } from './forms.js';
 import { compareBackends, directSumEfficiency } from './gpu.js';
 import { printHead, printRow, rounded } from './markdown.js';
 import { scaling } from './scaling.js';
@@ -37,6 +38,7 @@ const SECTIONS = new Map<string, () => Promise<void>>([
   ['scaling', () => scaling(values.plot)],
   ['accuracy', timeToAccuracy],
   ['sweep', parameterSweep],
+  ['forms', compareForms],
   ['stability', stabilitySweep],
   ['shape', shapeOnHardware],
   ['backends', compareBackends],

@@ -52,9 +52,11 @@ export function stretched(shape: Shape, axis: number, expr: Expr): Expr {
   );
 }
 
-/** Whether a point of offsets lies in the triangle, or misses it by rounding alone. */
-export function holdsPoint(shape: Shape, first: number, second: number): boolean {
-  return fillOutside(shape, [[first], [second]], Float64Array.of(1), 0)[0] === 1;
+/** Tells whether a point of offsets lies in the triangle, or misses it by rounding alone. */
+export function insideTest(shape: Shape): (first: number, second: number) => boolean {
+  const [mirrored, length, slack] = [isMirrored(shape), lengthOf(shape.axes[0]), 32 * slackOf(shape.axes[0])];
+  const side = startsAtDiagonal(shape, 0) ? -1 : 1;
+  return (first, second) => side * (first - (mirrored ? length - second : second)) <= slack;
 }
 
 /** For probing: `expr` at the nearest point of the triangle along `axis`, with its sources kept within their ranges. */
@@ -78,10 +80,8 @@ export function fillOutside(
   values: Float64Array,
   value: number,
 ): Float64Array {
-  const [mirrored, length, slack] = [isMirrored(shape), lengthOf(shape.axes[0]), 32 * slackOf(shape.axes[0])];
-  const side = startsAtDiagonal(shape, 0) ? -1 : 1;
+  const isInside = insideTest(shape);
   for (let at = 0, i = 0; at < values.length; i = (i + 1) % rows.length)
-    for (let j = 0; j < columns.length; j++, at++)
-      if (side * (rows[i] - (mirrored ? length - columns[j] : columns[j])) > slack) values[at] = value;
+    for (let j = 0; j < columns.length; j++, at++) if (!isInside(rows[i], columns[j])) values[at] = value;
   return values;
 }

@@ -3,7 +3,7 @@
 import type { Field } from '../discretise/field.js';
 import { InputError } from '../errors.js';
 import { type Model, coordinateOf, lengthOf } from '../model/model.js';
-import { fillOutside, holdsPoint, lineOf } from '../model/triangle.js';
+import { fillOutside, insideTest, lineOf } from '../model/triangle.js';
 import type { Grid } from '../results.js';
 
 function offsetIn({ axes }: Model, axis: number, coordinate: unknown): number {
@@ -56,17 +56,15 @@ export interface Sampling {
 function byLines(model: Model, offsets: readonly Float64Array[], axis: number): Sampling {
   const [along, across] = [offsets[axis], offsets[1 - axis]];
   const length = lengthOf(model.axes[axis]);
-  const inside = (line: number): number[] =>
-    [...along.keys()].filter((i) =>
-      axis === 0 ? holdsPoint(model, along[i], line) : holdsPoint(model, line, along[i]),
-    );
+  const [isInside, indices] = [insideTest(model), Int32Array.from(along.keys())];
+  const inside = (line: number): Int32Array =>
+    indices.filter((i) => (axis === 0 ? isInside(along[i], line) : isInside(line, along[i])));
   const lines = Array.from(across, (line, index) => ({ line, index, points: inside(line) })).filter(
     ({ points }) => points.length > 0,
   );
   const grids = lines.map(({ line, points }) => {
     const [from, to] = lineOf(model, axis, line);
-    const stretched = Float64Array.from(
-      points,
+    const stretched = new Float64Array(points).map(
       (i) => length * Math.min(1, Math.max(0, (along[i] - from) / (to - from) || 0)),
     );
     return axis === 0 ? [stretched, Float64Array.of(line)] : [Float64Array.of(line), stretched];
@@ -115,7 +113,7 @@ export function offsetsOfPoint(model: Model, point: readonly unknown[]): Float64
     point.map((coordinate) => [coordinate]),
   );
   const { axes, triangle } = model;
-  if (!triangle || holdsPoint(model, offsets[0][0], offsets[1][0])) return offsets;
+  if (!triangle || insideTest(model)(offsets[0][0], offsets[1][0])) return offsets;
   throw new InputError(
     'invalid-option',
     `${axes.map(({ name }, axis) => `${name} = ${String(point[axis])}`).join(', ')} is outside the domain, the triangle ` +

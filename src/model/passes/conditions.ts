@@ -151,7 +151,7 @@ export const checkConditions: Pass = (model, decisions) => {
     if (highest.every((order, axis) => order > 0 && startsAtDiagonal(frame, axis)))
       throw new InputError(
         'unsupported-equation',
-        `With ${leading}, the diagonal can hold the conditions of one axis only. Give those of the other on its edge, or integrate the equation.`,
+        `With ${leading}, the diagonal can hold the conditions of one axis only. Give those of the other on its edge, or write a system of first derivatives.`,
       );
     for (const condition of own) {
       const { axis, order, text } = condition;
