@@ -4,7 +4,7 @@ import type { PassRequest, Solved } from '../engine/pass.js';
 import { Run } from '../engine/run.js';
 import type { DataSet } from '../known/sampled.js';
 import { dataIn, halved, noiseOf, shaken } from '../known/uncertainty.js';
-import { type Model, equationParts } from '../model/model.js';
+import { type Model, equationParts, isRough } from '../model/model.js';
 import { rebinder } from '../model/values.js';
 import type { Round } from './adaptation.js';
 import { compare } from './compare.js';
@@ -14,6 +14,8 @@ import type { Trials } from './controller.js';
 const COSTLY = { nodes: [5e5, 8e6], work: 5e9 };
 /** The first kind differentiates its data, so a finer mesh is far less likely to be of use, and stops this much sooner. */
 const SOONER = 50;
+/** The host integrates the weights of a rough range node by node, which makes a node this much dearer. */
+const BY_HOST = 4;
 /** An error this far below the data's own adds next to nothing to it. */
 const SHARE_OF_DATA = 0.25;
 /** Where no tolerance was given, noise that moves the solution by less than this is not worth a word. */
@@ -47,7 +49,8 @@ export class DataLimit {
   async *reasonToStop({ coarse, fine, nodes, estimate }: Round): Trials<string | undefined> {
     const { model, data } = this;
     const work = fine.solved.sumPlans.reduce((total, plan) => total + plan.work, 0);
-    const cost = Math.max(nodes / COSTLY.nodes[model.axes.length - 1], work / COSTLY.work);
+    const isByHost = model.integrals.some(({ ranges }) => ranges.some(isRough));
+    const cost = Math.max(((isByHost ? BY_HOST : 1) * nodes) / COSTLY.nodes[model.axes.length - 1], work / COSTLY.work);
     if (data.size === 0 || cost * (model.amplifiesNoise ? SOONER : 1) < 1) return undefined;
     // A mesh whose own error is above that change does not show it yet.
     if (!(estimate < this.change))

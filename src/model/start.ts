@@ -5,8 +5,9 @@ import { type Operand, call, multiply, substitute, subtract } from '../expressio
 import { derivative } from '../expression/derivative.js';
 import { Evaluator } from '../expression/evaluate.js';
 import { type Expr, Role } from '../expression/expr.js';
+import { withoutCancellation } from '../expression/near-point.js';
 import { solveLinear } from '../numerics/linear.js';
-import { type Model, SOURCE, TARGET, integralValue, sourceValue, targetValue } from './model.js';
+import { type Model, SOURCE, TARGET, integralValue, isRough, sourceValue, targetValue } from './model.js';
 
 /** Small numbers first, so that the plainest root wins; then both signs and some other scales. */
 const GUESSES = [0, 1, -1, 0.5, 2, -2, 10, -10, 0.01, 1e3];
@@ -46,7 +47,13 @@ export function nearStart(model: Model, steps?: readonly number[]): Model {
     const weights = ranges.map((range, axis) =>
       range.lag > 0 ? 0 : range.kind === 'point' ? 1 : (ends[axis] * 2 ** range.power) / (1 + range.power),
     );
-    const atMiddle = substitute(kernel, [
+    // On a backward axis, r² - y² is a difference of large numbers at the start.
+    const exact = ranges.reduce(
+      (partly, range, axis) =>
+        isRough(range) ? withoutCancellation(partly, { variable: SOURCE[axis], point: TARGET[axis] }) : partly,
+      kernel,
+    );
+    const atMiddle = substitute(exact, [
       ...ends.map((end, axis) => [SOURCE[axis], end / 2] as const),
       ...model.unknowns.map((_, c) => [sourceValue(c), targetValue(c)] as const),
     ]);
