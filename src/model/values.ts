@@ -84,6 +84,8 @@ export function haveOneForm(a: Model, b: Model): boolean {
   return (
     a.axes === b.axes &&
     a.openStart === b.openStart &&
+    // Error control solves a model again with fewer samples, under the same keys.
+    (a.data === b.data || [...(a.data?.values() ?? [])].every((fn) => fn.hasShapeOf(fn.within(b.data)))) &&
     a.residuals.length === b.residuals.length &&
     a.integrals.length === b.integrals.length &&
     a.residuals.every(({ key }, c) => key === b.residuals[c].key) &&

@@ -70,3 +70,10 @@ test.each([
   const solution = await solve({ equation, domain: { y: [0, 5] }, data: { P } }, { tol: 1e-2 });
   for (const r of [0, 1e-6, 0.05, 1]) expect(Math.abs(solution.at(r) - exp(-r * r))).toBeLessThan(within);
 });
+
+test('a profile that is cut off above zero has a source that is infinite at the rim', async () => {
+  const problem = { equation: '2 = 2*int(f(r)*r/sqrt(r^2 - y^2), r, y, 4)', domain: { y: [0, 4] } };
+  const solution = await solve(problem, { tol: 1e-3 });
+  expect(solution.report.warnings.join()).toMatch(/infinite at the start, y = 4/);
+  for (const r of [0, 3]) expect(solution.at(r)).toBeCloseTo(2 / (Math.PI * sqrt(16 - r * r)), 3);
+});

@@ -27,7 +27,11 @@ describe('partial derivatives', () => {
     ['u_xt = -2*u(x,0) - int(u_xt(x,s), s, 0, t)', EDGES],
     ['int(u_t(x,s), s, 0, t) = exp(2*x)*(exp(-t) - 1)', EDGES.slice(1)],
   ])('%s', async (equation, given) => {
-    await expectSolves({ equation, domain: SQUARE, given }, (x, t) => exp(2 * x - t));
+    const solution = await solve(
+      { equation, domain: SQUARE, given },
+      { method: 'collocation(m=4)', steps: 12, estimate: false },
+    );
+    expect(errorOf(solution, (x, t) => exp(2 * x - t))).toBeLessThan(1e-6);
   });
 
   test('an adsorption column, in which one derivative stands in two equations', async () => {

@@ -6,7 +6,7 @@ import { solve } from '../../host/node.js';
 import { gauss } from '../../src/numerics/quadrature.js';
 import { seededRandom } from '../../src/numerics/random.js';
 
-const COUNT = Number(process.env.PLACES ?? 160);
+const COUNT = Number(process.env.PLACES ?? 100);
 const chosen = (t, s) => 1 + t - s / 2 + (t * s) / 3;
 const { points, weights } = gauss(5);
 

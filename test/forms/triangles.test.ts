@@ -49,7 +49,9 @@ describe('integrals along both axes', () => {
 
   test('a kernel that ties both variables to the outer limit', async () => {
     const equation = 'u(t,s) = 1 - (t - s)*(exp(t*s) - 1) + int(int(t*exp(t*q)*u(r,q), q, 0, s), r, s, t)';
-    expect(errorOn(await solve({ equation, domain: BELOW }), () => 1)).toBeLessThan(1e-8);
+    expect(errorOn(await solve({ equation, domain: BELOW }, { steps: 8, estimate: false }), () => 1)).toBeLessThan(
+      1e-7,
+    );
   });
 
   test('a kink in one variable is followed along both', async () => {

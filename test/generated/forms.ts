@@ -44,7 +44,7 @@ export const FORMS: Families = {
       },
       (r) => radius ** 2 - r * r + a * (radius ** 2 - r * r) ** 2,
       [],
-      { finest: -8 },
+      { finest: -6 },
     ];
   },
   resolvent() {

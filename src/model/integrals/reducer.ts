@@ -144,8 +144,8 @@ export class Reducer {
         `${use.name} on an edge or a fixed line is supported only where ` +
         '`given` has its values. Write them as a known function.'
       );
-    if (this.draft.triangle && contains(arg, SOURCE[1 - axis]))
-      return `The variable of this integral runs along ${axes[1 - axis].name}, so it cannot be the argument for ${name} too. Unknowns at two moving points are not supported.`;
+    if (this.draft.triangle && use.args.some((each, i) => contains(each, SOURCE[1 - i])))
+      return 'The variable of an integral can move only one argument of the unknowns, and the same one in all: unknowns at two moving points are not supported.';
     if (contains(arg, SOURCE[axis]) && contains(arg, TARGET[axis]))
       return `${rule} It may be ${name} - s too, but not beside an unknown at s, as in an autoconvolution.`;
     if (lagBehind(this.draft, axis, TARGET[axis], arg) !== undefined)
