@@ -79,7 +79,7 @@ const GRADED_SHARE = 2 / 3;
  * few per cent. Equal steps share their weights, so that these cost no more than the march.
  */
 const STAIRS_FROM = 1000;
-const STAIR = 1.25;
+const STAIR = 1.5;
 
 /** A map of [0, 1] onto itself, from shares of the intervals to shares of the axis, and its inverse. */
 interface Grading {

@@ -47,7 +47,7 @@ const mirrored = ({ points, weights }: Quadrature): Quadrature => ({ points: poi
 
 /** Rules for the weight (1 + gap - s)^power, which is then divided out. */
 export function powerRules(power: number, separation: Separation): SingularRules {
-  const jacobiRules: Quadrature[] = [];
+  const known = new Map<string, Quadrature>();
   const near = (nodes: readonly number[], gap: number): Quadrature => {
     const { points, weights } = graded(nodes.length, gap);
     return condense(
@@ -55,11 +55,18 @@ export function powerRules(power: number, separation: Separation): SingularRules
       nodes,
     );
   };
+  const build = (count: number, gap: number): Quadrature => {
+    // At the wide gap the near steps are many, and the method's own number of points keeps its order.
+    const nodes = separation.gap === WIDE_GAP ? gauss(Math.max(2, count)) : farRule(separation, count);
+    const { points, weights } = gap > 0 ? near(nodes.points, gap) : gaussJacobi(count + 1, power);
+    return { points, weights: weights.map((weight, i) => weight / (1 - points[i] + gap) ** power) };
+  };
   return (count, gap) => {
     if (gap >= separation.gap) return farRule(separation, count);
-    const { points, weights } =
-      gap > 0 ? near(farRule(separation, count).points, gap) : (jacobiRules[count] ??= gaussJacobi(count + 1, power));
-    return { points, weights: weights.map((weight, i) => weight / (1 - points[i] + gap) ** power) };
+    // The weights hold only the power's ratio to its values at the points, so gaps that differ by rounding share them.
+    const rounded = Number(gap.toPrecision(11));
+    const key = `${count} ${rounded}`;
+    return known.get(key) ?? known.set(key, build(count, rounded)).get(key)!;
   };
 }
 

@@ -32,7 +32,7 @@ async function partitionsOf(
       exponent.kind === 'number' &&
       Math.abs(exponent.value + 0.5) < 0.5;
     // In one dimension a small block is summed sooner than it is analysed.
-    const tileTargets = sourceCount(quadratures[1 - side]) ? 8 : translationInvariant || isPower ? 32 : 128;
+    const tileTargets = sourceCount(quadratures[1 - side]) ? 8 : translationInvariant ? 32 : isPower ? 64 : 128;
     partitions.push(
       sourceCount(quadrature) === 0
         ? diagonalPartition(axis.steps, 1 + axis.steps)
