@@ -56,7 +56,7 @@ class Forms {
     private readonly varies: (expr: Expr) => boolean,
     point: Expr,
     direction: number,
-    private readonly stateOf: (expr: Expr) => string,
+    stateOf: (expr: Expr) => string,
     pinned: (expr: Expr) => Expr | undefined = () => undefined,
   ) {
     const step = multiply(direction, DISTANCE);
@@ -89,7 +89,7 @@ class Forms {
     const { at, near, change } = this;
     if (expr.kind === 'sum') return sum(args.map(change));
     const [before, after] = [at, near].map((form) => rebuild(expr, args.map(form)));
-    if (isNumber(before, 0) && this.stateOf(expr) === State.plain) return after;
+    if (isNumber(before, 0) && !mayVanish(expr)) return after;
     if (expr.kind === 'product')
       return sum(
         args.map((arg, i) => product([...args.slice(0, i).map(at), change(arg), ...args.slice(i + 1).map(near)])),

@@ -73,6 +73,10 @@ export class Landmarks {
     this.isUsed = inputs.map((input) => exprs.some((expr) => contains(expr, input)));
   }
 
+  get hasCurvedRoots(): boolean {
+    return this.roots.some(({ line }) => !line);
+  }
+
   private isLinear(expr: Expr): boolean {
     return isLinearIn(expr, this.variable);
   }
@@ -86,6 +90,8 @@ export class Landmarks {
 
   /** Every knot of data is a cut, and the kinks and poles of a linear argument have formulas. */
   private isKnownOutright({ node, argument, roughAtZero }: Hazard): boolean {
+    const roots = rootsUnder(node).filter((root) => contains(root, this.variable));
+    if (roughAtZero && roots.length === 1 && this.isLinear(roots[0])) return true;
     if (roughAtZero || node.kind === 'external') return this.isLinear(argument);
     const [base, exponent] = node.args;
     return node.kind === 'power' && !isConstant(exponent) && !contains(exponent, this.variable) && this.isLinear(base);

@@ -19,6 +19,8 @@ const MOST_PLAIN_PANELS = 6;
 /** An infinite range is searched for humps in stretches up to these distances. */
 const TAIL_STRETCHES = [0, 2 ** 10, 2 ** 40];
 
+/** A hump narrower than this share of its distance from an anchor gets one of its own. */
+const NARROW = 1e-3;
 /** Offsets at which a range that opens at 0 shows its limit. */
 const JUST_OPEN = [1e-20, 1e-40];
 
@@ -34,7 +36,25 @@ export interface Definition {
 
 export const isInfinite = (limit: Expr): boolean => limit.kind === 'number' && !Number.isFinite(limit.value);
 
-type Guide = Pick<Marks, 'cuts' | 'tame'>;
+interface Guide {
+  /** Kinks and knots. */
+  readonly cuts: readonly number[];
+  /** What a search has found, in order. */
+  readonly humps: readonly number[];
+  readonly tame: boolean;
+}
+
+/** Anchors among the marks that lie so close together, for their distance from the others, that its rounding would show. */
+function anchorsAmong(marks: readonly number[], [from, to]: Interval): number[] {
+  const anchors: number[] = [];
+  for (const [i, mark] of marks.entries()) {
+    const nearest = Math.min(mark - (anchors.at(-1) ?? from), to - mark);
+    const width = marks[i + 1] - mark;
+    if (width > 0 && nearest > 0 && width < NARROW * (nearest < Infinity ? nearest : Math.abs(mark)))
+      anchors.push(mark);
+  }
+  return anchors;
+}
 
 /** A place from which a part of the range is measured. */
 interface Anchor {
@@ -55,6 +75,17 @@ const withJoinedExponentials = (integrand: Expr): Expr =>
     });
     return product([...others, call('exp', sum(exponents))]);
   })(integrand);
+
+/** The parts of a range that are searched for humps. */
+function stretchesOf([from, to]: Interval): Interval[] {
+  if (to - from < Infinity) return [[from, to]];
+  const origin = [from, to, 0].find(Number.isFinite)!;
+  const distances = TAIL_STRETCHES.slice(1).map((end, i) => [TAIL_STRETCHES[i], end]);
+  return [
+    ...(from < origin ? distances.map(([near, far]): Interval => [origin - far, origin - near]) : []),
+    ...(to > origin ? distances.map(([near, far]): Interval => [origin + near, origin + far]) : []),
+  ];
+}
 
 export class KnownQuadrature {
   private readonly limits: Evaluator;
@@ -111,7 +142,7 @@ export class KnownQuadrature {
     { place, expr }: Anchor,
     direction: number,
     length: number,
-    { cuts, tame }: Guide,
+    { cuts, humps, tame }: Guide,
     args: readonly number[],
   ): Estimate {
     const { integrand, variable, from, to } = this.definition;
@@ -127,11 +158,7 @@ export class KnownQuadrature {
         ]),
       );
     const distances = (places: readonly number[]): number[] => places.map((cut) => direction * (cut - place));
-    const stretches =
-      length < Infinity
-        ? []
-        : TAIL_STRETCHES.slice(1).map((end, i) => [TAIL_STRETCHES[i], end].map((d) => place + direction * d));
-    const humps = stretches.flatMap((ends) => this.marksIn([Math.min(...ends), Math.max(...ends)], args).cuts);
+
     const [f, splits] = [this.sides.get(key)!.along([...args, place]), distances(cuts)];
     const isPlain = tame && !splits.some((split) => split > 0 && split < length);
     return (
@@ -142,7 +169,8 @@ export class KnownQuadrature {
   /** `lower` lies below `upper`. */
   private graded(lower: Anchor, upper: Anchor, guide: Guide, args: readonly number[]): Estimate {
     const range = [lower.place, upper.place] as const;
-    const inside = this.landmarks.singularIn(range, args, this.searchesRoots && widthOf(range) < Infinity);
+    const singular = this.landmarks.singularIn(range, args, this.searchesRoots && widthOf(range) < Infinity);
+    const inside = [...new Set([...singular, ...anchorsAmong(guide.humps, range)])].toSorted((a, b) => a - b);
     if (inside.length === 0 && range.every((end) => !Number.isFinite(end))) inside.push(0);
     const anchors = [lower, ...inside.map((place) => ({ place, expr: POINT })), upper];
     const sides = anchors.flatMap((anchor, i) =>
@@ -165,14 +193,16 @@ export class KnownQuadrature {
 
   private between(lower: Anchor, upper: Anchor, args: readonly number[]): Estimate {
     const range = [lower.place, upper.place] as const;
-    const marks = widthOf(range) < Infinity ? this.marksIn(range, args) : undefined;
+    const marks = stretchesOf(range).map((stretch) => this.marksIn(stretch, args));
     const guide = {
-      cuts: [...this.landmarks.linearKinks(args), ...(marks?.cuts ?? [])],
-      tame: this.isBounded && marks?.tame === true,
+      cuts: this.landmarks.linearKinks(args),
+      humps: marks.flatMap(({ cuts }) => cuts).toSorted((a, b) => a - b),
+      tame: this.isBounded && widthOf(range) < Infinity && marks[0].tame,
     };
     const quick = this.triesPlain && guide.tame ? this.plain(range, guide.cuts, args) : undefined;
     const estimate = quick ?? this.graded(lower, upper, guide, args);
-    if ((estimate.converged && !Number.isNaN(estimate.value)) || this.searchesRoots) return estimate;
+    if ((estimate.converged && !Number.isNaN(estimate.value)) || this.searchesRoots || !this.landmarks.hasCurvedRoots)
+      return estimate;
     this.searchesRoots = true;
     return this.graded(lower, upper, guide, args);
   }

@@ -96,7 +96,7 @@ const fading =
  */
 function integrateTail(f: Integrand, kinks: readonly number[], humps: readonly number[]): Estimate {
   // A stretch resolves a hump that is not much narrower than itself.
-  const sorted = humps.toSorted((a, b) => a - b);
+  const sorted = humps.filter((hump) => hump > 0).toSorted((a, b) => a - b);
   const isNarrow = (i: number): boolean => sorted[i] > sorted[i - 1] && sorted[i] < 1.05 * sorted[i - 1];
   const splits = [...kinks, ...sorted.filter((_, i) => isNarrow(i) || isNarrow(i + 1))];
   let { value, magnitude, converged } = between(f, cutsOver(0, 1, splits), 0);
@@ -134,12 +134,14 @@ function integrateTail(f: Integrand, kinks: readonly number[], humps: readonly n
 }
 
 /** The integral of `f` over [0, length]. `splits` are places where it kinks or jumps, in any order.
- * An infinite range goes on at least to the last of `humps`, the ends of the stretches where something may rise. */
+ * `humps` are the ends of the stretches where something may rise; an infinite range goes on at least to the last. */
 export function integrateFromZero(
   f: Integrand,
   length: number,
   splits: readonly number[] = [],
   humps: readonly number[] = [],
 ): Estimate {
-  return length === Infinity ? integrateTail(f, splits, humps) : between(f, cutsOver(0, length, splits), 0);
+  return length === Infinity
+    ? integrateTail(f, splits, humps)
+    : between(f, cutsOver(0, length, [...splits, ...humps]), 0);
 }

@@ -65,7 +65,8 @@ class BandedFit {
   add(first: number, row: Float64Array, values: Float64Array): void {
     const { band, right, lines } = this;
     for (let j = 0, k = first; j < ORDER && k < this.size; j++, k++) {
-      if (row[j] === 0) continue;
+      // The square of so small an entry would underflow.
+      if (Math.abs(row[j]) < 1e-150) continue;
       const length = Math.sqrt(band[k * ORDER] ** 2 + row[j] ** 2);
       const [cos, sin] = [band[k * ORDER] / length, row[j] / length];
       for (let i = j, at = k * ORDER; i < ORDER; i++, at++) {

@@ -6,10 +6,11 @@ import { type Families, decades, reseed } from './draw.js';
 import { FEATURES } from './features.js';
 import { FORMS } from './forms.js';
 import { GROWTH } from './growth.js';
+import { ROUGH } from './rough.js';
 import { SMOOTH } from './smooth.js';
 import { SWITCHES } from './switches.js';
 
-export const FAMILIES: Families = { ...SMOOTH, ...FORMS, ...FEATURES, ...SWITCHES, ...GROWTH };
+export const FAMILIES: Families = { ...SMOOTH, ...FORMS, ...FEATURES, ...SWITCHES, ...GROWTH, ...ROUGH };
 
 /** `right` is within the tolerance and has no warning. `flagged` has a warning or an error. `wrong` is all else. */
 export type Verdict = 'right' | 'flagged' | 'wrong';

@@ -110,7 +110,7 @@ export function roughPart(
   const { rough } = splitRough(kernel, axis);
   const { name } = draft.axes[axis];
   const measured = (): Measured => measure(rough, axis, range, lengthOf(draft.axes[axis]));
-  const { exponent, error } = measured();
+  const { exponent, error, blur } = measured();
   // A caller's function may read a variable that changes between solves.
   if (callsHost(rough)) draft.decisions.decide(() => measured().exponent);
   const where =
@@ -124,9 +124,9 @@ export function roughPart(
         'That is not integrable, or too nearly so to compute: the exponent must stay above -1.',
       typed,
     );
-  if (error > NEGLIGIBLE)
+  if (error + blur > NEGLIGIBLE)
     draft.warnings.add(
-      `The kernel can be integrated only to about ${error.toExponential(0)} ${where}, and the error estimate may not show that. ` +
+      `The kernel can be integrated only to about ${(error + blur).toExponential(0)} ${where}, and the error estimate may not show that. ` +
         (callsHost(rough)
           ? `Give its JavaScript function the distance itself, as in k(${name} - s), and avoid cancellation within it.`
           : 'It oscillates without end there, or loses digits by cancellation.'),

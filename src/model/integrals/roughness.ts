@@ -108,6 +108,8 @@ export interface Measured {
   readonly exponent: number;
   /** The largest error of its integral next to an end, as a share of it; infinite if there is no integral. */
   readonly error: number;
+  /** The same for what rounding of the distance hides from a caller's function. */
+  readonly blur: number;
 }
 
 /** `factor` holds no parameter. */
@@ -123,12 +125,17 @@ export function measure(factor: Expr, axis: number, range: IntervalRange, length
       const [near, far] = f(Float64Array.of(2 ** -100 * reach, 2 ** -80 * reach));
       const exponent = near === 0 ? FLAT_POWER : exponentBetween(near, far, 2 ** 20);
       const grows = magnitude === Infinity || Math.abs(near) === Infinity;
-      return { exponent: grows ? -Infinity : exponent || 0, error: grows ? Infinity : (error + blur) / magnitude || 0 };
+      return {
+        exponent: grows ? -Infinity : exponent || 0,
+        error: grows ? Infinity : error / magnitude || 0,
+        blur: blur / magnitude || 0,
+      };
     });
   });
   return {
     exponent: Math.min(...found.map(({ exponent }) => exponent)),
     error: Math.max(...found.map(({ error }) => error)),
+    blur: Math.max(...found.map(({ blur }) => blur)),
   };
 }
 

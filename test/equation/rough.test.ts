@@ -1,0 +1,141 @@
+// The numerical route for rough kernels: its weights, its order, and what it refuses or warns of.
+
+import { describe, expect, test } from 'vitest';
+import { solve } from '../../host/node.js';
+import { analyse } from '../../src/model/passes/analyse.js';
+import { polesOf } from '../../src/numerics/poles.js';
+import { gradedPanels, ruleOf } from '../../src/numerics/product-rule.js';
+import { seededRandom } from '../../src/numerics/random.js';
+import { SQUARE, errorOf, onLine } from '../solve/harness.js';
+
+const { cos, exp, log, sqrt, abs, PI } = Math;
+
+test('product weights integrate d^p·log(d)·d^k for any p above -1', () => {
+  const random = seededRandom(1);
+  for (let trial = 0; trial < 50; trial++) {
+    const [p, width] = [-0.9 + 2 * random(), 10 ** (-20 * random() - 0.5)];
+    const { panels } = gradedPanels((points) => points.map((d) => d ** p * log(d)), 0, width);
+    const { points, weights } = ruleOf(panels, 0, width, 8);
+    for (const k of [0, 3, 7]) {
+      const exact = (width ** (p + 1) * (log(width) - 1 / (p + k + 1))) / (p + k + 1);
+      const total = weights.reduce((sum, weight, i) => sum + weight * (points[i] / width) ** k, 0);
+      expect(abs(total / exact - 1)).toBeLessThan(1e-9);
+    }
+  }
+});
+
+test('poles and jumps are found from samples, and kinks and peaks are not', () => {
+  const f = (d) =>
+    abs(d - 0.37) ** -0.4 + log(abs(d - 1.2)) + Math.sign(d - 1.6) + abs(d - 0.8) + exp(-1e4 * (d - 1.9) ** 2);
+  expect(polesOf(f, 0, 2)).toEqual([0.37, 1.2, 1.6]);
+});
+
+// The same kernel on both sides: the right one is a known integral, which shares no rule with the march.
+const withCosine = (kernel) => onLine(`y(t) + int(${kernel}*y(s), s, 0, t) = cos(t) + int(${kernel}*cos(s), s, 0, t)`);
+
+test.each([
+  'log(1 - exp(s - t))',
+  '(cos(t) - cos(s))/(t - s)^1.5*exp(-sqrt(t - s))',
+  '(t - s)^(-0.3 - 0.4*t)',
+  'acos(s/t)',
+  '(t - s + 1e-9)^-0.5',
+  'log(abs(3*(t - s) - 1))',
+])('%s keeps its digits on a steep mesh', async (kernel) => {
+  const solution = await solve(withCosine(kernel), { steps: 12, method: 'collocation(m=8)', estimate: false });
+  expect(errorOf(solution, cos)).toBeLessThan(1e-9);
+});
+
+test.each([
+  ['trapezoid', 2],
+  ['collocation(m=4)', 4],
+])('%s keeps its order %i', async (method, order) => {
+  // ∫ log(t - s)·s^1.5 ds = t^2.5·(0.4·log(4t) - 92/75).
+  const problem = onLine(
+    'y(t) - int(log(t - s)*y(s), s, 0, t) = 1 + t^1.5 - t*log(t + 1e-300) + t - t^2.5*(0.4*log(4*t + 1e-300) - 92/75)',
+  );
+  const [coarse, fine] = await Promise.all([20, 40].map((steps) => solve(problem, { method, steps, estimate: false })));
+  const exact = (t) => 1 + t ** 1.5;
+  expect(Math.log2(errorOf(coarse, exact) / errorOf(fine, exact))).toBeGreaterThan(order - 0.3);
+});
+
+test.each([
+  ['y(t) = -1 + int(y(t - s)/sqrt(1 - s), s, 0, 1)', 2.5],
+  ['y(t) = int(y(s)/sqrt(t - s - 1), s, t - 2, t - 1)/2', 2.5],
+])('a singularity at a delayed limit: %s', async (equation, end) => {
+  const solution = await solve(onLine(equation, end, { history: '1' }), { steps: 10, estimate: false });
+  expect(errorOf(solution, () => 1)).toBeLessThan(1e-8);
+});
+
+test.each([
+  ['x', 'z', 'u(z,t)'],
+  ['t', 's', 'u(x,s)'],
+])('a singular lag along %s in two dimensions', async (x, z, u) => {
+  const kernel = `abs(${x} - ${z} - 0.5)^-0.4`;
+  const equation = `u(x,t) + int(${kernel}*${u}, ${z}, 0, ${x}) = cos(${x}) + int(${kernel}*cos(${z}), ${z}, 0, ${x})`;
+  const solution = await solve(
+    { equation, domain: SQUARE },
+    { steps: 12, method: 'collocation(m=5)', estimate: false },
+  );
+  expect(errorOf(solution, (first, second) => cos(x === 'x' ? first : second))).toBeLessThan(1e-6);
+});
+
+describe("a caller's function", () => {
+  const problem = (k) =>
+    onLine('y(t) = 1 + t + 2*sqrt(t) + 4/3*t^1.5 - int(k(t,s)*y(s), s, 0, t)', 1, { functions: { k } });
+
+  test('of the target and the source may be singular', async () => {
+    const solution = await solve(
+      problem((t, s) => 1 / sqrt(t - s)),
+      { steps: 8, estimate: false },
+    );
+    expect(solution.report.warnings).toEqual([]);
+    expect(errorOf(solution, (t) => 1 + t)).toBeLessThan(1e-9);
+  });
+
+  test('gets a warning where rounding of the source hides too much of it', () => {
+    expect(analyse(problem((t, s) => (t - s) ** -0.9 * exp(-((t - s) ** 0.1)))).warnings.join()).toMatch(
+      /integrated only to about.*k\(t - s\)/,
+    );
+  });
+
+  test('that is not integrable is refused', () => {
+    expect(() => analyse(problem((t, s) => 1 / (t - s)))).toThrow(/not integrable/);
+  });
+
+  test('is read again by the next solve', async () => {
+    let gain = 1;
+    const renewal = onLine('y(t) = 1 + int(k(t - s)*y(s), s, 0, t)', 1e-6, { functions: { k: (d) => gain / sqrt(d) } });
+    const rise = async () => (await solve(renewal, { steps: 10, estimate: false })).at(1e-6) - 1;
+    const first = await rise();
+    gain = 2;
+    expect((await rise()) / first).toBeCloseTo(2, 1);
+  });
+});
+
+test.each([
+  [
+    'y(t) = int(int(int(exp(a*t), a, 0, b), b, 0, c), c, 0, t)',
+    (t) => t && (Math.expm1(t * t) - t * t - t ** 4 / 2) / t ** 3,
+  ],
+  ['y(t) = int(1/sqrt(t^2 - s^2), s, 0, t)', () => PI / 2],
+  ['y(t) = int(abs(s - t/2)^-0.5, s, 0, t)', (t) => 2 * sqrt(2 * t)],
+  ['y(t) = t + int(s^-0.99, s, 0, 1)/100', (t) => t + 1],
+  ['y(t) = 1 + int(exp(-int(1 + sin(r), r, s, t))*(1 + sin(s))*y(s), s, 0, t)', (t) => 2 + t - cos(t)],
+])('known integrals: %s', async (equation, exact) => {
+  const solution = await solve(onLine(equation), { tol: 1e-7 });
+  expect(solution.report.warnings).toEqual([]);
+  expect(errorOf(solution, exact)).toBeLessThan(1e-6);
+});
+
+test('the weights of a long singular mesh can be interrupted', async () => {
+  const controller = new AbortController();
+  const started = performance.now();
+  setTimeout(() => controller.abort(), 50);
+  const solving = solve(onLine('y(t) = 1 - int(exp(-sqrt(t^2 - s^2))*y(s), s, 0, t)'), {
+    steps: 2e5,
+    signal: controller.signal,
+  });
+  await expect(solving).rejects.toMatchObject({ code: 'aborted' });
+  // The whole set-up takes minutes.
+  expect(performance.now() - started).toBeLessThan(10_000);
+});
