@@ -22,7 +22,7 @@ export interface Comparison {
 }
 
 export interface CompareOptions {
-  /** The rules of the fine solution, if it has one more node a step on the same mesh. Fewer samples then do. */
+  /** The rules of the fine solution, if it has the same mesh. Its own nodes are then samples enough. */
   readonly raised?: readonly AxisRule[];
   /** Whether to fill in `local`, which takes as long as the rest. */
   readonly locates?: boolean;

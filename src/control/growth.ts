@@ -6,7 +6,7 @@ import { nodesPerInterval } from '../discretise/meshes.js';
 import type { AxisRule, Mesh } from '../discretise/rule.js';
 import { widthOf } from '../features/bisection.js';
 import { type Model, lengthsOf } from '../model/model.js';
-import { modulus } from '../numerics/complex.js';
+import { type Complex, modulus } from '../numerics/complex.js';
 import type { Demand } from './demands.js';
 import { Linearisation, type Steps } from './linearisation.js';
 
@@ -34,6 +34,14 @@ function stepsOf({ points }: Mesh, most: number): Steps {
   return steps;
 }
 
+/** Under double integrals ζ² is the kernel, and a change spreads across the other axis, along which its signs may cancel. */
+function averagedFolds(cells: readonly Complex[][]): number {
+  const squares = cells
+    .map((folds) => Math.max(...folds.map(({ re, im }) => re * re - im * im)))
+    .filter(Number.isFinite);
+  return Math.sqrt(Math.max(0, squares.reduce((total, square) => total + square, 0) / cells.length));
+}
+
 /** `ridges` gives, by axis, the width of the narrowest ridge on the diagonal; Infinity if there is none. */
 export function growthOf(
   model: Model,
@@ -47,6 +55,8 @@ export function growthOf(
   // Where nothing has started, nothing can grow.
   if (linear.values.every((values) => !values.some(Boolean))) return { demands: [], amplification: 1 };
   const demands: Growth['demands'][number][] = [];
+  const isAveraged =
+    meshes.length === 2 && model.integrals.every(({ ranges }) => ranges.every(({ kind }) => kind === 'interval'));
   let amplification = 1;
   for (const [axis, { spans, lengths }] of steps.entries()) {
     const [length, stride] = [lengthsOf(model)[axis], axis === 0 ? linear.count / spans.length : 1];
@@ -58,7 +68,8 @@ export function growthOf(
     let [error, worst] = [0, 1];
     for (const [step, span] of spans.entries()) {
       const cells = cellsOf(step);
-      const growing = cells.flatMap((cell) => linear.folds(cell, axis)).filter(({ re }) => re * length > lengths[step]);
+      const all = cells.map((cell) => linear.folds(cell, axis));
+      const growing = all.flat().filter(({ re }) => re * length > lengths[step]);
       const [rate, folds] = [
         Math.max(0, ...growing.map(({ re }) => re)) / lengths[step],
         Math.max(0, ...growing.map(modulus)),
@@ -74,7 +85,10 @@ export function growthOf(
       const sizes = linear.values
         .slice(0, model.shown)
         .flatMap((values) => cells.map((cell) => Math.abs(values[cell])));
-      error = Math.max(error * Math.exp(rate * widthOf(span)), ...sizes);
+      error = Math.max(
+        error * Math.exp((isAveraged ? averagedFolds(all) / lengths[step] : rate) * widthOf(span)),
+        ...sizes,
+      );
       worst = Math.max(worst, error / Math.max(1, Math.min(...sizes)));
     }
     amplification *= worst;

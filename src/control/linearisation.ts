@@ -166,9 +166,26 @@ export class Linearisation {
     return along.length === 2 ? [slopes.map(() => new Float64Array(count)), leading] : [leading, pick(slope)];
   }
 
+  /** For one unknown, the root of ζ² = a·ζ + b that lies furthest right. */
+  private scalarFolds(cell: number, axis: number): Complex[] {
+    const { outer, terms, model } = this;
+    let [a, b] = [0, 0];
+    for (let j = 0; j < terms.length; j++) {
+      const own = model.integrals[j].ranges[axis].kind === 'interval' && terms[j];
+      if (!own) continue;
+      const factor = -outer[1 + j][cell] / outer[0][cell];
+      a += factor * own[0][0][cell];
+      b += factor * own[1][0][cell];
+    }
+    const square = (a * a) / 4 + b;
+    if (!Number.isFinite(square)) return [];
+    return [square < 0 ? complex(a / 2, Math.sqrt(-square)) : complex(a / 2 + Math.sqrt(square))];
+  }
+
   /** The values of ζ in a cell, from the integrals along one axis. */
   folds(cell: number, axis: number): Complex[] {
     const { unknowns, integrals } = this.model;
+    if (unknowns.length === 1) return this.scalarFolds(cell, axis);
     const [size, width] = [unknowns.length, unknowns.length + integrals.length];
     const byUnknown = unknowns.map((_, row) => unknowns.map((__, c) => this.outer[row * width + c][cell]));
     /** The columns of -F_u⁻¹·B. */
@@ -185,7 +202,7 @@ export class Linearisation {
     const [first, second] = [solved(0), solved(1)];
     // An equation of the first kind has no F_u; it cannot stay on an equilibrium either.
     if (![...first, ...second].every((column) => column.every(Number.isFinite))) return [];
-    if (!second.some((column) => column.some(Boolean))) return size === 1 ? [complex(first[0][0])] : eigenvalues(first);
+    if (!second.some((column) => column.some(Boolean))) return eigenvalues(first);
     return eigenvalues([
       ...first.map((column, c) => [...column, ...unknowns.map((_, k) => Number(k === c))]),
       ...second.map((column) => [...column, ...unknowns.map(() => 0)]),

@@ -49,6 +49,7 @@ export async function* measureRounding(run: Run, request: PassRequest, solved: S
   const noisy = yield { ...request, model: withNoise(model, NOISE * epsilon), pilot: solved.field };
   if ('failure' in noisy) return { error: 1, cause: 'conditioning' };
   const { difference, worst } = await compare(run, model, rules, meshes, noisy.field!, solved.field!, {
+    raised: rules,
     locates: false,
   });
   const cancels = 10 * NOISE * epsilon * cancellationAt(model, meshes, solved.field!, worst) > difference;
