@@ -24,6 +24,10 @@ const MAX_FACTORS = 100;
 /** Higher orders, with the two that derivatives add, leave the range of a GPU's numbers. */
 const MAX_BESSEL_ORDER = 20;
 
+const STEP_NAMES = /^(?:H|[tT]heta|θ|Θ|step|where|[iI]f|[pP]iecewise)$/;
+const STEP_HINT =
+  ' For a step, write heaviside(t - 1) or a comparison such as (t < 1). Define any other function in `data`.';
+
 export interface NamedFunction {
   /** Undefined where any number of arguments will do. */
   readonly arity?: number;
@@ -113,6 +117,7 @@ function lowerCall(tree: Call, args: Expr[], scope: Scope): Expr {
   if (name === 'e') fail('syntax', '"e(" is ambiguous. Write exp(…) for the exponential, or e*(…).', tree);
   if (!known) {
     const hint =
+      (STEP_NAMES.test(name) && STEP_HINT) ||
       productHint(name, scope) ||
       didYouMean(name, [...(scope.unknowns ?? []), ...declared, ...BUILTIN_NAMES, 'int']) ||
       (scope.unknowns ? ` The equation has room only for the unknown ${scope.unknowns.join(', ')}.` : '') +

@@ -17,7 +17,7 @@ const LAST_GROWTH = [1.5, 1.1];
 function nameOf(node: Expr): string {
   if (node.kind === 'external')
     return node.external.samples ? `the data ${node.external.name}, outside its samples` : node.external.name;
-  if (node.kind === 'call') return `${node.name}(…)`;
+  if (node.kind === 'call') return node.name === 'hyp0f1' ? 'a Bessel function' : `${node.name}(…)`;
   const exponent = node.args[1];
   if (node.kind !== 'power' || exponent.kind !== 'number') return node.kind === 'power' ? 'a power' : 'an overflow';
   return Number.isInteger(exponent.value)
