@@ -7,9 +7,11 @@ import { compareWithC, growth, memoryUse } from './cpu.js';
 import { compareForms } from './forms.js';
 import { compareBackends, directSumEfficiency } from './gpu.js';
 import { printHead, printRow, rounded } from './markdown.js';
+import { againstStencil } from './paths.js';
 import { scaling } from './scaling.js';
 import { shapeOnHardware } from './shape.js';
 import { measureStability } from './stability.js';
+import { structuredKernels } from './structured.js';
 
 const { positionals, values } = parseArgs({ allowPositionals: true, options: { plot: { type: 'string' } } });
 
@@ -33,6 +35,8 @@ async function stabilitySweep(): Promise<void> {
 
 const SECTIONS = new Map<string, () => Promise<void>>([
   ['c', compareWithC],
+  ['paths', againstStencil],
+  ['structured', structuredKernels],
   ['growth', growth],
   ['memory', memoryUse],
   ['scaling', () => scaling(values.plot)],

@@ -53,6 +53,7 @@ class March {
   private readonly stages: Stage[];
   /** Without the work of the calls between tiles. */
   private readonly cellWork: number;
+  private readonly uneven: boolean;
   private cellsDone = 0;
 
   constructor(
@@ -65,6 +66,7 @@ class March {
   ) {
     const { spec, sums } = compiled;
     const perCell = itemsPerCell(spec);
+    this.uneven = sums.some((sum) => sum?.uneven);
     const calls = sums.flatMap((sum) => sum?.schedule ?? []).flatMap((tile) => tile.calls);
     const inCells = calls.reduce((left, { items, itemWork }) => left - items * itemWork, work);
     this.cellWork = Math.max(inCells, work / 10) / (discrete.axes[0].steps * discrete.axes[1].steps);
@@ -108,7 +110,6 @@ class March {
   }
 
   private async sweep([[rowFrom, rowTo], [columnFrom, columnTo]]: Schedule[number]['steps']): Promise<void> {
-    const uneven = this.compiled.sums.some((sum) => sum?.uneven);
     const cells = (rowTo - rowFrom) * (columnTo - columnFrom);
     await this.session.march(
       {
@@ -117,7 +118,7 @@ class March {
         rowTo,
         columnFrom,
         columnTo,
-        uneven,
+        uneven: this.uneven,
         cellWork: this.cellWork,
       },
       (fraction) => this.checkpoint(this.cellsDone + fraction * cells),

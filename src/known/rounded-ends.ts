@@ -30,10 +30,16 @@ function stretched(axis: unknown, variables: readonly Variable[]): unknown {
   return from === axis[0] && to === axis[last] ? axis : Array.from(axis).with(0, from).with(last, to);
 }
 
+/** The last axis that needed nothing. The members of a batch mostly share one, and each call has variables of its own. */
+let reaching: { readonly axis?: unknown; readonly variables?: readonly Variable[] } = {};
+
 /** The samples, with an end that falls short by such rounding moved out. Anything malformed is left for their reader. */
 export function withEndsReaching(samples: unknown, variables: readonly Variable[]): unknown {
   if (!isRecord(samples) || !Array.isArray(samples.axes)) return samples;
   const given = samples.axes;
+  if (given.length === 1 && given[0] === reaching.axis && variables === reaching.variables) return samples;
   const axes = given.map((axis) => stretched(axis, variables));
-  return axes.every((axis, i) => axis === given[i]) ? samples : { ...samples, axes };
+  if (axes.some((axis, i) => axis !== given[i])) return { ...samples, axes };
+  reaching = { axis: given[0], variables };
+  return samples;
 }

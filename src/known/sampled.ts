@@ -91,10 +91,10 @@ export class SampledFunction implements ExternalFunction, SampleTable {
     return equalNumbers(this.source.values, source.values);
   }
 
-  /** For one argument: its values at points that were located among its knots, with each data set in turn. */
-  valuesAt(located: Located, sets: readonly (DataSet | undefined)[]): Float64Array {
+  /** For one argument: fills `all` with its values at points that were located among its knots, with each data set in turn. */
+  valuesAt(located: Located, sets: readonly (DataSet | undefined)[], all: Float64Array): Float64Array {
     const count = located.pieces.length;
-    const all = new Float64Array(count * sets.length);
+
     const times = this.timesDifferentiated(0);
     // Straight pieces need no table.
     const fromSamples = this.source.order === 2 ? [linearValues, linearSlopes].at(times) : undefined;

@@ -148,13 +148,19 @@ export interface Located {
   readonly widths: Float64Array;
 }
 
-export function locateAll(knots: Float64Array, points: Float64Array): Located {
-  const pieces = new Int32Array(points.length);
-  const [positions, widths] = [new Float64Array(points.length), new Float64Array(points.length)];
-  for (let k = 0; k < points.length; k++) {
-    const i = (pieces[k] = pieceAt(knots, points[k]));
-    widths[k] = covers(knots, points[k]) ? knots[i + 1] - knots[i] : NaN;
-    positions[k] = (points[k] - knots[i]) / widths[k];
+/** `room` gives an array of the points' length. */
+export function locateAll(knots: Float64Array, points: Float64Array, room: () => Float64Array): Located {
+  const [spare, positions, widths] = [room(), room(), room()];
+  const pieces = new Int32Array(spare.buffer, spare.byteOffset, points.length);
+  for (let k = 0, i = 0; k < points.length; k++) {
+    const x = points[k];
+    // The points of a mesh mostly lie in the piece of the one before, or in the next.
+    if (i + 2 < knots.length && x >= knots[i + 1]) i++;
+    const isInside = x >= knots[i] && x < knots[i + 1];
+    if (!isInside) i = pieceAt(knots, x);
+    pieces[k] = i;
+    widths[k] = isInside || covers(knots, x) ? knots[i + 1] - knots[i] : NaN;
+    positions[k] = (x - knots[i]) / widths[k];
   }
   return { pieces, positions, widths };
 }

@@ -1,7 +1,6 @@
 // Evaluates expressions at the same points for many instances. What they agree in is evaluated once, a point is
 // located among the knots of sampled data once, and the rest is done for all instances in one go.
 
-import { ZERO } from '../../expression/build.js';
 import { Evaluator } from '../../expression/evaluate.js';
 import { type Expr, nodesOf } from '../../expression/expr.js';
 import { SampledFunction } from '../../known/sampled.js';
@@ -9,8 +8,24 @@ import { type ModelValues, differsIn, isValue, rebinder } from '../../model/valu
 import { locateAll } from '../../numerics/piecewise.js';
 import { concatenated } from './heap.js';
 
-/** The outputs at `count` points: once if all instances agree in them, and else for each in turn. */
+/**
+ * The outputs at `count` points: once if all instances agree in them, and else for each in turn.
+ * They are valid until any tabulator is called again.
+ */
 export type Tabulator = (count: number, columns: readonly Float64Array[]) => Float64Array[];
+
+/** Fresh memory costs more to touch than a table to fill, so tables are cut from one array, up to this many reals. */
+const SCRATCH_REALS = 2 ** 20;
+let scratch: Float64Array | undefined;
+
+/** Gives arrays of any content, which take the place of all that an earlier call gave. */
+function freshRoom(): (length: number) => Float64Array {
+  let used = 0;
+  return (length) =>
+    used + length > SCRATCH_REALS
+      ? new Float64Array(length)
+      : (scratch ??= new Float64Array(SCRATCH_REALS)).subarray(used, (used += length));
+}
 
 const sampledIn = (node: Expr): SampledFunction | undefined =>
   node.kind === 'external' && node.external instanceof SampledFunction ? node.external : undefined;
@@ -50,7 +65,7 @@ export function tabulator(
   const leaves = [...reached.values()].filter(({ kind }) => kind !== 'number');
   const fixedParts = [...leaves.map((leaf) => (isLookUp(leaf) && varies(leaf) ? leaf.args[0] : leaf)), ...exprs];
   const fixed = new Evaluator(
-    fixedParts.map((part) => (varies(part) ? ZERO : part)),
+    fixedParts.filter((part) => !varies(part)),
     inputs,
     own.parameters,
   );
@@ -58,29 +73,38 @@ export function tabulator(
   const rest = new Evaluator(computed, leaves);
 
   return (count, columns) => {
-    const once = fixed.over(count, columns);
-    const values = leaves.map((leaf, i) => leafValues(leaf, varies(leaf), once[i], instances));
+    const evaluated = fixed.over(count, columns);
+    const once = fixedParts.map((part) => (varies(part) ? undefined : evaluated.shift()));
+    const room = freshRoom();
+    const values = leaves.map((leaf, i) => leafValues(leaf, varies(leaf), count, once[i], instances, room));
     const results = computed.length > 0 ? rest.over(count * instances.length, values) : [];
     return exprs.map((expr, i) => {
-      if (!varies(expr)) return once[leaves.length + i];
+      if (!varies(expr)) return once[leaves.length + i]!;
       return results[computed.indexOf(expr)] ?? values[leaves.findIndex(({ key }) => key === expr.key)];
     });
   };
 }
 
 /** For each instance in turn. `fixed` is the leaf's value if it does not vary, and a look-up's argument if it does. */
-function leafValues(leaf: Expr, varies: boolean, fixed: Float64Array, instances: readonly ModelValues[]): Float64Array {
+function leafValues(
+  leaf: Expr,
+  varies: boolean,
+  count: number,
+  fixed: Float64Array | undefined,
+  instances: readonly ModelValues[],
+  room: (length: number) => Float64Array,
+): Float64Array {
+  const values = room(count * instances.length);
   const sampled = varies ? sampledIn(leaf) : undefined;
   if (sampled)
     return sampled.valuesAt(
-      locateAll(sampled.knots[0], fixed),
+      locateAll(sampled.knots[0], fixed!, () => room(count)),
       instances.map(({ data }) => data),
+      values,
     );
-  const count = fixed.length;
-  const values = new Float64Array(count * instances.length);
   instances.forEach(({ parameters }, k) => {
     if (varies && leaf.kind === 'symbol') values.fill(parameters.get(leaf.name)!, k * count, (k + 1) * count);
-    else values.set(fixed, k * count);
+    else values.set(fixed!, k * count);
   });
   return values;
 }

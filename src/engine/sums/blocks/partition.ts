@@ -38,6 +38,19 @@ export function targetSpan({ targets, targetStart }: AxisGeometry, block: Block)
   return [targets[targetStart[block.targetFrom]], targets[targetStart[block.targetTo] - 1]];
 }
 
+function exactPairs(
+  targetStart: Int32Array,
+  sourceStart: Int32Array,
+  { targetFrom, targetTo, sourceFrom, sourceTo }: Block,
+): number {
+  // From here on, each target has all the block's sources.
+  const past = Math.max(targetFrom, Math.min(targetTo, sourceTo));
+  let pairs = (targetStart[targetTo] - targetStart[past]) * (sourceStart[sourceTo] - sourceStart[sourceFrom]);
+  for (let step = Math.max(targetFrom, sourceFrom); step < past; step++)
+    pairs += (targetStart[step + 1] - targetStart[step]) * (sourceStart[step] - sourceStart[sourceFrom]);
+  return pairs;
+}
+
 /** All pairs of a proxy and a source along this axis. The kernel is evaluated at the product of both axes' pairs. */
 export function pairCount(quadrature: QuadratureGeometry, { blocks }: Partition): number {
   const { axis, sourceStart, firstCounted } = quadrature;
@@ -50,6 +63,7 @@ export function pairCount(quadrature: QuadratureGeometry, { blocks }: Partition)
           sourceStart[Math.max(block.sourceFrom, firstCounted?.[step] ?? 0)],
       );
     if (block.degree) pairs += block.degree * sourcesOf(block.targetFrom);
+    else if (!firstCounted) pairs += exactPairs(axis.targetStart, sourceStart, block);
     else
       for (let step = block.targetFrom; step < block.targetTo; step++)
         pairs += (axis.targetStart[step + 1] - axis.targetStart[step]) * sourcesOf(step);
