@@ -1,6 +1,7 @@
 // Refuses a factor that a reader might take into the exponent, the divisor or the root before it.
 
 import { builtin } from './builtins.js';
+import { isCondition } from './cases.js';
 import { CONSTANTS, EULER, lookUp } from './names.js';
 import type { Notation } from './notation.js';
 import { type Syntax, failAt, spanning, textOf } from './syntax.js';
@@ -59,11 +60,16 @@ function mayJoinExponent(power: Syntax, factor: Syntax, { notation, parameters }
 export function checkJuxtaposed(previous: Syntax, factor: Syntax, reading: Reading): void {
   if (reading.notation.mathematica) return;
   const b = textOf(factor.span);
+  const isLast = /^[\s$]*$|^\s*(?:[.,]|\\end|\\\])/.test(factor.span.text.slice(factor.span.end));
   if (previous.kind === 'divisor' && baseOf(factor).kind !== 'integral') {
     const a = textOf(previous.args[0].span);
     const span = spanning(previous.span, factor.span);
     failAt(`"${textOf(span)}" is ambiguous. Write /(${a}*${b}) to divide by both, or /${a}*${b}.`, span);
   }
+  if (reading.notation.typeset && isLast && /^\(\d+(?:\.\d+)?\)$/.test(b) && factor.span.start > previous.span.end)
+    failAt(`"${b}" is ambiguous. Leave out the number of the equation, or write * before a factor.`, factor.span);
+  if (previous.kind === 'integral' && factor.kind === 'group' && isCondition(factor) && reading.notation.typeset)
+    failAt(`"${b}" is ambiguous. Leave out the range of a variable, or write * before a factor.`, factor.span);
   const isWholeNumber = (tree: Syntax): boolean => /^\d+$/.test(textOf(tree.span));
   if (isWholeNumber(unsigned(previous)) && /^\\\w?frac[\d{}\s]+$/.test(b))
     failAt('A number before a fraction is ambiguous. Write + or \\cdot between them.', factor.span);

@@ -119,9 +119,9 @@ const ALIASES = new Map(Object.entries({ ...COMMON_ALIASES, ...OTHER_ALIASES }))
 export const RESERVED: readonly string[] = [...COMMON.keys(), ...Object.keys(COMMON_ALIASES)];
 export const BUILTIN_NAMES: readonly string[] = [...RESERVED, ...Object.keys(OTHERS)];
 
-/** Bessel's functions as papers and SciPy abbreviate them: `J_0`, `I_1`, `j0`. */
+/** Bessel's functions as papers and SciPy abbreviate them: `J_0`, `I₁`, `j0`. */
 export function shortBessel(name: string): { name: string; order: number } | undefined {
-  const match = /^(?:([JI])_(\d+)|([ji])([01]))$/.exec(name);
+  const match = /^(?:([JI])_(\d+)|([jiJI])([01]))$/.exec(name);
   return match
     ? { name: `bessel${(match[1] ?? match[3]).toLowerCase()}`, order: Number(match[2] ?? match[4]) }
     : undefined;

@@ -172,7 +172,7 @@ export function signedDerivative(parser: Parser, sign: Token): Syntax {
   return tree;
 }
 
-/** The variables in `t, t`, `t, 2`, `(t, 2)` or `{t, 2}`. */
+/** The variables in `t, t`, `t, 2`, `(t, 2)`, `{t, 2}` or `t$2`. */
 export function readOrders(parser: Parser): string[] {
   const along: string[] = [];
   let depth = 0;
@@ -186,14 +186,36 @@ export function readOrders(parser: Parser): string[] {
     else parser.unexpected();
     parser.advance();
     if (depth > 0 && parser.take(CLOSERS)) depth--;
-  } while (parser.take(','));
+  } while (parser.take(',$'));
   return along;
+}
+
+/** Mathematica's `Derivative[1, 0][u][x, t]`, after the word. */
+function byOrders(parser: Parser, sign: Token): Syntax {
+  const list = (): Syntax[] => (isMark(parser.next, '[') ? parser.bracketed(true) : parser.unexpected());
+  const [orders, [head], args] = [list(), list(), list()];
+  if (head.kind !== 'name' || args.length !== orders.length) failAt('Write this as Derivative[1][y][t].', sign);
+  const counts = orders.map((order) =>
+    order.kind === 'number' && Number.isInteger(order.value) && order.value <= MAX_ORDER
+      ? order.value
+      : failAt('The order of a derivative must be a small whole number.', order.span),
+  );
+  if (args.length === 1) return parser.node({ kind: 'call', name: head.name, primes: counts[0] }, args, sign);
+  const along = args.flatMap((arg, i) =>
+    Array.from({ length: counts[i] }, () =>
+      arg.kind === 'name' ? arg.name : failAt('Differentiate by a variable.', arg.span),
+    ),
+  );
+  const call = parser.node({ kind: 'call', name: head.name, primes: 0 }, args, sign);
+  return along.length > 0 ? differentiated(parser, call, along, sign) : call;
 }
 
 /** `diff(y(t), t)` and its like, if the name just read starts one. An unknown named D has variables as arguments. */
 export function calledDerivative(parser: Parser, sign: Token): Syntax | undefined {
   const inner = parser.peek(1);
   if (!DERIVATIVE_WORDS.test(sign.value) || parser.isDeclared(sign.value) || !isMark(parser.next, '([')) return;
+  if (sign.value === 'Derivative' && inner?.kind === 'number' && isMark(parser.next, '['))
+    return byOrders(parser, sign);
   if (inner?.kind !== 'name' || parser.isValue(inner.value) || builtin(inner.value)) return;
   if (commasOf(parser.tokens, parser.at).length === 0) {
     if (!isMark(parser.peek(2), ')') || !isMark(parser.peek(3), '(')) return;

@@ -3,6 +3,7 @@
 import { checkJuxtaposed, varies } from './ambiguity.js';
 import { builtin, isReserved, takesBareArgument } from './builtins.js';
 import { calledDerivative, calledIntegral, startsIntegral } from './calculus.js';
+import { calledCases } from './cases.js';
 import { CONSTANTS } from './names.js';
 import type { Parser } from './parser.js';
 import { type Syntax, failAt, spanning, textOf } from './syntax.js';
@@ -19,7 +20,8 @@ export function readNamed(parser: Parser, token: Token): Syntax {
     return parser.node({ kind: 'name', name }, [], token);
   }
   const calculus = startsIntegral(parser, token) ? calledIntegral(parser, token) : calledDerivative(parser, token);
-  if (calculus) return calculus;
+  const special = calculus ?? calledCases(parser, token);
+  if (special) return special;
   let primes = 0;
   while (parser.take("'")) primes++;
   const isBare = takesBareArgument(name) && !parser.isDeclared(name);
@@ -29,7 +31,13 @@ export function readNamed(parser: Parser, token: Token): Syntax {
   const order = exponent && !known ? /^\{?\(([1-9])\)\}?$/.exec(textOf(exponent.span).normalize('NFKC')) : null;
   if (order) [primes, exponent] = [primes + Number(order[1]), undefined];
   let args: Syntax[] = [];
-  if (isMark(parser.next, parser.notation.mathematica && !known ? '[' : '([{')) args = parser.bracketed(true);
+  if (isMark(parser.next, parser.notation.mathematica && !known ? '[' : '([{')) {
+    const isUnseen = isBare && parser.notation.latex && textOf(parser.next) === '{';
+    args = parser.bracketed(true);
+    // The page shows sin{2}t as sin 2t, and sin{t}^2 as sin t².
+    if (isUnseen && (isMark(parser.next, '^') || (!varies(args[0], parser.parameters) && takesFactor(parser))))
+      refuseReach(parser, token);
+  } else if (isBare && isMark(parser.next, '|⟨')) args = [barredArgument(parser, token)];
   else if (isBare && (parser.factorFollows() || parser.next.kind === 'number')) args = [bareArgument(parser, token)];
   else if (exponent) parser.unexpected();
   else if (primes === 0) return parser.node({ kind: 'name', name }, [], token);
@@ -51,24 +59,36 @@ function exponentOfName(parser: Parser, isBare: boolean): Syntax | undefined {
   return parser.symbol(false);
 }
 
+function refuseReach(parser: Parser, name: Token): never {
+  failAt(
+    `It is ambiguous how far the argument of ${name.value} reaches. Put it in brackets.`,
+    spanning(name, parser.next),
+  );
+}
+
+/** Whether a factor follows that an argument with no brackets could take in. Another function or an integral ends it. */
+function takesFactor(parser: Parser): boolean {
+  const { kind, value } = parser.next;
+  return (
+    parser.factorFollows() && kind !== 'integral' && !(kind === 'name' && builtin(value) && !parser.isValue(value))
+  );
+}
+
 /** The 2ωt of `sin 2ωt`: constant factors, then those that vary and touch each other. */
 function bareArgument(parser: Parser, name: Token): Syntax {
   const first = parser.next;
   const factors = [parser.signed()];
-  const refuse = (): never =>
-    failAt(
-      `It is ambiguous how far the argument of ${name.value} reaches. Put it in brackets.`,
-      spanning(name, parser.next),
-    );
-  while (parser.factorFollows()) {
+  while (takesFactor(parser)) {
     const { next } = parser;
     const hasVaried = factors.some((factor) => varies(factor, parser.parameters));
-    const isCall = next.kind === 'name' && !parser.isValue(next.value) && isMark(parser.peek(1), "(['");
+    const isFunction = next.kind === 'name' && !parser.isValue(next.value) && !CONSTANTS.has(next.value);
+    // After a variable, even an unknown that leaves out its arguments is a call, as in `sin x u`.
+    const isCall = isFunction && (hasVaried || isMark(parser.peek(1), "(['^"));
     const isExponential = CONSTANTS.get(next.value) === Math.E && isMark(parser.peek(1), '^');
-    if (next.kind === 'integral' || (next.kind === 'name' && builtin(next.value) && !parser.isValue(next.value))) break;
-    if (hasVaried && (isExponential || (isCall && (next.isSpaced || !parser.notation.latex)))) break;
+    const isClosed = next.isSpaced || !parser.notation.latex || isMark(parser.peek(-1), ')]');
+    if (hasVaried && (isExponential || (isCall && isClosed))) break;
     const isTouching = next.kind === 'name' && next.start === parser.peek(-1)?.end;
-    if (isCall || next.isSpaced || (hasVaried && !isTouching)) refuse();
+    if (isCall || next.isSpaced || (hasVaried && !isTouching)) refuseReach(parser, name);
     const factor = parser.signed();
     checkJuxtaposed(factors[factors.length - 1], factor, parser);
     factors.push(factor);
@@ -77,6 +97,12 @@ function bareArgument(parser: Parser, name: Token): Syntax {
     isMark(parser.next, '/') ||
     (isMark(parser.next, '*') && !factors.some((factor) => varies(factor, parser.parameters)))
   )
-    refuse();
+    refuseReach(parser, name);
   return factors.length === 1 ? factors[0] : parser.node({ kind: 'product' }, factors, first);
+}
+
+/** The |t - s| of `ln|t - s|`, which is as good as a bracket, unless a power follows. */
+function barredArgument(parser: Parser, name: Token): Syntax {
+  const argument = parser.primary();
+  return isMark(parser.next, '^') ? refuseReach(parser, name) : argument;
 }

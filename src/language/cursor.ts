@@ -50,6 +50,8 @@ export class Cursor {
       failAt('Unexpected ",". Write decimals with a point, as in 0.5.', next);
     if (isMark(next, ',') && [2, 3].some((offset) => isMark(this.peek(offset), '<>≤≥')))
       failAt('Unexpected ",". Leave out the ranges of the variables, and give them in `domain`.', next);
+    if (isMark(next, ',=') && this.tokens.filter((token) => isMark(token, '=')).length > 1)
+      failAt(`Unexpected "${next.value}". Give a system as a list of equations, and a start value in \`given\`.`, next);
     if (isMark(next, "'")) failAt("A prime belongs between a function's name and its bracket, as in y'(t).", next);
     if (isMark(next, '<>≤≥')) failAt('Put a comparison in brackets, as in (t <= 1).', next);
     failAt(`Unexpected "${textOf(next) || next.value}".`, next);

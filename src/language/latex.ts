@@ -9,20 +9,16 @@ import type { Token } from './tokens.js';
 const words = (list: string): string[] => list.split(' ');
 
 const COMMAND = /\\(?:[A-Za-z]+|[^])/y;
-/** Delimiters of mathematics, alignment, and a bracket that is left empty. */
-const LAYOUT = /[$&]|\\[()[\]]|\\\\(?:\[[\d.]+\w+\])?|\\(?:left|right)\s*\./y;
-/** A full stop or comma with nothing after it but the commands that close a formula. */
-const CLOSING_STOP = /[.,;](?=(?:[\s$}]|\\[\]),;\\]|\\(?:q?quad|nonumber|notag|(?:end|label|tag)\*?\{[^{}]*\}))*$)/y;
-const UNSEEN =
-  /\\(?:(?:label|tag\*?)\s*\{[^{}]*\}|math(?:open|close)\{\}|(?:begin|end)\s*\{(?:equation|align|eqnarray|gather|multline|split|displaymath|math)(?:ed)?\*?\})/y;
 const SPACING = /~|\\(?:[,;:> \n]|(?:q?quad|enspace|(?:thin|med|thick)space)(?![A-Za-z])|hspace\*?\{[^{}]*\})/y;
-const IGNORED = words('! mathop displaystyle textstyle limits nolimits nonumber notag bf it cal');
+/** They only space an operator, as in `={}&`. After `^` or `\frac` they are an argument that is missing. */
+const EMPTY_BRACES = /(?<![_^}]\s*|\\(?:\w?frac|sqrt)\s*)\{\}|(?<=\})\{\}(?=\s*[-+=])/y;
+const IGNORED = words('! mathop displaystyle textstyle limits nolimits bf it cal');
 /** `\left`, `\bigr` and their like, which size the bracket that follows. */
 const SIZING = /^(?:m?left|m?right|[bB]igg?[lr]?)$/;
 const BAR = /\s*(?:\||\\[lr]?vert(?![A-Za-z]))/y;
 /** A change of font around a name, as in `\mathrm{d}`, `\mathrm d` and `{\rm d}`. */
 const STYLED =
-  /\\(?:math(?:rm|it|bf|cal|sf|scr|bb|frak)|text(?:rm|it|normal)?|mbox|operatorname\*?|boldsymbol|bm)(?:\s*\{(?:[^{}]|\{[^{}]*\})*\}|\s+[A-Za-z]|\s*\\[A-Za-z]+)|\\rm\s*[A-Za-z]+/y;
+  /\\(?:math(?:rm|it|bf|cal|sf|scr|bb|frak)|text(?:rm|it|normal)?|mbox|operatorname\*?|boldsymbol|bm)(?:\s*\{(?:[^{}]|\{[^{}]*\})*\}|\s+[A-Za-z]|\s*\\[A-Za-z]+)|\\rm(?:\s|\\[,;!])*[A-Za-z]+/y;
 /** An accent makes another name of a letter. */
 const ACCENTED = /\\(?:wide)?(hat|tilde|bar)(?![A-Za-z])\s*(?:\{\s*\\?([A-Za-z]+)\s*\}|\\([A-Za-z]+)|([A-Za-z]))/y;
 
@@ -39,9 +35,10 @@ const TOKENS: readonly (readonly [commands: string, kind: Token['kind'], value: 
   ['rbrack', 'mark', ']'],
   ['lvert', 'mark', '⟨'],
   ['rvert', 'mark', '⟩'],
-  ['vert', 'mark', '|'],
+  ['vert mid', 'mark', '|'],
   ['prime', 'mark', "'"],
-  ['int intop', 'integral', ''],
+  ['equiv coloneqq', 'mark', '='],
+  ['int intop smallint', 'integral', ''],
   ['frac dfrac tfrac cfrac nicefrac', 'command', 'frac'],
   ['over', 'command', 'over'],
   ['sqrt', 'command', 'sqrt'],
@@ -49,6 +46,8 @@ const TOKENS: readonly (readonly [commands: string, kind: Token['kind'], value: 
   ['dot', 'command', 'dot'],
   ['ddot', 'command', 'ddot'],
   ['d dd dif diff ud rd', 'name', 'd'],
+  ['e ee eu', 'name', EULER],
+  ['eps', 'name', 'epsilon'],
   ['infty', 'name', 'inf'],
   ['ell', 'name', 'l'],
   ['hbar', 'name', 'hbar'],
@@ -60,9 +59,12 @@ const TOKENS: readonly (readonly [commands: string, kind: Token['kind'], value: 
 const MEANINGS = new Map(TOKENS.flatMap(([commands, ...token]) => words(commands).map((name) => [name, token])));
 
 const DOMAIN_HINT = 'Leave out the ranges of the variables, and give them in `domain`.';
+const DERIVATIVE_HINT = 'Write a derivative as \\frac{dy}{dt}.';
 const HINTS = new Map([
   ['in', DOMAIN_HINT],
   ['forall', DOMAIN_HINT],
+  ['dv', DERIVATIVE_HINT],
+  ['pdv', DERIVATIVE_HINT],
   ['iint', 'Give each of the two integrals its own sign and limits.'],
   ['sum', 'Write out the terms of the sum.'],
   ['begin', 'Give a system as a list of equations, and write cases with comparisons, as in (t < 1)*a + (t >= 1)*b.'],
@@ -78,7 +80,9 @@ function greekName(command: string): string | undefined {
 function readStyled(scanner: Scanner, typed: string): void {
   const inner = typed.replace(/^\\[A-Za-z]+\*?|\\(?:rm|[,;! ])|[{}\s]/g, '').replaceAll('\\_', '_');
   const name = inner.startsWith('\\') ? greekName(inner.slice(1)) : inner;
+  const variable = inner.startsWith('d\\') ? greekName(inner.slice(2)) : undefined;
   if (name === '') scanner.at += typed.length;
+  else if (variable) scanner.push('name', `d${variable}`, typed.length, true);
   else if (name === undefined || !isName(name)) scanner.fail('Only a name can stand in another font.', typed.length);
   else {
     const isUpright = /^\\(?:mathrm|text|rm|operatorname)/.test(typed);
@@ -102,8 +106,7 @@ export function readCommand(scanner: Scanner, declared: readonly string[]): bool
   if ((found = scanner.match(SPACING))) {
     scanner.at += found.length;
     scanner.isSpaced = true;
-  } else if ((found = scanner.match(LAYOUT) ?? scanner.match(CLOSING_STOP) ?? scanner.match(UNSEEN)))
-    scanner.at += found.length;
+  } else if ((found = scanner.match(EMPTY_BRACES))) scanner.at += found.length;
   else if ((found = scanner.match(STYLED))) readStyled(scanner, found);
   else if ((found = scanner.match(ACCENTED))) {
     const [accent, ...letter] = (new RegExp(ACCENTED.source).exec(found) ?? []).slice(1);
@@ -114,6 +117,7 @@ export function readCommand(scanner: Scanner, declared: readonly string[]): bool
     const name = greekName(command) ?? (builtin(command) || declared.includes(command) ? command : undefined);
     if (meaning) scanner.push(...meaning, found.length, true);
     else if (name) scanner.push('name', name, found.length, true);
+    else if (/^d[a-z]$/.test(command) && command !== 'dv') scanner.push('name', command, found.length, true);
     else if (IGNORED.includes(command)) scanner.at += found.length;
     else if (SIZING.test(command)) readSized(scanner, command);
     else {

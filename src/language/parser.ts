@@ -17,7 +17,7 @@ const MAX_NESTING = 100;
 
 export function tokensOf(text: string, notation: Notation, declared: Declared): Token[] {
   let tokens = new Scanner(text, notation, [...declared.values, ...declared.functions]).scan();
-  if (notation.latex) tokens = splitLetters(tokens, declared);
+  if (notation.typeset) tokens = splitLetters(tokens, declared, notation.latex);
   if (notation.latex || text.includes('_{')) tokens = withoutIdleBraces(joinNames(tokens, declared));
   return [...markDifferentials(markDerivatives(tokens, declared), declared)];
 }
@@ -177,6 +177,8 @@ export class Parser extends Cursor {
   private power(): Syntax {
     const first = this.next;
     let base = this.primary();
+    if (isCommand(first, 'frac') && isMark(this.next, '^'))
+      failAt('It is ambiguous what this exponent raises. Put the fraction in brackets.', this.next);
     while (isCommand(this.next, 'diff') && isMark(this.peek(1), '(')) {
       this.advance();
       base = differentiated(

@@ -4,6 +4,7 @@ import { InputError } from '../errors.js';
 import { readCommand } from './latex.js';
 import { EULER, nameAt } from './names.js';
 import { MODULES, type Notation } from './notation.js';
+import { formulaIn } from './surroundings.js';
 import { INTEGRAL_FORM, failAt } from './syntax.js';
 import { type Token, isCommand, isMark } from './tokens.js';
 
@@ -12,7 +13,7 @@ const MAX_LENGTH = 20_000;
 /** Each mark, and the other ways to write it. `…` is the `..` of a range. */
 const MARKS: Readonly<Record<string, readonly string[]>> = {
   '^': ['**', '.^'],
-  '=': ['==', '＝'],
+  '=': ['==', ':=', '＝', '≔', '≡'],
   '≤': ['<=', '⩽', '≦'],
   '≥': ['>=', '⩾', '≧'],
   '…': ['..'],
@@ -29,7 +30,7 @@ const MARKS: Readonly<Record<string, readonly string[]>> = {
   "'": [...'′’ʹ´'],
 };
 const PLAIN_MARKS = new Map([
-  ...[..."+-*/^=,()[]{}|'√<>≤≥!"].map((mark) => [mark, mark] as const),
+  ...[..."+-*/^=,()[]{}|'√<>≤≥!$"].map((mark) => [mark, mark] as const),
   ...Object.entries(MARKS).flatMap(([plain, forms]) => forms.map((form) => [form, plain] as const)),
 ]);
 const PRIMES = new Map([
@@ -39,10 +40,8 @@ const PRIMES = new Map([
 
 /** Word parts an integral's limits from its integrand by ▒. */
 const SPACE = /[\s▒\u200b-\u200f\u2060\u2061\u00ad]/y;
-/** What ends the sentence in which a paper shows its equation, or a statement of Maple. */
-const FULL_STOP = /[.,;:]\s*$/y;
 /** Mathematica prints 1e-3 as 1*^-3. */
-const NUMBER = /(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:(?:[eE]|\*\^)[-+−–]?\d+)?/y;
+const NUMBER = /(?:\d+(?:\{\.\}\d+|\.(?!\.)\d*)?|\.\d+)(?:(?:[eE]|\*\^)[-+−–]?\d+)?/y;
 const DIGITS = /\d+/y;
 const SUPERSCRIPT = /[⁺⁻⁽⁰¹²³⁴-⁹ⁿⁱˢᵗˣʸᶻᵃᵇᵏʳ][⁺⁻⁽⁾⁰¹²³⁴-⁹ⁿⁱˢᵗˣʸᶻᵃᵇᵏʳ]*/y;
 const SUBSCRIPT = /[₊₋₀-₉ₐₛₜₓ][₊₋₀-₉ₐₛₜₓ∞]*/y;
@@ -50,6 +49,9 @@ const FRACTION = /[¼-¾⅐-⅞]/y;
 const MODULE = new RegExp(MODULES, 'y');
 /** The sign of an integral whose limits follow, and not its arguments in brackets. */
 const INTEGRAL_SIGN = /∫(?!\s*[([{])|int(?=_(?:[{\\]|[^\s^,]+\^.*d))/y;
+const MAXIMA_CONSTANT = /%(?:e|pi)\b/y;
+/** Maxima and Mathematica mark an integral that they leave as it is. */
+const INERT_INTEGRAL = /'integrate\b|Inactive\[Integrate\]/y;
 const METHOD_DIFF = /\.diff\b/y;
 /** Mathematica copies τ as \[Tau] and Γ as \[CapitalGamma]. */
 const NAMED_CHARACTER = /\\\[[A-Z]\w*\]/y;
@@ -62,7 +64,6 @@ const HINTS = new Map([
   [';', ' Separate arguments with commas, and give a system as a list of equations.'],
   ['₀', ` ${INTEGRAL_FORM}`],
   ['∬', ' Give each of the two integrals its own sign and limits.'],
-
   ['.', ' Write * for a product.'],
   ['&', ' Multiply conditions, as in (t > 1)*(t < 2).'],
   ['∈', ' Give the ranges of the variables in `domain`.'],
@@ -74,6 +75,9 @@ export class Scanner {
   /** Whether LaTeX has put a space since the last token. */
   isSpaced = false;
 
+  /** The text with all but its formula blanked out. */
+  private readonly formula: string;
+
   constructor(
     readonly text: string,
     private readonly notation: Notation,
@@ -81,6 +85,7 @@ export class Scanner {
   ) {
     if (text.length > MAX_LENGTH)
       throw new InputError('limit', `The text has ${text.length} characters; the limit is ${MAX_LENGTH}.`);
+    this.formula = formulaIn(text, notation);
   }
 
   scan(): Token[] {
@@ -92,7 +97,7 @@ export class Scanner {
 
   match(pattern: RegExp): string | undefined {
     pattern.lastIndex = this.at;
-    return pattern.exec(this.text)?.[0];
+    return pattern.exec(this.formula)?.[0];
   }
 
   push(kind: Token['kind'], value: string, length: number, isWord = false): void {
@@ -106,15 +111,15 @@ export class Scanner {
   }
 
   private step(): void {
-    const { text, at, notation } = this;
+    const { formula: text, at, notation } = this;
     const character = String.fromCodePoint(text.codePointAt(at) ?? 0);
     const pair = text.slice(at, at + 2);
     const last = this.tokens.at(-1);
     const takesSubscript = notation.latex || last?.kind === 'integral' || isCommand(last, 'partial');
     let found: string | undefined;
     if (notation.latex && readCommand(this, this.declared)) return;
-    if (PLAIN_MARKS.has(pair)) this.push('mark', PLAIN_MARKS.get(pair) ?? pair, pair.length);
-    else if (this.match(FULL_STOP)) this.at = text.length;
+    if ((found = this.match(INERT_INTEGRAL))) this.push('name', 'int', found.length, true);
+    else if (PLAIN_MARKS.has(pair)) this.push('mark', PLAIN_MARKS.get(pair) ?? pair, pair.length);
     else if ((found = PLAIN_MARKS.get(character))) this.push('mark', found, 1);
     else if ((found = this.match(EATEN_COMMAND)) && !this.declared.includes(found.slice(1)))
       this.fail(
@@ -125,8 +130,18 @@ export class Scanner {
     else if (pair === '_{' || (character === '_' && takesSubscript)) this.push('mark', '_', 1);
     else if (isMark(last, '_') && this.tokens.at(-2)?.kind === 'name' && (found = this.match(DIGITS)))
       this.push('number', found, found.length);
-    else if ((found = this.match(NUMBER))) this.push('number', plainNumber(found), found.length);
+    else if ((found = this.match(NUMBER))) this.takeNumber(found);
+    else if ((found = this.match(MAXIMA_CONSTANT))) this.push('name', found === '%e' ? EULER : 'π', found.length, true);
     else if (!this.takeName()) this.takeSymbol(character);
+  }
+
+  private takeNumber(typed: string): void {
+    if (this.notation.latex && /^(?!1e)\d+e[-+]\d$/.test(typed))
+      this.fail(
+        `"${typed}" is ambiguous. Write ${typed.replace('e', '\\,e')} or ${typed.replace('e', '.0e')}.`,
+        typed.length,
+      );
+    this.push('number', typed.replace('*^', 'e').replace('{.}', '.').replace(/[−–]/, '-'), typed.length);
   }
 
   private takeName(): boolean {
@@ -159,7 +174,7 @@ export class Scanner {
     else if ((found = this.match(SUPERSCRIPT))) this.script('^', found);
     else if (this.tokens.at(-1)?.kind === 'integral' && (found = this.match(SUBSCRIPT))) this.script('_', found);
     else if ((found = this.match(NAMED_CHARACTER))) {
-      const name = found.slice(2, -1).replace(/^Curly/, '');
+      const name = found.slice(2, -1).replace(/^(?:Curly|Exponential)/, '');
       const isCapital = name.startsWith('Capital');
       this.push('name', isCapital ? name.slice('Capital'.length) : name.toLowerCase(), found.length, true);
     } else if ((found = this.match(FRACTION))) {
@@ -184,5 +199,3 @@ export class Scanner {
     this.push('mark', '}', 0);
   }
 }
-
-const plainNumber = (typed: string): string => typed.replace('*^', 'e').replace(/[−–]/, '-');

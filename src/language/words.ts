@@ -1,7 +1,7 @@
 // Decides where names begin and end: splits LaTeX's runs of letters, joins subscripts, and drops braces that only group.
 
 import { RESERVED, builtin } from './builtins.js';
-import { CONSTANTS, GREEK, isName, lookUp } from './names.js';
+import { CONSTANTS, GREEK, isName, lookUp, spelling } from './names.js';
 import { type Declared, failAt, spanning } from './syntax.js';
 import { type Token, closerOf, isCommand, isMark, isNamed } from './tokens.js';
 
@@ -22,8 +22,11 @@ export function splitToken(token: Token, parts: readonly string[]): Token[] {
   }));
 }
 
-/** Each run of letters as the names that it multiplies, as LaTeX sets it. A declared name stays whole. */
-export function splitLetters(tokens: readonly Token[], { values, functions }: Declared): Token[] {
+/**
+ * Each run of letters as the names that it multiplies. A declared name stays whole. LaTeX sets every run as a product;
+ * in the text of a page it is one only if each part has a meaning.
+ */
+export function splitLetters(tokens: readonly Token[], { values, functions }: Declared, isLatex: boolean): Token[] {
   const declared = [...values, ...functions];
   const words = [...declared, ...RESERVED.filter((name) => name.length > 2), 'pi']
     .filter((name) => name.length > 1)
@@ -43,11 +46,21 @@ export function splitLetters(tokens: readonly Token[], { values, functions }: De
   ]);
   const isKnown = (part: string): boolean => lookUp(part, [...words, ...declared, ...bound, ...'dei']) !== undefined;
 
+  const called = tokens.filter((_, i) => isMark(tokens[i + 1], '(')).map(({ value }) => value);
+  const isPageProduct = (parts: readonly string[], next: Token): boolean => {
+    const last = parts[parts.length - 1];
+    const isFunction = builtin(last) !== undefined || called.includes(last);
+    const isValue = (part: string): boolean => lookUp(part, [...values, ...bound, 'pi']) !== undefined;
+    const endsWell = isFunction || (isMark(next, '^') && last === 'e') || (isValue(last) && !isMark(next, "('"));
+    return endsWell && parts.slice(0, -1).every(isValue);
+  };
+
   return tokens.flatMap((token, i) => {
     const { kind, value, isWord } = token;
     if (kind !== 'name' || isWord || lookUp(value, declared) !== undefined) return token;
     if (builtin(value) || CONSTANTS.has(value) || value === 'int' || GREEK.includes(value.toLowerCase())) return token;
     const parts = partsOf(value);
+    if (!isLatex) return isPageProduct(parts, tokens[i + 1]) ? splitToken(token, parts) : token;
     const mayBeCall = isMark(tokens[i + 1], "([{'") && parts.every((part) => part.length === 1);
     const isProduct = parts.length <= SHORT_RUN || (!mayBeCall && parts.filter((part) => !isKnown(part)).length <= 1);
     return isProduct ? splitToken(token, parts) : token;
@@ -66,8 +79,18 @@ function withSubscript(stem: Token, subscript: readonly Token[], declared: reado
   return { ...stem, ...span, value: lookUp(name, declared) ?? lookUp(stem.value + index, declared) ?? name };
 }
 
+/** `J_{1/2}` and `I_\nu` are Bessel's functions, where the problem does not define them. `I_a` may be an unknown. */
+function isBesselOrder(stem: Token, subscript: readonly Token[], { values, functions, parameters }: Declared): boolean {
+  const inner = subscript.filter((token) => !isMark(token, '{}'));
+  if (!/^[JI]$/.test(stem.value) || inner.length === 0) return false;
+  if (inner.some((token) => isMark(token, '/+-') || isCommand(token, 'frac') || token.value.includes('.'))) return true;
+  const order = inner.length === 1 ? lookUp(inner[0].value, parameters) : undefined;
+  if (order === undefined || lookUp(`${stem.value}_${order}`, [...values, ...functions])) return false;
+  return stem.value === 'J' || spelling(order) === 'nu';
+}
+
 /** Makes one name of `k_{1}` and `{\tau}`, primes of `^{\prime}` and `\dot`, and one pair of brackets of `{(…)}`. */
-export function joinNames(input: readonly Token[], { values, functions }: Declared): Token[] {
+export function joinNames(input: readonly Token[], { values, functions, parameters }: Declared): Token[] {
   const tokens = [...input];
   const joined: Token[] = [];
   const back = (count: number): Token | undefined => joined[joined.length - count];
@@ -75,9 +98,23 @@ export function joinNames(input: readonly Token[], { values, functions }: Declar
     const token = tokens[at];
     const last = back(1);
     const isUpperLimit = isMark(back(2), '^') && back(3)?.kind === 'integral';
-    if (isMark(token, '_') && last?.kind === 'name' && !isUpperLimit) {
+    const afterScript = isMark(token, '^') && last?.kind === 'name' ? argumentEnd(tokens, at + 1) + 1 : at;
+    if (
+      afterScript > at &&
+      isMark(tokens[afterScript], '_') &&
+      argumentEnd(tokens, afterScript + 1) < tokens.length - 1
+    ) {
+      // y^2_1 is y_1^2.
+      const subscript = tokens.splice(afterScript, argumentEnd(tokens, afterScript + 1) + 1 - afterScript);
+      tokens.splice(at--, 0, ...subscript);
+    } else if (isMark(token, '_') && last?.kind === 'name' && !isUpperLimit) {
       const subscript = tokens.slice(at + 1, argumentEnd(tokens, at + 1) + 1);
-      joined[joined.length - 1] = withSubscript(last, subscript, [...values, ...functions]);
+      const open = tokens[at + subscript.length + 1];
+      if (isMark(open, '([') && isBesselOrder(last, subscript, { values, functions, parameters })) {
+        joined[joined.length - 1] = { ...last, value: `bessel${last.value.toLowerCase()}` };
+        joined.push(open, ...subscript, { ...open, value: ',' });
+        at++;
+      } else joined[joined.length - 1] = withSubscript(last, subscript, [...values, ...functions]);
       at += subscript.length;
     } else if (isMark(token, '^') && isMark(tokens[at + 1 + Number(isMark(tokens[at + 1], '{'))], "'")) {
       const raised = tokens.slice(at + 1, argumentEnd(tokens, at + 1) + 1);

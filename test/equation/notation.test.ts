@@ -89,6 +89,24 @@ const SAME = pairs`
   D(y)(t) = Int(y(s), s = -infinity .. t); ⇒ y'(t) = int(y(s), s, -inf, t)
   int(z*u(z,s), [z = 0..x, s = 0..t]) ⇒ int(int(z*u(z,s), z, 0, x), s, 0, t)
   integrate(t.^2.*y(s), s, 0, t) ⇒ int(t^2*y(s), s, 0, t)
+  y(t) = \int_0^t y(s)ds \qquad (2.1) ⇒ y(t) = int(y(s), s, 0, t)
+  y(t) = 1, \quad t \in I := [0,T], \ 0<a<1. \eqno(3) ⇒ y(t) = 1
+  y(t) = t \quad (0 < t \le 1) % on the whole range ⇒ y(t) = t
+  u(x,t) = 1 \text{ for all } (x,t) \in [0,1)^2 ⇒ u(x,t) = 1
+  u(x,t) = ∫_0^t u(x,s) ds, 0 ≤ x, t ≤ 1.   (3) ⇒ u(x,t) = int(u(x,s), s, 0, t)
+  y(t) = 1 \quad + \int_0^t y(s)ds \quad - [t < 1] + \quad (t < 2) ⇒ y(t) = 1 + int(y(s), s, 0, t) - (t < 1) + (t < 2)
+  y(t) = a \quad (t < 1) (1 + t) ⇒ y(t) = a*(t < 1)*(1 + t)
+  \begin{align} y(t) ={}& 1 - \\ &- t \times \nonumber\\ &\times a - \\ &+ b \end{align} ⇒ y(t) = 1 - t*a - b
+  \boxed{y(t) \equiv 0{.}5 \e^t \smallint_0^t y(\tau) \mathop{}\!\mathrm{d\tau}} ⇒ y(t) = exp(t)*int(y(s), s, 0, t)/2
+  \int_0^t \ln|t-s| y(s) + \sin\omega(t-s)y^2_1(s) \ds ⇒ int(log(abs(t - s))*y(s) + sin(omega*(t - s))*y_1(s)^2, s, 0, t)
+  J_{1/2}(t) + J_\tau(t) + I^{2}_{1}(t) ⇒ besselj(0.5, t) + besselj(tau, t) + besseli(1, t)^2
+  cos ωt + ∫_0^t J₀(as) sy(s) ds + y(t) ⇒ cos(omega*t) + int(besselj(0, a*s)*s*y(s), s, 0, t) + y(t)
+  Piecewise((a, t < 1), (b, t < 2), (t, True)) ⇒ (t < 1)*a + (1 - (t < 1))*(t < 2)*b + (1 - (t < 1))*(1 - (t < 2))*t
+  Piecewise[{{a, t < 1}}, b] + Boole[t > 2] ⇒ (t < 1)*a + (1 - (t < 1))*b + (t > 2)
+  piecewise(t < 1, a) + np.where(t > 2, b, t) ⇒ (t < 1)*a + (t > 2)*b + (1 - (t > 2))*t
+  Derivative[2][y][t] == Inactive[Integrate][y[s], {s, 0, t}, Assumptions -> t > 0] (* note *) ⇒ y''(t) = int(y(s), s, 0, t)
+  Derivative[1, 1][u][x, t] ⇒ u_xt(x,t)
+  eq := diff(y(t), t$2) = %e^t + 'integrate(y(s), s, 0, t): ⇒ y''(t) = exp(t) + int(y(s), s, 0, t)
   (0 \le t < 1) ⇒ (t >= 0)*(1 > t)
   t^2(1 - t) + t^a(1 + t) + omega^2(t - 1) ⇒ t^2*(1 - t) + t^a*(1 + t) + omega^2*(t - 1)
   e^-t y(t) + e^-(t - 1)y(t) + e^(-2)(t - 1) + e^-t (1 + t) ⇒ exp(-t)*y(t) + exp(1 - t)*y(t) + exp(-2)*(t - 1) + exp(-t)*(1 + t)
@@ -133,7 +151,17 @@ describe('a fault is pointed at', () => {
     \int_0^t y(s) ds + »s ⇒ Unknown name "s"
     \frac{1}{2} + »\alpha t ⇒ Unknown name "alpha"
     1 + »\farc{1}{2} ⇒ Did you mean "frac"
-    y(t) = 1, \quad t »\in [0, 1] ⇒ domain
+    y(t) = 1 \quad + t \ t »\in [0, 1] ⇒ domain
+    y'(t) = 1», \quad y(0) = 1 ⇒ given
+    y(t) = ∫_0^t y(s) ds + t »(2.1) ⇒ number of the equation
+    y(t) = ∫_0^t y(s) ds »(0 < t < 1) ⇒ range of a variable
+    »\sin t y^2(t) ⇒ ambiguous
+    »\sin t y ⇒ ambiguous
+    »\sin{2}t ⇒ ambiguous
+    »\sin{t}^2 ⇒ ambiguous
+    \frac{t}{2}»^2 ⇒ ambiguous
+    \pi + »2e-1 ⇒ ambiguous
+    If[»t, t < 1, 2] ⇒ must be a comparison
     y(t) = 1 + t »< 2 ⇒ brackets
     1 + »\u000crac{1}{2} ⇒ Double it
     »E*t ⇒ Unknown name "E"
@@ -144,7 +172,7 @@ describe('a fault is pointed at', () => {
   });
 
   test('whatever the text', () => {
-    const pieces = String.raw`\int _ ^ { } ( ) [ ] | \frac \sqrt d ds dy / \partial \left \right t s y ' , .. = 2 \sin \, $ ∫ ² int D diff Eq integrate < - \dot \mathrm \over`;
+    const pieces = String.raw`\int _ ^ { } ( ) [ ] | \frac \sqrt d ds dy / \partial \left \right t s y ' , .. = 2 \sin \, $ ∫ ² int D diff Eq integrate < - \dot \mathrm \over \quad \in \\ % J Piecewise Derivative`;
     const texts = fc.array(fc.constantFrom(...pieces.split(' '), ' '), { maxLength: 14 }).map((list) => list.join(''));
     const check = (text: string) => {
       try {

@@ -98,9 +98,9 @@ test('a pole inside a JavaScript function', () =>
 test('an equation may end its sentence', () => expectSolution(onLine('y(t) = 1 + ∫(y(s), s, 0, t). '), exp));
 
 test.each([
-  ['dy/dt = -y(t)', "y'(t)"],
-  ['y(t) = integral(y(s), s, 0, t)', 'int(integrand'],
-  ['y(t) = ∫₀ᵗ y(s) ds', 'int(integrand'],
+  ['dy/dt = -y(t)', '`initial`'],
+  ['y(t) = quad(y(s), 0, t)', 'int(integrand'],
+  ['y(t) = ∫ y(s) ds', 'int(integrand'],
 ])('%s gets a hint', async (equation, hint) => {
   expect((await failureOf(solve(onLine(equation)))).message).toContain(hint);
 });
