@@ -1,5 +1,6 @@
 // The parts of a problem as people type them, on the command line or in the playground. `flag` names the place in errors.
 
+import { withoutComments } from '../../src/language/surroundings.js';
 import { InputError } from '../../src/errors.js';
 import { readNumber, splitOutside } from './settings.js';
 
@@ -11,31 +12,51 @@ export const listed = (texts: readonly string[]): string[] => texts.flatMap((tex
 const EQUALS = /(?<![<>])[=＝]+/y;
 const isEquation = (text: string): boolean => splitOutside(text, EQUALS).length > 1;
 
-/** Equations end at a semicolon, and at the end of a line if the next has an "=" of its own. */
+const AROUND = String.raw`(?:[\s$.,]|\\[[\]{]|\\(?:left|right|lbrace)|\\(?:begin|end|label|tag)\{[^{}]*\})*?`;
+/** What holds a system together: `cases` or `array` behind a brace in LaTeX, and a list in an algebra system. */
+const LATEX_SYSTEM = new RegExp(
+  String.raw`^${AROUND}\\begin\{(?:d?cases|array\}\{[lcr ]*|aligned)\}([^]*)\\end\{(?:d?cases|array|aligned)\}${AROUND}$`,
+);
+const LIST = /^\s*[[{]([^]*)[\]}];?\s*$/;
+
+function unwrapped(text: string): string {
+  const items = splitOutside(LIST.exec(text)?.[1] ?? '', /,/y);
+  if (items.length > 1 && items.every((item) => isEquation(item) || item.startsWith('Eq('))) return items.join(';');
+  return LATEX_SYSTEM.exec(text)?.[1] ?? text;
+}
+
+/** A line starts a new equation if it has an "=" of its own. The ends of the lines stay with them. */
+function splitAtLines(text: string): string[] {
+  const starts = [0];
+  let [from, hasSides] = [0, false];
+  for (const line of splitOutside(text, /(?<=\n|\\\\)/y).filter(Boolean)) {
+    from = text.indexOf(line, from);
+    if (hasSides && isEquation(line) && !/^&?\s*=/.test(line)) starts.push(from);
+    hasSides ||= isEquation(line);
+    from += line.length;
+  }
+  return starts.map((start, i) => text.slice(start, starts[i + 1]).trim()).filter(Boolean);
+}
+
+/** Equations end at a semicolon or with their line. Each is a stretch of the text as it was typed. */
 export function equationsIn(text: string): string[] {
-  const bare = text.replace(/^[\s$]*\\begin\{cases\}([^]*)\\end\{cases\}[\s$]*$/, '$1');
-  return splitOutside(bare, /;/y).flatMap((part) => {
-    // The ends of the lines stay with them, so that each equation is a stretch of the text as it was typed.
-    const lines = splitOutside(part, /(?<=\n|\\\\)/y).filter((line) => line !== '');
-    const starts = [0];
-    let [from, hasSides] = [0, false];
-    for (const line of lines) {
-      from = part.indexOf(line, from);
-      if (hasSides && isEquation(line) && !/^&?\s*=/.test(line)) starts.push(from);
-      hasSides ||= isEquation(line);
-      from += line.length;
-    }
-    return starts.map((start, i) => part.slice(start, starts[i + 1]).trim()).filter((equation) => equation !== '');
-  });
+  const plain = withoutComments(text);
+  let end = 0;
+  return splitOutside(unwrapped(plain), /;/y)
+    .flatMap(splitAtLines)
+    .map((equation) => {
+      const start = plain.indexOf(equation, end);
+      return text.slice(start, (end = start + equation.length));
+    });
 }
 
 export function assignments(flag: string, texts: readonly string[], example: string): Map<string, string> {
   const values = new Map<string, string>();
   for (const text of texts) {
-    const [, name, value] = /^\s*([^=\s]+)\s*=\s*(.+)$/s.exec(text) ?? [];
+    const [, name, value] = /^\s*\\?([^=\s]+)\s*=\s*(.+)$/s.exec(text) ?? [];
     if (!name)
       throw invalid(
-        `${flag} needs the form ${example}, but got "${text}".${/^\d/.test(text) ? ' Decimals take a point.' : ''}`,
+        `${flag} needs the form ${example}, but got "${text}".${/^\d+(?:\.\.\d+)?$/.test(text) && text !== texts[0] ? ' Decimals take a point.' : ''}`,
       );
     if (values.has(name)) throw invalid(`${flag} gives ${name} twice.`);
     values.set(name, value);
@@ -43,9 +64,10 @@ export function assignments(flag: string, texts: readonly string[], example: str
   return values;
 }
 
-/** The two ends of `FROM..TO`, still as text. */
+/** The two ends of `FROM..TO` or `[FROM, TO]`, still as text. */
 export function splitRange(flag: string, text: string): [string, string] {
-  const ends = text.split(/\.\.|…/).map((end) => end.trim());
+  const interval = /^\[(.*)\]$/.exec(text.trim())?.[1];
+  const ends = interval ? splitOutside(interval, /,|\.\./y) : text.split(/\.\.|…/).map((end) => end.trim());
   // In 0...5 the third dot could belong to either end.
   if (ends.length !== 2 || ends.includes('') || text.includes('...')) {
     throw new InputError('invalid-option', `${flag} needs a range FROM..TO, such as 0..3, but got "${text}".`);

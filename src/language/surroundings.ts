@@ -1,7 +1,7 @@
 // Blanks out what is pasted along with a formula and is no part of it: delimiters, comments, the equation's number,
 // the range of its variables, the end of its sentence. The text keeps its length, so columns stay true.
 
-import type { Notation } from './notation.js';
+import { type Notation, notationOf } from './notation.js';
 
 const LATEX_COMMENT = /(?<![\\\d])%.*/g;
 /** Russian typesetting repeats an operator after a line break: `a - \\ - b` is a − b. */
@@ -66,9 +66,10 @@ function withoutRemarks(text: string): string {
   return text.slice(0, cut).padEnd(text.length);
 }
 
+export const withoutComments = (text: string): string => (notationOf(text).latex ? blank(text, LATEX_COMMENT) : text);
+
 export function formulaIn(text: string, { latex, mathematica, typeset }: Notation): string {
-  let formula = blank(text, mathematica ? MATHEMATICA_EXTRAS : ASSIGNMENT);
-  if (latex) formula = blank(formula, LATEX_COMMENT);
+  let formula = blank(withoutComments(text), mathematica ? MATHEMATICA_EXTRAS : ASSIGNMENT);
   if (typeset) formula = blank(formula, REPEATED_OPERATOR);
   if (latex) formula = blank(formula, LATEX_LAYOUT);
   return blank(typeset ? withoutRemarks(formula) : formula, CLOSING_STOP);

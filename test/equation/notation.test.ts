@@ -99,7 +99,7 @@ const SAME = pairs`
   \begin{align} y(t) ={}& 1 - \\ &- t \times \nonumber\\ &\times a - \\ &+ b \end{align} ⇒ y(t) = 1 - t*a - b
   \boxed{y(t) \equiv 0{.}5 \e^t \smallint_0^t y(\tau) \mathop{}\!\mathrm{d\tau}} ⇒ y(t) = exp(t)*int(y(s), s, 0, t)/2
   \int_0^t \ln|t-s| y(s) + \sin\omega(t-s)y^2_1(s) \ds ⇒ int(log(abs(t - s))*y(s) + sin(omega*(t - s))*y_1(s)^2, s, 0, t)
-  J_{1/2}(t) + J_\tau(t) + I^{2}_{1}(t) ⇒ besselj(0.5, t) + besselj(tau, t) + besseli(1, t)^2
+  J_{1/2}(t) + J_{\frac32}(t) + I^{2}_{1}(t) ⇒ besselj(0.5, t) + besselj(1.5, t) + besseli(1, t)^2
   cos ωt + ∫_0^t J₀(as) sy(s) ds + y(t) ⇒ cos(omega*t) + int(besselj(0, a*s)*s*y(s), s, 0, t) + y(t)
   Piecewise((a, t < 1), (b, t < 2), (t, True)) ⇒ (t < 1)*a + (1 - (t < 1))*(t < 2)*b + (1 - (t < 1))*(1 - (t < 2))*t
   Piecewise[{{a, t < 1}}, b] + Boole[t > 2] ⇒ (t < 1)*a + (1 - (t < 1))*b + (t > 2)

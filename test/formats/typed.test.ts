@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { equationsIn, readPerUnknown } from '../../host/formats/typed.js';
+import { equationsIn, readPerUnknown, readRanges } from '../../host/formats/typed.js';
 
 test.each([
   ['u(t) = 1; v(t) = 2;', ['u(t) = 1', 'v(t) = 2']],
@@ -8,9 +8,21 @@ test.each([
   ['u(t) = \\int_0^t u(s)\\;ds', ['u(t) = \\int_0^t u(s)\\;ds']],
   ['$$\nu &= 1 \\\\ &+ t \\\\\nv &= 2\n$$', ['$$\nu &= 1 \\\\ &+ t \\\\', 'v &= 2\n$$']],
   ['\\begin{cases} u = 1 \\\\ v = 2 \\end{cases}', ['u = 1 \\\\', 'v = 2']],
+  ['\\[\\left\\{\\begin{array}{l} u = 1 \\\\ v = 2 \\end{array}\\right.\\]', ['u = 1 \\\\', 'v = 2']],
+  ['u = \\pi % a = b; c\n + 1', ['u = \\pi % a = b; c\n + 1']],
+  ['{u[t] == 1, v[t] == Max[t, 2]}', ['u[t] == 1', 'v[t] == Max[t, 2]']],
+  ['[Eq(u(t), 1), Eq(v(t), 2)]', ['Eq(u(t), 1)', 'Eq(v(t), 2)']],
+  ['[u(t) + 1] = [2]', ['[u(t) + 1] = [2]']],
 ])('the equations in %j', (text, equations) => expect(equationsIn(text)).toEqual(equations));
 
 test('a comparison names no unknown', () => {
   expect(readPerUnknown('--history', ['t <= -1', '(t >= -1)'])).toEqual(['t <= -1', '(t >= -1)']);
   expect(readPerUnknown('--history', ['u(t) = (t <= -1)'])).toEqual(new Map([['u', '(t <= -1)']]));
+});
+
+test('a range may be an interval, and its name a LaTeX command', () => {
+  expect(readRanges('--domain', ['\\tau=[0, 2\\pi], x=0..1'])).toEqual([
+    ['tau', ['0', '2\\pi']],
+    ['x', ['0', '1']],
+  ]);
 });

@@ -9,7 +9,7 @@ import { type Table, rearranged } from './table.js';
 
 const CHOOSE_ARRAYS = 'Name the abscissas and then the values with --columns, or "columns" in the problem file';
 /** Names that mark an array as abscissas, wherever it stands in the file. */
-const ABSCISSAS = /^(?:[txsrz]|tau|times?|age|lag|days?)$/;
+const ABSCISSAS = /^(?:[txsrz]s?|tau|times?|ages?|lags?|days?|grid|mesh|nodes)(?:_\w+)?$/;
 
 export const isZip = (bytes: Uint8Array): boolean => [0x50, 0x4b, 3, 4].every((byte, i) => bytes[i] === byte);
 

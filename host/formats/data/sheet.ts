@@ -104,13 +104,13 @@ function filledColumns(name: string, rows: readonly Row[]): number[] {
   throw faultAt(name, row, `${reason}. ${CHOOSE_COLUMNS}`);
 }
 
-/** pandas and R write row numbers in a first column without a heading. */
-function hasRowNumbers(heading: Row | undefined, rows: readonly Row[]): boolean {
-  const first = Number(rows[0].cells[0]);
+/** pandas and R write row numbers in a first column without a heading. Saved again, pandas gives them one. */
+function hasRowNumbers(heading: Row | undefined, rows: readonly Row[], column = 0): boolean {
+  const first = Number(rows[0].cells[column]);
   return (
-    heading?.cells[0] === '' &&
+    /^(?:|index|Unnamed: 0(?:\.\d+)?)$/.test(heading?.cells[column] ?? 'none') &&
     (first === 0 || first === 1) &&
-    rows.every(({ cells }, i) => cells[0] === `${first + i}`)
+    rows.every(({ cells }, i) => cells[column] === `${first + i}`)
   );
 }
 
@@ -138,11 +138,13 @@ export function readSheet(text: string, name: string, choices?: readonly string[
   const empty = all[start - 1]?.cells.findIndex((cell, column) => cell !== '' && !filled.includes(column)) ?? -1;
   if (filled.length === 2 && empty > 0 && hasRowNumbers(all[start - 1], rows))
     throw faultAt(name, rows[0], `column ${empty + 1} has no values. ${CHOOSE_COLUMNS}`);
+  let skipped = 0;
+  while (filled.length > skipped + 2 && hasRowNumbers(all[start - 1], rows, skipped)) skipped++;
   return {
     name,
     delimiter,
     rows,
-    columns: filled.slice(filled.length > 2 && hasRowNumbers(all[start - 1], rows) ? 1 : 0),
+    columns: filled.slice(skipped),
     headings: all[start - 1]?.cells,
     isHeaded: start > 0 && filled.every((column) => all[start - 1].cells[column]),
   };
