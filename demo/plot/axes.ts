@@ -1,5 +1,6 @@
 // Scales, ticks and the frame of a plot.
 
+import { extent as extentOfValues } from '../../host/formats/figure/scale.js';
 import { ticks } from 'd3-array';
 import { numeral } from '../page/numbers.js';
 import { label, line, type Pen } from './surface.js';
@@ -40,20 +41,10 @@ export class Scale {
 }
 
 /** The range of the finite values, widened by `margin` of its length. It is never empty. */
-export function extent(lists: readonly Iterable<number>[], margin = 0): Range {
-  let [low, high] = [Infinity, -Infinity];
-  for (const list of lists)
-    for (const value of list) {
-      if (!Number.isFinite(value)) continue;
-      low = Math.min(low, value);
-      high = Math.max(high, value);
-    }
-  if (low > high) return [-1, 1];
-  const size = Math.max(-low, high);
-  // A smaller spread is rounding noise on a constant.
-  const pad = high - low > 1e-9 * size ? margin * (high - low) : size / 10 || 1;
-  return [low - pad, high + pad];
-}
+export const extent = (lists: readonly Iterable<number>[], margin = 0): Range =>
+  extentOfValues((take) => {
+    for (const list of lists) for (const value of list) take(value);
+  }, margin);
 
 export interface Axis {
   readonly name: string;

@@ -28,10 +28,8 @@ function isEdit(before: string, after: string): boolean {
 const shapeOf = (needs: Needs | undefined): string => `${needs?.unknowns} ${needs?.variables.map(({ name }) => name)}`;
 const wordsIn = (text: string): string[] => text.match(/[\p{L}_][\p{L}\p{N}_]*/gu) ?? [];
 
-/** The range that a variable had, unless the limits of the integrals ask for another. */
-function rangeFor({ start, end }: NeededVariable, old: string | undefined): string {
-  const [from, to] = old?.split('..').map((part) => part.trim()) ?? [];
-  if (old && (start ?? from) === from && (end ?? to) === to) return old;
+/** The range that the equation asks for, of length 1 where it leaves an end open. */
+function rangeFor({ start, end }: NeededVariable): string {
   const first = start ?? (Number(end) <= 0 ? `${Number(end) - 1}` : '0');
   return `${first}..${end ?? (Number.isFinite(Number(first)) ? Number(first) + 1 : `${first} + 1`)}`;
 }
@@ -64,12 +62,13 @@ export class Adapter {
 
     const present = pairsIn(entries.domain).map(([name]): NeededVariable => ({ name }));
     const variables = needs.variables.length > 0 ? needs.variables : present.length === 1 ? present : [{ name: 't' }];
-    const keepsRanges = this.own.has('domain') || isKin;
+    const openedRanges = new Map(pairsIn(opened.domain));
     const ranges = this.fill(
       'domain',
       entries,
       variables.map(({ name }) => name),
-      (old, i) => (keepsRanges && old) || rangeFor(variables[i], old),
+      (old, i) =>
+        (this.own.has('domain') ? old : isKin && openedRanges.get(variables[i].name)) || rangeFor(variables[i]),
     );
     fitted.domain = assignmentText(ranges);
 
@@ -111,7 +110,8 @@ export class Adapter {
     return names.map((name, index) => {
       const old = memory.get(spelling(name));
       const text = choose(old, index);
-      if (text !== old) this.proposed.add(assignmentText([[name, text]]));
+      if (text !== old && !pairsIn(this.opened[key]).some((pair) => `${pair}` === `${[name, text]}`))
+        this.proposed.add(assignmentText([[name, text]]));
       return [name, text];
     });
   }

@@ -33,6 +33,15 @@ function offsetOf(equation: string, text: string): number {
   return from;
 }
 
+/** The library's messages name the keys of a problem, and offer two for which the page has no field. */
+const inFieldTerms = (message: string): string =>
+  message
+    .replace(/,? or define it in `data` or `functions`| Define any other function in `data`\.|`data` or /g, '')
+    .replace(/(?:in|as) `(\w+)`/g, (whole, key: string) => {
+      const label = document.getElementById(key)?.closest('.settings label')?.firstChild?.textContent?.trim();
+      return label ? `under ${label}` : whole;
+    });
+
 /** Puts the message under the field in which the user is typing, or else the one at fault, and brings it into view. */
 function placeError(culprit: Key | undefined): void {
   const typing = KEYS.find((key) => field(key) === document.activeElement);
@@ -40,7 +49,8 @@ function placeError(culprit: Key | undefined): void {
   const holder = field(typing ?? culprit ?? 'equation').closest('.settings label, .field')!;
   holder.after(error);
   // A slider must not move from under the finger.
-  if (!document.activeElement?.matches('[type=range]')) error.scrollIntoView({ block: 'nearest' });
+  if (document.activeElement?.matches('[type=range]')) return;
+  for (const part of [holder, error]) part.scrollIntoView({ block: 'nearest' });
 }
 
 export class Form {
@@ -117,7 +127,7 @@ export class Form {
     const entries = this.entries();
     const key = culprit ?? (span && keyHolding(entries, span.text));
     for (const each of KEYS) field(each).setAttribute('aria-invalid', String(each === key));
-    showText('solve-error', fault?.message);
+    showText('solve-error', fault && inFieldTerms(fault.message));
     if (fault) placeError(key);
     // The mirror lies behind the text area, and also gives it its height.
     const text = `${entries.equation} \n`;

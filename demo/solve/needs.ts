@@ -65,7 +65,29 @@ function leadOf(limit: Syntax): string | undefined {
       : undefined;
 }
 
-function rangeOf(name: string, integrals: readonly Integral[], variables: readonly string[]): NeededVariable {
+/** The numbers in a remark such as `t \in [0, 2]` or `0 ≤ t ≤ 2`. */
+function statedRange(name: string, remarks: string): string[] | undefined {
+  const plain = remarks
+    .replace(/\\(?:leq?(?:slant)?|lt)\b|[≤<]=?/g, '<')
+    .replace(/\\in\b/g, '∈')
+    .replace(/\\(?:q?quad|left|right|[,; ])|\s/g, '');
+  const end = String.raw`([\d.]*\\?(?:pi|π)|-?[\d.]*\d)`;
+  const variable = String.raw`\\?${name}`;
+  const match = new RegExp(
+    String.raw`(?<![\w/])(?:${end}<${variable}<${end}(?![\w\\/])|${variable}∈[[(]${end},${end}[\])])`,
+  ).exec(plain.replace(/\\(?:tag|label|end)/g, ','));
+  return match
+    ?.slice(1)
+    .filter(Boolean)
+    .map((text) => text.replace('\\', ''));
+}
+
+function rangeOf(
+  name: string,
+  integrals: readonly Integral[],
+  variables: readonly string[],
+  remarks: string,
+): NeededVariable {
   const isFixed = (limit: Syntax): boolean =>
     namesIn(limit).every(
       (use) =>
@@ -80,7 +102,8 @@ function rangeOf(name: string, integrals: readonly Integral[], variables: readon
   const [start] = limits.find(([from, to]) => leadOf(to) === name && isFixed(from)) ?? [];
   const [, end] =
     limits.find(([from, to]) => is(from, name) && (isFixed(to) || variables.some((other) => is(to, other)))) ?? [];
-  return { name, start: start && plain(start), end: end && plain(end) };
+  const stated = statedRange(name, remarks);
+  return { name, start: start ? plain(start) : stated?.[0], end: end ? plain(end) : stated?.[1] };
 }
 
 function needsIn(trees: readonly Syntax[]): Needs {
@@ -128,6 +151,10 @@ function needsIn(trees: readonly Syntax[]): Needs {
   const taken = [...variables, ...bound];
   // A product of variables such as `xt` is a slip, for which the solver has a better answer.
   const isSlip = (name: string): boolean => [...name].every((letter) => taken.includes(letter));
+  // So is the `at` of exp(-at), which needs a value for a and none for at.
+  const coefficientIn = (name: string): string =>
+    name.length === 2 && taken.includes(name[1]) && name[0] !== 'd' ? name[0] : name;
+  const orders = calls.flatMap(({ name }) => /^(?:J_(\D.*)|I_(nu))$/.exec(name)?.slice(1).filter(Boolean) ?? []);
   const isGiven = (name: string): boolean =>
     [...taken, ...stems].includes(name) ||
     CONSTANTS.has(name) ||
@@ -141,10 +168,14 @@ function needsIn(trees: readonly Syntax[]): Needs {
       ...stems,
       ...calls.filter(({ primes }) => primes > 0).map(({ name, primes }) => name + "'".repeat(primes)),
     ]).toSorted(),
-    variables: variables.map((name) => rangeOf(name, integrals, variables)),
-    parameters: distinct([...bare, ...factors]).filter(
-      (name) => !isGiven(name) && !isSlip(name) && (!builtin(name) || name === 'gamma'),
+    variables: variables.map((name) =>
+      rangeOf(name, integrals, variables, trees.map(({ span }) => span.text.slice(span.end)).join(' ')),
     ),
+    parameters: distinct([
+      ...bare.map((name) => (isGiven(name) ? name : coefficientIn(name))),
+      ...factors,
+      ...orders.filter((name) => !stems.includes(`J_${name}`)),
+    ]).filter((name) => !isGiven(name) && !isSlip(name) && (!builtin(name) || name === 'gamma')),
   };
 }
 

@@ -1,7 +1,14 @@
 // What the page gets of a solution. The values of a huge solve stay in the worker.
 
 import type { Grid, Problem, Solution } from 'volterra-gpu';
-import { AVERAGED_NOTE, UNRESOLVED_NOTE, extremes, pixelMap, resolvedGrid } from '../../host/formats/picture.js';
+import {
+  AVERAGED_NOTE,
+  UNRESOLVED_NOTE,
+  beyondError,
+  extremes,
+  pixelMap,
+  resolvedGrid,
+} from '../../host/formats/picture.js';
 import { evenly, inRealParts, pointCount } from '../../host/formats/solution-files.js';
 
 /** A complex unknown is two, its real and its imaginary part. */
@@ -11,7 +18,7 @@ export interface Picture
   readonly grid: Grid;
   /** What is drawn: curves with all their peaks, or maps on the points of `grid` with fine detail averaged. */
   readonly drawn: Grid;
-  /** The least and the greatest value of each unknown. */
+  /** The range in which each unknown is drawn. */
   readonly ranges: readonly (readonly [number, number])[];
   /** For the CSV file: `grid`, or more points where that misses waves. */
   readonly table: Grid;
@@ -92,7 +99,9 @@ export function pictureOf(
     maps && isMissed && AVERAGED_NOTE,
     isMissed && !fits && COARSE_TABLE_NOTE,
   ];
-  const ranges = maps?.map(({ range }) => range) ?? partsOf(drawn).map(extremes);
+  const ranges = (maps?.map(({ range }) => range) ?? partsOf(drawn).map(extremes)).map((range) =>
+    beyondError(range, report.errorEstimate),
+  );
   const table = isMissed && fits ? fine : grid;
   return {
     variables,

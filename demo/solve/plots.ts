@@ -1,5 +1,6 @@
 // The solution on the page: curves, or a heat map with its cross-sections, and a cursor that reads off values.
 
+import { CURVE_MARGIN } from '../../host/formats/figure/scale.js';
 import type { Progress } from 'volterra-gpu';
 import { ARROWS, byId } from '../page/dom.js';
 import { clamp, numeral } from '../page/numbers.js';
@@ -10,7 +11,6 @@ import { dot, line, type Pen, type Point, Surface, trace } from '../plot/surface
 import { aheadOfFront } from './front.js';
 import { type Picture, partsOf } from './picture.js';
 
-const CURVE_MARGIN = 0.06;
 /** Presses of an arrow key from one edge to the other. */
 const KEY_STEPS = 40;
 

@@ -19,11 +19,11 @@ export class Typeset {
 
   /** Text that does not parse leaves the last good formula, faded; the solve says what is wrong with it. */
   show({ equation, domain, parameters }: Entries): void {
-    const names = [domain, parameters].flatMap(pairsIn).map(([name]) => name);
+    const [variables, constants] = [domain, parameters].map((text) => pairsIn(text).map(([name]) => name));
     try {
       const lines = equationsIn(equation).map((text) => {
         const line = element('div');
-        katex.render(`\\displaystyle ${toTex(text, names)}`, line, { strict: false });
+        katex.render(`\\displaystyle ${toTex(text, [...variables, ...constants], constants)}`, line, { strict: false });
         return line;
       });
       this.lines.replaceChildren(...lines);

@@ -5,6 +5,8 @@ import { bisectLeft, bisectRight } from 'd3-array';
 import type { AnyValue, Grid, Solution } from '../../src/results.js';
 import { evenly, inRealParts, pointCount } from './solution-files.js';
 
+/** A picture spans at least this many times the error estimate, which keeps the error to a few pixels. */
+const ERRORS_ACROSS = 100;
 /** The share of its range by which a straight line may miss the solution: a pixel of a curve, a shade of a map. */
 const TOLERANCE = [0.003, 0.02];
 /** Where an interval is tried. No wave that the solver follows is in step with both. */
@@ -183,4 +185,11 @@ export function pixelMap([x, y]: readonly Float64Array[], values: Float64Array, 
   const [low, high] = extremes(averaged);
   const hidesDetail = roughCount > 8 * count || Math.max(low - range[0], range[1] - high) > visible;
   return { axes, values: averaged, range, hidesDetail };
+}
+
+/** A range to draw in which the error looks small. Else that of a constant solution would fill the picture. */
+export function beyondError([low, high]: readonly [number, number], estimate: number | null): [number, number] {
+  const least = Math.min(ERRORS_ACROSS * (estimate ?? 0), 1) * Math.min(Math.abs(low), Math.abs(high));
+  const missing = Math.max(0, least - (high - low));
+  return [low - missing / 2, high + missing / 2];
 }

@@ -2,8 +2,16 @@
 
 import type { Solution } from '../../src/results.js';
 import { type Figure, type Panel, type Raster, type TitleValues, equationTitle, formula } from './figure/figure.js';
-import { extent } from './figure/scale.js';
-import { AVERAGED_NOTE, THINNED_NOTE, UNRESOLVED_NOTE, extremes, pixelMap, resolvedGrid } from './picture.js';
+import { CURVE_MARGIN, extent } from './figure/scale.js';
+import {
+  AVERAGED_NOTE,
+  THINNED_NOTE,
+  UNRESOLVED_NOTE,
+  beyondError,
+  extremes,
+  pixelMap,
+  resolvedGrid,
+} from './picture.js';
 import { type Sampled, inRealParts, pointCount } from './solution-files.js';
 
 /** The fewest samples: with these, the straight lines between them leave no trace. */
@@ -32,6 +40,7 @@ export function rasterOf(
   values: Float64Array,
   name: string,
   notes: Set<string>,
+  estimate: number | null = null,
 ): Raster {
   const map = pixelMap(axes, values, MAP_SAMPLES);
   if (map.hidesDetail) notes.add(AVERAGED_NOTE);
@@ -39,7 +48,7 @@ export function rasterOf(
     x: map.axes[0],
     y: map.axes[1],
     value: (i, j) => map.values[i * MAP_SAMPLES + j],
-    range: extent((take) => map.range.forEach(take), 0),
+    range: extent((take) => beyondError(map.range, estimate).forEach(take), 0),
     label: formula(name),
   };
 }
@@ -48,7 +57,7 @@ export const withNotes = (facts: string, notes: ReadonlySet<string>): string =>
   notes.size > 0 ? `${facts}. ${[...notes].join(' ')}` : facts;
 
 /** Adds to `notes` what the reader must know of the panels. */
-function panelsOf({ variables, unknowns, grid }: Sampled, notes: Set<string>): Panel[] {
+function panelsOf({ variables, unknowns, grid }: Sampled, notes: Set<string>, estimate: number | null): Panel[] {
   const [x, y] = grid.axes;
   const count = pointCount(grid);
   const parts = unknowns.map((name, i) => ({
@@ -60,14 +69,20 @@ function panelsOf({ variables, unknowns, grid }: Sampled, notes: Set<string>): P
     return parts.map(({ name, values }) => ({
       x: across,
       y: { label: formula(variables[1]) },
-      raster: rasterOf(grid.axes, values, name, notes),
+      raster: rasterOf(grid.axes, values, name, notes, estimate),
     }));
   }
   const whole = spread(grid.values);
   const together = parts.length <= 7 && parts.every(({ values }) => SHARED_SPREAD * spread(values) >= whole);
   return (together ? [parts] : parts.map((part) => [part])).map((group) => ({
     x: across,
-    y: { label: formula(group.map(({ name }) => name).join(', ')) },
+    y: {
+      label: formula(group.map(({ name }) => name).join(', ')),
+      range: extent(
+        (take) => group.forEach(({ values }) => beyondError(extremes(values), estimate).forEach(take)),
+        CURVE_MARGIN,
+      ),
+    },
     curves: group.map(({ name, values }) => ({ name: group.length > 1 ? name : undefined, lines: [{ x, y: values }] })),
   }));
 }
@@ -81,7 +96,7 @@ export function gridFigure(
 ): Figure {
   const { report } = solution;
   const notes = new Set(given);
-  const panels = panelsOf(inRealParts(solution), notes);
+  const panels = panelsOf(inRealParts(solution), notes, report.errorEstimate);
   const estimate = report.errorEstimate === null ? '' : `, error estimate ${report.errorEstimate.toExponential(1)}`;
   const facts = `${report.method}, ${report.steps.join(' × ')} steps${estimate}`;
   const lead = partial ? 'Partial solution, up to a failure. ' : '';

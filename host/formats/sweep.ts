@@ -184,13 +184,13 @@ export function sweepFigure(
   const panels = firstSolved(results).flatMap((model, k) => {
     const count = pointCount(model);
     const parts = members.map((grids) => grids && inParts(results, grids[k]).grid.values);
+    // Where the domain is swept, so is its far corner.
+    const place = model.axes.map(([at], axis) =>
+      members.every((grids) => !grids || grids[k].axes[axis][0] === at) ? shortNumber(at) : `last ${variables[axis]}`,
+    );
     return inParts(results, model).unknowns.map((name, c) =>
       count === 1
-        ? againstParameters(
-            results,
-            `${name}(${model.axes.map(([at]) => shortNumber(at)).join(', ')})`,
-            (member) => parts[member]?.[c] ?? NaN,
-          )
+        ? againstParameters(results, `${name}(${place.join(', ')})`, (member) => parts[member]?.[c] ?? NaN)
         : family(
             results,
             `${name}(${variables[0]})`,

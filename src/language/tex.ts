@@ -116,7 +116,7 @@ function tex(tree: Syntax): string {
   }
 }
 
-/** An equation or an expression as TeX, for KaTeX. `values` names the variables and parameters. */
-export function toTex(text: string, values: readonly string[]): string {
-  return tex(parseText(text, values));
+/** An equation or an expression as TeX, for KaTeX. `values` names the variables and parameters, and `parameters` the latter. */
+export function toTex(text: string, values: readonly string[], parameters: readonly string[] = []): string {
+  return tex(parseText(text, values, { parameters }));
 }

@@ -33,6 +33,12 @@ test('a member that fails is named, and the others are printed and written', asy
   expect([rows.length, rows[1], rows.at(-1)]).toEqual([23, '0.5,0,1', '3,,']);
 });
 
+test('a swept end of the domain is not labelled with the value of one member', async () => {
+  const problem = ['solve', 'y(t) = 1 - int(y(s), s, 0, t)', '--domain', 't=0..T'];
+  await volterra(...problem, '--sweep', 'T=1,2', '--out', folder.at('ends.svg'));
+  expect(String(folder.read('ends.svg')).replace(/<[^>]*>/g, '')).toContain('y(last t)');
+});
+
 test.each([
   ['a=0..2', /needs the form/],
   ['b=1,2', /both by --set and by --sweep/],

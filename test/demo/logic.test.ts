@@ -1,5 +1,6 @@
 // The parts of the playground that need no browser.
 
+import { solutionFigure } from '../../host/formats.js';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Link } from '../../demo/page/link.js';
@@ -103,6 +104,8 @@ test.each([
   ['7 - y = int(f(r), r, y, 7)', 'y = 0..7', ''],
   ["y' = i*k_1*y", 't = 0..1', 'k_1 = 1'],
   ['u_xt = m*sin(u)', 'x = 0..1, t = 0..1', 'm = 1'],
+  ['y(t) = cos ωt + ∫_0^t e^(-as) y(s) ds, 0 ≤ t ≤ 2π.', 't = 0..2π', 'ω = 1, a = 1'],
+  [String.raw`y(t) = 1 + \int_0^t J_\nu(t-s) y(s) ds, \quad t \in [0, 2.5]`, 't = 0..2.5', 'nu = 1'],
   ['y(t) = ts + int(y(s), s, t - tau, t)', 't = 0..1', 'tau = 1'],
 ])('a blank start with %s proposes %s and %j', (equation, domain, parameters) => {
   const { entries } = new Adapter(BLANK_EXAMPLE).adapt({ ...entriesOf(BLANK_EXAMPLE), equation });
@@ -134,7 +137,16 @@ test('an edit keeps what still applies, and the user’s own fields stay', () =>
   adapter.own.add('exact');
   const other = adapter.adapt({ ...entries, equation: 'y(t) = 1 + int(y(s), s, 0, t)', exact: 'exp(t)' });
   expect(other.entries).toMatchObject({ initial: '', history: '', parameters: '', exact: 'exp(t)' });
-  expect(other.notice).toBe('Dropped the example’s initial values, history.');
+  expect(other.notice).toBe('Proposed for this equation: t = 0..1. Dropped the example’s initial values, history.');
+});
+
+test('the error of a constant solution is not drawn as waves', async () => {
+  const problem = { equation: 'y(t) = cos(t) + int(sin(t - s)*y(s), s, 0, t)', domain: { t: [0, 14] } };
+  const solution = await solve(problem, { tol: 1e-6 });
+  const { ranges, drawn } = pictureOf(solution, problem);
+  const error = Math.max(...drawn.values.map((value) => Math.abs(value - 1)));
+  for (const [low, high] of [ranges[0], solutionFigure(solution).panels[0].y.range])
+    expect(high - low).toBeGreaterThan(50 * error);
 });
 
 test('waves that vanish at every even point are drawn and exported', async () => {

@@ -2,7 +2,7 @@
 
 import { lineShapes, markerShapes, project } from './curves.js';
 import { type Curve, type Interval, type Label, type Panel, type Raster, runsOf } from './figure.js';
-import { extent, makeScale, type Scale } from './scale.js';
+import { CURVE_MARGIN, extent, makeScale, type Scale } from './scale.js';
 import type { Box, Shape, Text } from './scene.js';
 import { colorBarPixels, rasterPixels } from './shading.js';
 import { textWidth } from './text.js';
@@ -37,7 +37,7 @@ function rangeOf(panel: Panel, axis: 'x' | 'y'): Interval {
   const visit = (take: (value: number) => void): void => {
     for (const line of lines) for (let i = 0; i < line.length; i++) take(line[i]);
   };
-  return extent(visit, 0.05, log);
+  return extent(visit, CURVE_MARGIN, log);
 }
 
 function valueRange(raster: Raster): Interval {

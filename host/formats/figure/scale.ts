@@ -25,6 +25,9 @@ const withMinus = (text: string): string => text.replace('-', '−');
 const powerOfTen = (exponent: number): Run[] => [{ text: '10' }, { text: withMinus(`${exponent}`), raised: true }];
 const decade = (value: number): number => Math.floor(Math.log10(value) + 1e-9);
 
+/** The room above and below curves, as a share of their range. */
+export const CURVE_MARGIN = 0.05;
+
 /** The range of the finite values that `visit` passes on, widened by `margin` of its length and never empty. */
 export function extent(visit: (take: (value: number) => void) => void, margin: number, log = false): Interval {
   let [low, high] = [Infinity, -Infinity];
