@@ -109,3 +109,6 @@ export function throwIfAborted(signal: AbortSignal | undefined): void {
 
 /** A refusal that smoother interpolation of the data may lift. */
 export class RoughDataError extends InputError {}
+
+/** The zeros of a triangular matrix were taken for padding, but the equation may need them. */
+export class PaddedDataError extends InputError {}

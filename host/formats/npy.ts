@@ -1,5 +1,6 @@
 // NumPy's .npy format: a Python dictionary that describes the array, then its bytes.
 
+import { halfOf } from '../../src/known/half-square.js';
 import { InputError } from '../../src/errors.js';
 
 export interface NumberArray {
@@ -133,14 +134,18 @@ export function npyArrays(bytes: Uint8Array, name: string): NamedArray[] {
         `${found < wanted ? 'is cut short' : 'holds more than one array'}: ${found} bytes of values, not ${wanted}`,
       );
     const read = readerOf(field) ?? notNumbers();
-    const partAt = (offset: number): Float64Array =>
-      new Float64Array(rows * columns).map((_, i) => {
+    const partAt = (offset: number): Float64Array => {
+      const part = new Float64Array(rows * columns).map((_, i) => {
         const [row, column] = [Math.floor(i / columns), i % columns];
-        const value = read(view, offset + stride * (order === 'True' ? column * rows + row : i), field.little);
-        if (Number.isFinite(value)) return value;
-        const entry = `[${shape.length === 1 ? row : `${row}, ${column}`}]${field.name && ` of ${field.name}`}`;
-        throw fault(`has a gap: entry ${entry} is not a finite number`);
+        return read(view, offset + stride * (order === 'True' ? column * rows + row : i), field.little);
       });
+      const gap = part.findIndex((value) => !Number.isFinite(value));
+      const indices = (length: number): Float64Array => new Float64Array(length).map((_, i) => i);
+      // A matrix may end at its diagonal.
+      if (gap < 0 || halfOf(shape.map(indices), part)) return part;
+      const entry = `[${shape.length === 1 ? gap : `${Math.floor(gap / columns)}, ${gap % columns}`}]${field.name && ` of ${field.name}`}`;
+      throw fault(`has a gap: entry ${entry} is not a finite number`);
+    };
     return {
       shape,
       values: partAt(start),

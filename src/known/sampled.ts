@@ -77,9 +77,11 @@ export class SampledFunction implements ExternalFunction, SampleTable {
   }
 
   hasShapeOf({ source }: SampledFunction): boolean {
-    const { order, axes } = this.source;
+    const { order, axes, half } = this.source;
     return (
       order === source.order &&
+      half?.lesser === source.half?.lesser &&
+      half?.isPadded === source.half?.isPadded &&
       axes.length === source.axes.length &&
       equalNumbers(axes[0], source.axes[0]) &&
       (axes.length === 1 || equalNumbers(axes[1], source.axes[1]))

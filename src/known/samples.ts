@@ -5,6 +5,7 @@ import { describe } from '../language/quantity.js';
 import { checkKeys, isRecord } from '../language/statement.js';
 import { smoothed } from '../numerics/smoothing.js';
 import { didYouMean } from '../suggest.js';
+import { type Half, continuedAcross, halfOf } from './half-square.js';
 
 const ORDERS = new Map([
   ['constant', 1],
@@ -21,6 +22,8 @@ export interface Samples {
   readonly values: Float64Array;
   /** The values as given, if `values` were smoothed. */
   readonly measured?: Float64Array;
+  /** If only half of them were given, and the others continue those. */
+  readonly half?: Half;
 }
 
 /** The values along one axis, for each sample of the other. */
@@ -76,7 +79,8 @@ export function equalNumbers(a: ArrayLike<unknown>, b: Float64Array): boolean {
   return true;
 }
 
-function readNumbers(list: unknown, what: string): Float64Array {
+/** With `gaps`, an entry may be NaN or null. */
+function readNumbers(list: unknown, what: string, gaps = false): Float64Array {
   if (!isList(list)) fail(`${what} must be a list of numbers, not ${describe(list)}.`);
   if (list.length > MAX_COEFFICIENTS)
     throw new InputError('limit', `${what} has ${list.length} entries; the limit is ${MAX_COEFFICIENTS}.`);
@@ -85,7 +89,8 @@ function readNumbers(list: unknown, what: string): Float64Array {
   for (let i = 0; i < list.length; i++) {
     const entry = list[i];
     numbers[i] = typeof entry === 'number' || (typeof entry === 'string' && entry.trim()) ? Number(entry) : NaN;
-    if (!Number.isFinite(numbers[i])) fail(`${what}[${i}] is ${describe(entry)}, not a finite number.`);
+    if (!Number.isFinite(numbers[i]) && !(gaps && (entry === null || Number.isNaN(entry))))
+      fail(`${what}[${i}] is ${describe(entry)}, not a finite number.`);
   }
   return numbers;
 }
@@ -102,18 +107,18 @@ function readAxis(list: unknown, what: string): Float64Array {
   return axis;
 }
 
-function readValues(list: unknown, sizes: readonly number[], what: string): Float64Array {
+function readValues(list: unknown, sizes: readonly number[], what: string, gaps: boolean): Float64Array {
   const count = sizes.reduce((a, b) => a * b);
   const misfit = (found: string): never =>
     fail(`${what} has ${found}, but its axes call for ${sizes.join(' × ')} values.`);
   if (sizes.length === 1 || !isList(list) || !isList(list[0])) {
-    const values = readNumbers(list, what);
+    const values = readNumbers(list, what, gaps);
     return values.length === count ? values : misfit(`${values.length} values`);
   }
   if (list.length !== sizes[0]) misfit(`${list.length} rows`);
   const values = new Float64Array(count);
   for (let i = 0; i < list.length; i++) {
-    const row = readNumbers(list[i], `${what}[${i}]`);
+    const row = readNumbers(list[i], `${what}[${i}]`, gaps);
     if (row.length !== sizes[1]) misfit(`${row.length} values in row ${i}`);
     values.set(row, i * sizes[1]);
   }
@@ -139,6 +144,9 @@ export class SampleReader {
   private readonly values = new Map<unknown, Float64Array>();
 
   private readonly smoothed = new Map<unknown, Samples>();
+
+  /** `zerosPad`: the zeros of a triangular matrix stand for no samples. */
+  constructor(private readonly zerosPad = true) {}
 
   private axis(list: unknown, what: string, index: number): Float64Array {
     let axis = this.axes.get(list);
@@ -167,15 +175,27 @@ export class SampleReader {
       values?.length !== count ||
       (Array.isArray(data.values) && isList(data.values[0]) && data.values.length !== axes[0].length)
     ) {
-      values = readValues(
-        data.values,
-        axes.map((axis) => axis.length),
-        `${what}.values`,
-      );
+      const sizes = axes.map((axis) => axis.length);
+      values = readValues(data.values, sizes, `${what}.values`, axes.length === 2);
+      // The second reading names the first gap.
+      if (axes.length === 2 && !allFinite(values) && !halfOf(axes, values))
+        readValues(data.values, sizes, `${what}.values`, false);
       this.values.set(data.values, values);
     }
-    const samples = { name, order, axes, values };
-    if (order < 4 || String(data.interpolation).toLowerCase() !== 'smooth') return samples;
+    const isNoisy = order === 4 && String(data.interpolation).toLowerCase() === 'smooth';
+    const half = halfOf(axes, values);
+    // One sample more than a piece has coefficients makes the continuation as good as the interpolant.
+    const samples =
+      half && (this.zerosPad || !half.isPadded)
+        ? {
+            name,
+            order,
+            axes,
+            half,
+            values: continuedAcross(axes[0], values, half, isNoisy ? 2 : order + Number(order > 1), isNoisy),
+          }
+        : { name, order, axes, values };
+    if (!isNoisy) return samples;
     const known = this.smoothed.get(data);
     return known?.name === name ? known : this.smoothed.set(data, withSmoothing(samples)).get(data)!;
   }

@@ -51,8 +51,7 @@ function numberAt({ name, columns }: Sheet, row: Row, column: number, mark: Deci
   const value = readNumeral(complexParts(cell)?.[0] ?? cell, mark);
   if (Number.isFinite(value)) return value;
   const where = `column ${column + 1}`;
-  if (isMissing(cell))
-    throw faultAt(name, row, `there is a gap${cell && ` ("${cell}")`} in ${where}. Fill it, or remove the line`);
+  if (isMissing(cell)) return NaN;
   if (cell.includes('\ufffd')) throw faultAt(name, row, `${where} ${LEGACY_ENCODING}`);
   const kind = !isNumeral(cell) ? 'a number' : Number.isNaN(value) ? `a number with a decimal ${mark}` : 'finite';
   throw faultAt(
@@ -68,16 +67,32 @@ function tableOf(sheet: Sheet, options: CsvOptions): Table {
   const hasCorner = !options.columns && columns.length > 2 && !isNumeral(rows[0].cells[columns[0]]);
   const values = new Float64Array(rows.length * columns.length);
   let imaginary: Float64Array | undefined;
+  let gap: InputError | undefined;
   rows.forEach((row, i) =>
     columns.forEach((column, j) => {
       const at = i * columns.length + j;
-      values[at] = hasCorner && at === 0 ? NaN : numberAt(sheet, row, column, mark);
-      const parts = complexParts(row.cells[column] ?? '');
+      const [cell = '', isCorner] = [row.cells[column], hasCorner && at === 0];
+      values[at] = isCorner ? NaN : numberAt(sheet, row, column, mark);
+      if (!isCorner && Number.isNaN(values[at]))
+        gap ??= faultAt(
+          name,
+          row,
+          `there is a gap${cell && ` ("${cell}")`} in column ${column + 1}. Fill it, or remove the line`,
+        );
+      const parts = complexParts(cell);
       if (parts) (imaginary ??= new Float64Array(values.length))[at] = Number(parts[1]);
     }),
   );
   const lines = rows.map(({ line }) => line);
-  return { name, rows: rows.length, columns: columns.length, values, imaginary, place: (row) => `line ${lines[row]}` };
+  return {
+    name,
+    rows: rows.length,
+    columns: columns.length,
+    values,
+    imaginary,
+    gap,
+    place: (row) => `line ${lines[row]}`,
+  };
 }
 
 /** Two last columns headed as in `Re k`, `Im k` or `k_real`, `k_imag` are one complex column. */

@@ -2,14 +2,17 @@
 
 import type { SampledData } from '../../../src/language/problem.js';
 import { InputError } from '../../../src/errors.js';
+import { halfOf } from '../../../src/known/half-square.js';
 
 export interface Table {
   /** For errors: the file, or the key in a problem file. */
   readonly name: string;
   readonly rows: number;
   readonly columns: number;
-  /** Row-major and finite, except for NaN as the empty corner of a matrix with its abscissas around it. */
+  /** Row-major and finite, except for NaN in gaps, and as the empty corner of a matrix with its abscissas around it. */
   readonly values: Float64Array;
+  /** The error for its first gap, which holds unless the gaps are all that lies beyond a diagonal. */
+  readonly gap?: InputError;
   /** Laid out like `values`, if any number is complex. */
   readonly imaginary?: Float64Array;
   /** Where the user finds a row, such as `line 7`. */
@@ -84,16 +87,17 @@ function gridPoints(table: Table): SampledData {
     if (rowAt[at] >= 0) throw fault(table, row, `the point (${a}, ${b}) is already on ${table.place(rowAt[at])}`);
     rowAt[at] = row;
   }
+  const pick = (part: Float64Array): Float64Array => Float64Array.from(rowAt, (row) => part[3 * row + 2]);
   const gap = rowAt.indexOf(-1);
-  if (gap >= 0) {
+  if (gap >= 0 && !halfOf([x, y], pick(table.values))) {
     const neighbour = gap > 0 ? rowAt[gap - 1] : 0;
     const point = `(${x[Math.floor(gap / y.length)]}, ${y[gap % y.length]})`;
     throw fault(table, neighbour, `the grid has a gap near here: there is no value at ${point}`);
   }
-  return withValues(table, [x, y], (part) => Float64Array.from(rowAt, (row) => part[3 * row + 2]));
+  return withValues(table, [x, y], pick);
 }
 
-export function samplesOf(table: Table): SampledData {
+function samplesIn(table: Table): SampledData {
   const { columns, imaginary } = table;
   const isMatrix = Number.isNaN(table.values[0]);
   const isAbscissa = (at: number): boolean =>
@@ -106,4 +110,19 @@ export function samplesOf(table: Table): SampledData {
   return withValues(table, [increasing(table, column(table, 0), (row) => row)], (values) =>
     column({ ...table, values }, 1),
   );
+}
+
+export function samplesOf(table: Table): SampledData {
+  if (!table.gap) return samplesIn(table);
+  try {
+    const samples = samplesIn(table);
+    const axes = samples.axes.map((axis) => Float64Array.from(axis));
+    const values = Array.isArray(samples.values)
+      ? samples.values.flatMap((row: Float64Array) => [...row])
+      : (samples.values as Float64Array);
+    if (halfOf(axes, Float64Array.from(values))) return samples;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+  }
+  throw table.gap;
 }

@@ -1,6 +1,6 @@
 // From a problem to its model. One analysis serves all values of the parameters and the data that it did not look at.
 
-import { InputError, RoughDataError } from '../../errors.js';
+import { InputError, PaddedDataError, RoughDataError } from '../../errors.js';
 import { imaginaryName } from '../../expression/complex-parts.js';
 import type { Parameters } from '../../expression/evaluate.js';
 import { nodesOf } from '../../expression/expr.js';
@@ -76,6 +76,9 @@ class Analysis {
     const integrates = hasKnownIntegrals(this.draft);
     // A known integral keeps its integrand to itself, so its data cannot be exchanged.
     if (integrates) for (const fn of this.data.values()) fn.wasRead = true;
+    // Nor does it tell on which side of the diagonal it needs them.
+    if (integrates && [...data.values()].some(({ source }) => source.half?.isPadded))
+      throw new PaddedDataError('invalid-data', 'A known integral may need the zeros of a triangular matrix.');
     this.perishable = integrates && statement.functions.size > 0;
   }
 
@@ -142,8 +145,16 @@ export class Analyser {
   }
 
   private modelAsGiven(statement: Statement, key: string): Model {
+    try {
+      return this.modelWith(statement, key, dataOf(statement, this.reader));
+    } catch (error) {
+      if (!(error instanceof PaddedDataError)) throw error;
+      return this.modelWith(statement, key, dataOf(statement, new SampleReader(false)));
+    }
+  }
+
+  private modelWith(statement: Statement, key: string, data: DataSet): Model {
     const { analyses } = this;
-    const data = dataOf(statement, this.reader);
     for (let i = analyses.length - 1; i >= 0; i--) {
       if (analyses[i].key !== key || !analyses[i].fits(statement, data)) continue;
       const model = analyses[i].modelFor(statement.parameters, data);

@@ -1,12 +1,15 @@
 // Checks that sampled data covers the arguments at which the equation needs it.
 
-import { InputError } from '../../errors.js';
-import { Evaluator } from '../../expression/evaluate.js';
-import { type Expr, dependsOnlyOn, nodesOf } from '../../expression/expr.js';
+import { InputError, PaddedDataError } from '../../errors.js';
+import { subtract } from '../../expression/build.js';
+import { Evaluator, type Parameters } from '../../expression/evaluate.js';
+import { type Expr, contains, dependsOnlyOn, nodesOf } from '../../expression/expr.js';
+import { isLinearIn } from '../../expression/kinks.js';
+import { SampledFunction } from '../../known/sampled.js';
 import { covers } from '../../numerics/piecewise.js';
 import type { Pass } from '../draft/draft-model.js';
 import { type Draft, editing } from '../draft/draft.js';
-import { HERE, type Range, SOURCE, SOURCE_ROLES, TARGET, TARGET_ROLES, lengthOf } from '../model.js';
+import { HERE, type Range, SOURCE, SOURCE_ROLES, TARGET, TARGET_ROLES, lengthOf, slackOf } from '../model.js';
 import { columnsOf, forMessage, spread } from '../probe.js';
 import { withinTriangle } from '../triangle.js';
 
@@ -23,7 +26,48 @@ function pairsOver(range: Range, length: number, intervals: number): { targets: 
   return { targets: pairs.map(([target]) => target), sources: pairs.map(([, source]) => source) };
 }
 
+/** Evaluates expressions at the targets and sources of these ranges. */
+function valuesOver(
+  draft: Draft,
+  exprs: readonly Expr[],
+  ranges: readonly Range[],
+  parameters: Parameters,
+): Float64Array[] {
+  const pairs = ranges.map((range, axis) => pairsOver(range, lengthOf(draft.axes[axis]), ranges.length === 1 ? 64 : 6));
+  const columns = [
+    ...columnsOf(pairs.map(({ targets }) => targets)),
+    ...columnsOf(pairs.map(({ sources }) => sources)),
+  ];
+  const inputs = [TARGET, SOURCE].flatMap((coordinates) => coordinates.slice(0, ranges.length));
+  return new Evaluator(exprs, inputs, parameters).over(columns[0].length, columns);
+}
+
+/** Data that ends at its diagonal must be needed on its own side alone. */
+function checkSide(draft: Draft, use: Expr, ranges: readonly Range[]): void {
+  if (use.kind !== 'external' || !(use.external instanceof SampledFunction)) return;
+  const { name, axes, half } = use.external.source;
+  if (!half) return;
+  const excess = subtract(use.args[half.lesser], use.args[1 - half.lesser]);
+  const isLinear = [...TARGET, ...SOURCE].every((each) => !contains(excess, each) || isLinearIn(excess, each));
+  const isKnown = dependsOnlyOn(excess, TARGET_ROLES | SOURCE_ROLES) && (isLinear || !half.isPadded);
+  const slack = 32 * slackOf({ name, start: axes[0][0], end: axes[0].at(-1)! });
+  draft.checks.push((parameters) => {
+    if (
+      isKnown &&
+      !valuesOver(draft, [withinTriangle(draft, excess)], ranges, parameters)[0].some((value) => value > slack)
+    )
+      return undefined;
+    const [lesser, greater] = half.lesser === 0 ? ['first', 'second'] : ['second', 'first'];
+    throw new (half.isPadded ? PaddedDataError : InputError)(
+      'invalid-data',
+      `The data ${name} has samples only where its ${lesser} argument is at most its ${greater}, but the equation ` +
+        'needs it beyond that diagonal. Check the order of its arguments, or give the whole square.',
+    );
+  });
+}
+
 function checkOver(draft: Draft, exprs: readonly Expr[], ranges: readonly Range[]): void {
+  for (const use of nodesOf(exprs)) checkSide(draft, use, ranges);
   const needs = nodesOf(exprs).flatMap((expr) => {
     if (expr.kind !== 'external') return [];
     const { name, samples } = expr.external;
@@ -34,18 +78,13 @@ function checkOver(draft: Draft, exprs: readonly Expr[], ranges: readonly Range[
     return all.filter(({ argument }) => dependsOnlyOn(argument, TARGET_ROLES | SOURCE_ROLES));
   });
   if (needs.length === 0) return;
-  const pairs = ranges.map((range, axis) => pairsOver(range, lengthOf(draft.axes[axis]), ranges.length === 1 ? 64 : 6));
-  const columns = [
-    ...columnsOf(pairs.map(({ targets }) => targets)),
-    ...columnsOf(pairs.map(({ sources }) => sources)),
-  ];
-  const inputs = [TARGET, SOURCE].flatMap((coordinates) => coordinates.slice(0, ranges.length));
   draft.checks.push((parameters) => {
-    const taken = new Evaluator(
+    const taken = valuesOver(
+      draft,
       needs.map(({ argument }) => argument),
-      inputs,
+      ranges,
       parameters,
-    ).over(columns[0].length, columns);
+    );
     for (const [i, { name, knots, position }] of needs.entries()) {
       if (taken[i].every((value) => Number.isNaN(value) || covers(knots, value))) continue;
       const all = taken
