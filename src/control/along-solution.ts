@@ -6,7 +6,7 @@ import type { AxisRule, Mesh } from '../discretise/rule.js';
 import { external, substitute } from '../expression/build.js';
 import { Evaluator } from '../expression/evaluate.js';
 import { type Expr, type ExternalFunction, Role, callsHost, dependsOnlyOn, nodesOf } from '../expression/expr.js';
-import { typedSwitchOf } from '../expression/switches.js';
+import { switchOf, typedSwitchOf } from '../expression/switches.js';
 import { tableFunction } from '../expression/table.js';
 import { hazardsOf } from '../features/hazards.js';
 import { findZeros } from '../features/zeros.js';
@@ -142,8 +142,11 @@ export class AlongSolution {
     const found: Crossing[] = [];
     for (const { expr, ranges } of model.axes.length === 1 ? this.parts : [])
       for (const node of nodesOf([expr])) {
-        const switched = typedSwitchOf(node);
-        if (!switched || !(switched.argument.roles & VALUES)) continue;
+        const switched = switchOf(node);
+        // A choice between two numbers is a jump too: that of a complex angle at its cut.
+        const isStep =
+          switched?.kind === 'choice' && [switched.above, switched.below].every(({ kind }) => kind === 'number');
+        if (!switched || !(isStep || typedSwitchOf(node)) || !(switched.argument.roles & VALUES)) continue;
         const argument = this.known(switched.argument, ranges);
         const [coordinate] = ranges ? SOURCE : TARGET;
         if (!dependsOnlyOn(argument, coordinate.roles) || callsHost(argument)) continue;
@@ -152,7 +155,7 @@ export class AlongSolution {
         const { places, complete } = findZeros(argument, coordinate, [0, length], model.parameters, tol / 100);
         if (!complete) return undefined;
         for (const offset of places)
-          if (offset > 0 && offset < length) found.push({ offset, jumps: switched.kind === 'jump' });
+          if (offset > 0 && offset < length) found.push({ offset, jumps: switched.kind !== 'kink' });
       }
     return found.toSorted((a, b) => a.offset - b.offset);
   }

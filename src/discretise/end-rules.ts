@@ -42,7 +42,8 @@ export class EndRules {
       if (error === Infinity)
         throw new SolveError(
           'divergent',
-          'The kernel is not integrable in a part of the domain: it grows like 1/distance or faster there.',
+          'The kernel is not integrable in a part of the domain: it grows like 1/distance or faster there. ' +
+            'If that is only at an end, as for 1/sqrt(r^2 - y^2) at y = 0, keep the domain a little short of it.',
         );
       return panels;
     }

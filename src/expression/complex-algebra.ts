@@ -1,7 +1,7 @@
 // Complex arithmetic on pairs of real expressions. Roots, logarithms and inverse functions take their principal values.
 
-import { ONE, type Operand, ZERO, add, call, divide, multiply, negate, power, subtract } from './build.js';
-import { type Expr, type FunctionName, Role, isNumber } from './expr.js';
+import { ONE, type Operand, ZERO, add, call, divide, multiply, negate, power, substitute, subtract } from './build.js';
+import { type Expr, type FunctionName, Role, isConstant, isNumber } from './expr.js';
 
 /** The real and the imaginary part. */
 export type Parts = readonly [Expr, Expr];
@@ -30,13 +30,24 @@ export function modulusPower(z: Parts, exponent: Expr): Expr {
   return isRoot && square.roles & Role.unresolved ? call('select', square, value, 0) : value;
 }
 
+const halfTurn = (y: Expr): Expr => call('select', negate(y), -Math.PI, Math.PI);
+
+/** A function of z, with the jump across the negative axis written by `sign`, so that the mesh is fitted to it. */
+export function withCutShown(value: Parts, [, y]: Parts): Parts {
+  // A jump that moves with the unknown would be blurred, and the angles in between belong to other values.
+  if (isConstant(y) || y.roles & Role.unresolved) return value;
+  const side = call('sign', y);
+  const shown = [[halfTurn(y), multiply(Math.PI, subtract(add(1, side), power(side, 2)))]] as const;
+  return [substitute(value[0], shown), substitute(value[1], shown)];
+}
+
 /** In (-π, π], by the half angle, whose tangent does not cancel on its own side of the imaginary axis. */
 export function argumentOf(z: Parts): Expr {
   const [x, y] = z;
   if (isReal(z)) return call('select', negate(x), Math.PI, 0);
   const square = squaredModulus(z);
   const half = (side: number): Expr => call('atan', divide(y, add(power(square, 0.5), multiply(side, x))));
-  const left = subtract(call('select', negate(y), -Math.PI, Math.PI), multiply(2, half(-1)));
+  const left = subtract(halfTurn(y), multiply(2, half(-1)));
   return call('select', x, multiply(2, half(1)), call('select', square, left, 0));
 }
 

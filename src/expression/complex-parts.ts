@@ -11,6 +11,7 @@ import {
   isReal,
   modulusPower,
   real,
+  withCutShown,
 } from './complex-algebra.js';
 import { constantValue } from './evaluate.js';
 import { type Expr, type ExternalFunction, isNumber, node } from './expr.js';
@@ -98,6 +99,9 @@ export function partsOf(expr: Expr, isPositive: SignTest): Parts {
   };
   const isPlain = (z: Parts): boolean => isReal(z) && isPositive(z[0], enclosing);
 
+  const nearCut = (value: Parts, z: Parts): Parts =>
+    isReal(z) || isPositive(z[0], enclosing) ? value : withCutShown(value, z);
+
   function ofIntegral(integral: Expr): Parts {
     const [integrand, variable, ...typed] = integral.args;
     const limits = realArguments(typed.map(split), 'A limit of an integral');
@@ -114,7 +118,8 @@ export function partsOf(expr: Expr, isPositive: SignTest): Parts {
     if (base.kind === 'call' && base.name === 'abs' && isReal(exponent))
       return real(modulusPower(split(base.args[0]), exponent[0]));
     const isWhole = typed.kind === 'number' && Number.isInteger(typed.value);
-    return complexPower(split(base), exponent, !isWhole && isPlain(split(base)));
+    const value = complexPower(split(base), exponent, !isWhole && isPlain(split(base)));
+    return isWhole ? value : nearCut(value, split(base));
   }
 
   function compute(inner: Expr): Parts {
@@ -138,7 +143,7 @@ export function partsOf(expr: Expr, isPositive: SignTest): Parts {
       }
       case 'external': {
         const fn = inner.external;
-        if (fn instanceof PartFunction) return fn.of(args[0]);
+        if (fn instanceof PartFunction) return fn.name === 'arg' ? nearCut(fn.of(args[0]), args[0]) : fn.of(args[0]);
         const places = realArguments(args, `An argument of ${fn.name}`);
         return fn instanceof ComplexFunction
           ? [external(fn.parts[0], places), external(fn.parts[1], places)]
@@ -147,6 +152,7 @@ export function partsOf(expr: Expr, isPositive: SignTest): Parts {
       case 'call': {
         const staysReal = inner.name === 'log' ? isPlain(args[0]) : args.every(isReal);
         const complex = staysReal ? undefined : COMPLEX_CALLS[inner.name]?.(args[0]);
+        if (complex && inner.name === 'log') return nearCut(complex, args[0]);
         return complex ?? real(rebuild(inner, realArguments(args, `The argument of ${inner.name}`)));
       }
       default:

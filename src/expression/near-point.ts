@@ -117,8 +117,12 @@ class Forms {
   }
 }
 
-/** The same expression in the same variables, in which what vanishes at the zero by its form does not cancel near it. */
-export function withoutCancellation(expr: Expr, zero: Zero): Expr {
+/** The same expression in the same variables, in which what `vanishes` at the zero does not cancel near it. */
+export function withoutCancellation(
+  expr: Expr,
+  zero: Zero,
+  vanishes = (node: Expr): boolean => vanishesAt(node, zero),
+): Expr {
   const { variable, point } = zero;
   const gap = subtract(point, variable);
   const forms = new Forms(
@@ -128,7 +132,7 @@ export function withoutCancellation(expr: Expr, zero: Zero): Expr {
     () => State.plain,
   );
   return rewriter((node) => {
-    if (!mayVanish(node) || node.key === gap.key || !vanishesAt(node, zero)) return undefined;
+    if (!mayVanish(node) || node.key === gap.key || !vanishes(node)) return undefined;
     const quotient = exactQuotient(node, zero);
     if (quotient) return multiply(gap, quotient);
     // Where the argument has no offset, as in sin(t - s), the function keeps its digits by itself.

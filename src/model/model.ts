@@ -58,7 +58,7 @@ export interface Axis extends Variable {
   readonly unbounded?: { readonly power: number; readonly until: number };
 }
 
-/** A known side of the first kind that does not start at 0. Whether it matters depends on the tolerance. */
+/** A known side of the first kind that does not start at 0, or edges that differ at their corner. Whether it matters depends on the tolerance. */
 export interface Mismatch {
   /** Of the known side's size. */
   readonly share: number;

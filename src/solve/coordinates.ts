@@ -2,7 +2,7 @@
 
 import type { Field } from '../discretise/field.js';
 import { InputError } from '../errors.js';
-import { type Model, coordinateOf, lengthOf } from '../model/model.js';
+import { type Model, coordinateOf, lengthOf, slackOf } from '../model/model.js';
 import { fillOutside, insideTest, lineOf } from '../model/triangle.js';
 import type { Grid } from '../results.js';
 
@@ -55,7 +55,7 @@ export interface Sampling {
 /** Each line of a stretched triangle is a grid of its own. */
 function byLines(model: Model, offsets: readonly Float64Array[], axis: number): Sampling {
   const [along, across] = [offsets[axis], offsets[1 - axis]];
-  const length = lengthOf(model.axes[axis]);
+  const [length, slack] = [lengthOf(model.axes[axis]), slackOf(model.axes[axis]) / 8];
   const [isInside, indices] = [insideTest(model), Int32Array.from(along.keys())];
   const inside = (line: number): Int32Array =>
     indices.filter((i) => (axis === 0 ? isInside(along[i], line) : isInside(line, along[i])));
@@ -64,8 +64,11 @@ function byLines(model: Model, offsets: readonly Float64Array[], axis: number): 
   );
   const grids = lines.map(({ line, points }) => {
     const [from, to] = lineOf(model, axis, line);
-    const stretched = new Float64Array(points).map(
-      (i) => length * Math.min(1, Math.max(0, (along[i] - from) / (to - from) || 0)),
+    // A point on the diagonal misses it by rounding, which a solution like √(t - s) would magnify.
+    const stretched = new Float64Array(points).map((i) =>
+      from > 0 && along[i] - from <= slack
+        ? 0
+        : length * Math.min(1, Math.max(0, (along[i] - from) / (to - from) || 0)),
     );
     return axis === 0 ? [stretched, Float64Array.of(line)] : [Float64Array.of(line), stretched];
   });

@@ -77,3 +77,13 @@ test('a profile that is cut off above zero has a source that is infinite at the 
   expect(solution.report.warnings.join()).toMatch(/infinite at the start, y = 4/);
   for (const r of [0, 3]) expect(solution.at(r)).toBeCloseTo(2 / (Math.PI * sqrt(16 - r * r)), 3);
 });
+
+test('the projection of a uniform disc keeps its digits at the rim', () =>
+  expectSolves(
+    {
+      equation: '2*sqrt(R^2 - y^2) = 2*int(f(r)*r/sqrt(r^2 - y^2), r, y, R)',
+      domain: { y: [0, 'R'] },
+      parameters: { R: 1.3 },
+    },
+    () => 1,
+  ));

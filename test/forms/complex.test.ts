@@ -153,3 +153,12 @@ test.each([
 ])('%j is refused', (problem, pattern) => {
   expect(thrownBy(() => analyse({ domain: LINE, complex: true, ...problem })).message).toMatch(pattern);
 });
+
+test('the mesh finds where an angle crosses its cut', async () => {
+  const exact = 12.5 - 2 * Math.PI * (5 - Math.PI);
+  const common = { domain: { t: [0, 5] }, complex: true };
+  const known = await solve({ ...common, equation: "z' = log(exp(i*t))", initial: 0 });
+  expect(known.at(5).im).toBeCloseTo(exact, 8);
+  const solved = await solve({ ...common, equation: ["y' = i*y", "z' = arg(y)"], initial: [1, 0] });
+  expect(solved.at(5)[1].re).toBeCloseTo(exact, 8);
+});

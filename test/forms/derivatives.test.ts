@@ -144,3 +144,28 @@ test.each([
   expect(error.message).toMatch(pattern);
   expect(error.code).toBe(code);
 });
+
+test('an edge may be given by its slope', () =>
+  expectSolves(
+    {
+      equation: 'u_xt = 2*u',
+      domain: { x: [0, 1], t: [0, 1] },
+      given: ['u_t(1,t) = 2*exp(1 + 2*t)', 'u(x,1) = exp(x + 2)'],
+    },
+    (x, t) => Math.exp(x + 2 * t),
+  ));
+
+test('edges may differ at the corner by far less than the tolerance', async () => {
+  const given = ['u(0,t) = 2.7182818*exp(t)', 'u(x,0) = exp(x + 1)'];
+  const problem = { equation: 'u_xt = u', domain: { x: [0, 1], t: [0, 1] }, given };
+  expect((await solve(problem, { tol: 1e-6 })).at(1, 1)).toBeCloseTo(Math.exp(3), 5);
+  await expect(solve(problem, { tol: 1e-10 })).rejects.toThrow(/agree at the corner.*A tolerance of/);
+});
+
+test('the start may be a singular point, if the conditions suit it', async () => {
+  const emden = (equation, slope) => ({ equation, domain: { x: [0, 3] }, given: ['y(0) = 1', `y'(0) = ${slope}`] });
+  for (const equation of ["y'' + 2/x*y' + y^5 = 0", "x*y'' + 2*y' + x*y^5 = 0"]) {
+    await expectSolves(emden(equation, 0), (x) => 1 / Math.sqrt(1 + (x * x) / 3));
+    await expect(solve(emden(equation, 1))).rejects.toThrow(/near x = 0/);
+  }
+});

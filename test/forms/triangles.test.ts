@@ -74,6 +74,13 @@ describe('integrals along one axis', () => {
     ['R(t,s) = 1 + 2*s*sqrt(t - s) - int(s*R(r,s)/sqrt(t - r), r, s, t)', [], () => 1],
     ['(t^2 - s^2)/2*exp(s) = int(R(r,s), r, s, t)', [], (t, s) => t * exp(s)],
     ['2*s*sqrt(t - s) = int(R(r,s)/sqrt(t - r), r, s, t)', [], (t, s) => s],
+    ['R(t,s) = 1 + (t - s)*(log(t - s) - 1) - int(log(t - r)*R(r,s), r, s, t)', [], () => 1],
+    [
+      'R(t,s) = 1 + int(int(exp(t - r)*R(q,s) + R(q,s), q, s, r), r, s, t) - exp(t - s) + 1 + t - s - (t - s)^2/2',
+      [],
+      () => 1,
+    ],
+    ['R(s,s) + int(exp(r - t)*R_t(r,s), r, s, t) = s + 1 - exp(s - t)', ['R(s,s) = s'], (t) => t],
     ['R_tt = R', ['R(s,s) = 0', 'R_t(t,t) = t'], (t, s) => s * sinh(t - s)],
     ['R_s = -2*s*R', ['R(t,t) = 1'], (t, s) => exp(t * t - s * s)],
   ])('%s', async (equation, given, exact) => {
@@ -92,6 +99,14 @@ describe('integrals along one axis', () => {
       [16, 32].map((steps) => solve(problem, { method, steps, estimate: false })),
     );
     expect(Math.log2(coarse.report.maxError / fine.report.maxError)).toBeGreaterThan(order - 0.3);
+  });
+
+  test('the resolvent of a singular kernel is infinite on the diagonal', async () => {
+    const equation = 'R(t,s) = 1/sqrt(t - s) + int(R(r,s)/sqrt(t - r), r, s, t)';
+    const solution = await solve({ equation, domain: BELOW }, { tol: 1e-4 });
+    // 1/√d + π·exp(πd)·erfc(-√(πd)), at the distance d = 1/π.
+    expect(solution.at(1, 1 - 1 / Math.PI)).toBeCloseTo(Math.sqrt(Math.PI) + Math.PI * Math.E * 1.842700792949715, 3);
+    expect(solution.report.warnings).toEqual([expect.stringMatching(/infinite on the diagonal/)]);
   });
 
   test('both forms of the resolvent equation agree, on any triangle', () =>

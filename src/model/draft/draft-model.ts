@@ -25,6 +25,8 @@ export interface Condition {
   readonly axis: number;
   /** Of the derivative along that axis. */
   readonly order: number;
+  /** Of the derivative along the edge, until `integrateEdges` has undone that. */
+  readonly along?: number;
   /** In TARGET of the other axis. */
   readonly value: Expr;
   /** As typed, for messages. */

@@ -3,6 +3,7 @@
 import { ZERO, multiply, substitute, sum } from '../../expression/build.js';
 import { type Expr, factorsOf, isConstant, isNumber, nodesOf, termsOf } from '../../expression/expr.js';
 import { checkGrowth } from '../../expression/growth.js';
+import { eachEquation } from '../../language/quantity.js';
 import type { Variable } from '../../language/statement.js';
 import { type Range, type Triangle, integralValue, isHere, isRough, sourceValue, targetValue } from '../model.js';
 import type { Decisions } from './decisions.js';
@@ -149,4 +150,13 @@ export function editing(edit: (draft: Draft) => Partial<DraftModel> | void): Pas
     const fields = edit(draft);
     return { ...draft.finish(), ...fields };
   };
+}
+
+/** `read` for each row, with an error placed in the equation as typed, of which a complex one has two rows. */
+export function eachRow<T>({ model }: Draft, read: (residual: Expr, row: number) => T): T[] {
+  const { residuals, complex } = model;
+  const count = residuals.length / (complex ? 2 : 1);
+  return (complex ? [0, count] : [0]).flatMap((first) =>
+    eachEquation(residuals.slice(first, first + count), (residual, row) => read(residual, first + row)),
+  );
 }

@@ -1,5 +1,6 @@
 // Replaces the unknowns and integrals of an equation by the symbols of the model.
 
+import { typedName } from '../../expression/complex-parts.js';
 import {
   ONE,
   ZERO,
@@ -12,7 +13,16 @@ import {
   subtract,
   sum,
 } from '../../expression/build.js';
-import { type Apply, type Expr, Role, contains, factorsOf, isConstant, nodesOf } from '../../expression/expr.js';
+import {
+  type Apply,
+  type Expr,
+  Role,
+  contains,
+  factorsOf,
+  isConstant,
+  isNumber,
+  nodesOf,
+} from '../../expression/expr.js';
 import type { Derivative } from '../draft/draft-model.js';
 import type { Draft } from '../draft/draft.js';
 import { derivativeName } from '../draft/edges.js';
@@ -134,14 +144,15 @@ export class Reducer {
     const { axes } = this.draft;
     const { name } = axes[axis];
     const arg = use.args[axis];
+    const unknown = this.draft.model.complex ? typedName(use.name) : use.name;
     const rule =
-      `The argument of ${use.name} must be ${name}, or the variable of an integral up to ${name}` +
+      `The argument of ${unknown} must be ${name}, or the variable of an integral up to ${name}` +
       (axes.length === 1 ? ', less a constant delay if any.' : '.');
     if (lag !== undefined)
-      return lag < 0 ? `This is a future value of ${use.name}. ${rule}` : 'Delay is supported in one dimension only.';
+      return lag < 0 ? `This is a future value of ${unknown}. ${rule}` : 'Delay is supported in one dimension only.';
     if (isConstant(arg))
       return (
-        `${use.name} on an edge or a fixed line is supported only where ` +
+        `${unknown} on an edge or a fixed line is supported only where ` +
         '`given` has its values. Write them as a known function.'
       );
     if (this.draft.triangle && use.args.some((each, i) => contains(each, SOURCE[1 - i])))
@@ -150,11 +161,11 @@ export class Reducer {
       return `${rule} It may be ${name} - s too, but not beside an unknown at s, as in an autoconvolution.`;
     if (lagBehind(this.draft, axis, TARGET[axis], arg) !== undefined)
       return (
-        `Inside an integral, ${use.name} at the upper limit is supported only as a factor, with none of its ` +
+        `Inside an integral, ${unknown} at the upper limit is supported only as a factor, with none of its ` +
         'arguments a variable of integration. Write the integrand as a sum of such products.'
       );
     if (axes.length === 1) return rule;
-    return `The arguments of ${use.name} must run along ${axes[0].name} and ${axes[1].name}, in that order. ${rule}`;
+    return `The arguments of ${unknown} must run along ${axes[0].name} and ${axes[1].name}, in that order. ${rule}`;
   }
 
   /** `factor` times `integral`, inside integrals over `enclosing`. */
@@ -257,21 +268,26 @@ export class Reducer {
       if (expr.kind !== 'integral') return undefined;
       if (!holdsUnknown(expr)) return resolveKnown(draft, expr);
       const [inner, variable, from, to] = expr.args;
-      const moved = factorsOf(inner).filter((factor) => usesUpperLimit(factor) && !contains(factor, variable));
-      const kept = rebuild(expr, [
-        product(factorsOf(inner).filter((factor) => !moved.includes(factor))),
-        variable,
-        from,
-        to,
-      ]);
-      if (usesUpperLimit(kept))
-        refuse(
-          'unsupported-equation',
-          'This inner integral depends on the upper limit of the integral around it. Move what depends on that ' +
-            'limit outside it, or exchange the order of integration.',
-          expr,
-        );
-      return multiply(rewrite(product(moved)), auxiliary(kept, 'inner integral'));
+      const isMoved = (part: Expr): boolean => usesUpperLimit(part) && !contains(part, variable);
+      const groups = new Map<string, { moved: Expr; kept: Expr[] }>();
+      for (const term of separateTerms(inner, isMoved, TARGET_ROLES) ?? [inner]) {
+        const moved = product(factorsOf(term).filter(isMoved));
+        const kept = product(factorsOf(term).filter((factor) => !isMoved(factor)));
+        if (!isNumber(term, 0)) groups.set(moved.key, { moved, kept: [...(groups.get(moved.key)?.kept ?? []), kept] });
+      }
+      return sum(
+        [...groups.values()].map(({ moved, kept }) => {
+          const part = rebuild(expr, [sum(kept), variable, from, to]);
+          if (usesUpperLimit(part))
+            refuse(
+              'unsupported-equation',
+              'This inner integral depends on the upper limit of the integral around it. Move what depends on that ' +
+                'limit outside it, or exchange the order of integration.',
+              expr,
+            );
+          return multiply(rewrite(moved), holdsUnknown(part) ? auxiliary(part, 'inner integral') : rewrite(part));
+        }),
+      );
     })(integrand);
   }
 }

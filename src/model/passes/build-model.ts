@@ -11,7 +11,7 @@ import { splitComplex } from './complex.js';
 import { checkConditions } from './conditions.js';
 import { confineToTriangle } from './confine.js';
 import { checkCoverage } from './coverage.js';
-import { integrateDerivatives } from './derivatives.js';
+import { integrateDerivatives, integrateEdges } from './derivatives.js';
 import { eliminateDerivatives } from './eliminate.js';
 import { evenProfiles } from './even-profile.js';
 import { differentiateFirstKind } from './first-kind.js';
@@ -20,6 +20,7 @@ import { openFlatStarts, openUnboundedStarts } from './hard-start.js';
 import { openRemovableStarts } from './open-start.js';
 import { noteUndifferentiated, reduceIntegrals } from './reduce-integrals.js';
 import { checkStartValues } from './start-values.js';
+import { keepZerosAtStart } from './start-zeros.js';
 import { fitTriangle, shareBreaks } from './triangles.js';
 
 /** In order. Each takes a model and gives a new one. */
@@ -28,6 +29,7 @@ const PASSES: readonly Pass[] = [
   checkConditions, // `given` has what the derivatives need, and no more.
   splitComplex, // From here on: real values.
   resolveGiven, // The conditions and the history become known functions.
+  integrateEdges, // u_t(0,t) gives u(0,t).
   fixGivenValues, // y(0) becomes a number.
   invertCaputo, // A fractional derivative becomes an Abel integral.
   reduceIntegrals, // From here on: kernels over ranges; derivatives and inner integrals as unknowns.
@@ -38,6 +40,7 @@ const PASSES: readonly Pass[] = [
   checkCoverage, // Data reaches wherever it is needed.
   differentiateFirstKind, // From here on: the second kind, or Abel's first.
   checkStartValues, // Start values agree with the equations.
+  keepZerosAtStart, // 1 - y² keeps its digits next to y = 1.
   fitTriangle, // A triangle is stretched to a square, or stays as half of one.
   placeBreaks, // Where every mesh must have a point.
   shareBreaks, // The diagonal reflects them.

@@ -95,10 +95,17 @@ export function readCondition(frame: Frame, left: Expr, right: Expr, text: strin
     );
   if (frame.triangle && atEnd === (axis === frame.triangle.lesser))
     fail(`The condition ${text} lies outside the triangle, which has only a corner at ${name} = ${place}.`);
-  if (left.orders.some((order, i) => i !== axis && order > 0))
-    fail(`The condition ${text} is differentiated along its edge. Integrate it along the edge first.`);
+
   const value = substitute(right, [[TARGET[axis], offsetAt(axes[axis], atEnd ? end : start)]]);
-  return { unknown: left.name, axis, order: left.orders[axis], value, text, backward: atEnd };
+  return {
+    unknown: left.name,
+    axis,
+    order: left.orders[axis],
+    along: left.orders[1 - axis],
+    value,
+    text,
+    backward: atEnd,
+  };
 }
 
 /** Why an equation in which no derivative of `unknown` leads all others cannot be marched, and what may help. */

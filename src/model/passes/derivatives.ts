@@ -6,14 +6,15 @@
 // In the plane, the polynomials from both edges are added, and what they share at the corner is taken off.
 
 import { InputError } from '../../errors.js';
-import { ONE, add, call, multiply, power, substitute, subtract, sum } from '../../expression/build.js';
-import { type Expr, contains } from '../../expression/expr.js';
+import { ONE, ZERO, add, call, multiply, power, substitute, subtract, sum, symbol } from '../../expression/build.js';
+import { type Expr, contains, node } from '../../expression/expr.js';
 import { withJumpsAt } from '../../expression/switches.js';
 import type { Variable } from '../../language/statement.js';
 import { gamma } from '../../numerics/special.js';
 import type { Condition, Derivative, Pass } from '../draft/draft-model.js';
 import { Draft, editing } from '../draft/draft.js';
 import { alongEdge, conditionOn, derivativeName, slopeAlong } from '../draft/edges.js';
+import { resolveKnownAside } from '../draft/known-integrals.js';
 import { refuse } from '../draft/limits.js';
 import {
   AT_DIAGONAL,
@@ -30,7 +31,7 @@ import {
 } from '../model.js';
 import { forMessage, latticeOver, placeOf, probe } from '../probe.js';
 import { beginningOf, startsAtDiagonal } from '../triangle.js';
-import { CONSISTENT_TO } from './mismatch.js';
+import { CONSISTENT_TO, isWithinData, judged } from './mismatch.js';
 
 const between = (from: number, to: number): number[] => Array.from({ length: to - from }, (_, k) => from + k);
 
@@ -46,6 +47,39 @@ function atCorner(draft: Draft, condition: Condition, order: number): Expr {
   return substitute(withJumpsAt(slope, TARGET[other], justAfter), [[TARGET[other], beginningOf(draft, other)]]);
 }
 
+/** The condition itself, from its derivative along its edge and from what the other edge gives at the corner. */
+function integrated(draft: Draft, condition: Condition): Condition {
+  const { unknown, axis, order, along = 0, value, text } = condition;
+  if (along === 0) return condition;
+  const other = 1 - axis;
+  const variable = draft.axes[other];
+  const corner = between(0, along).map((k) => {
+    const across = conditionOn(draft, unknown, other, k);
+    const name = derivativeName(draft.axes, unknown, axis === 0 ? [order, k] : [k, order]);
+    if (!across || (across.along ?? 0) > order || (order > 0 && startsAtDiagonal(draft, other)))
+      throw new InputError(
+        'invalid-problem',
+        `The condition ${text} is differentiated along its edge, and no other gives ${name} at the corner. Give the edge's own values.`,
+      );
+    const start = atCorner(draft, across, order - (across.along ?? 0));
+    return multiply(taylorTerm(variable, TARGET[other], k), start);
+  });
+  const source = symbol('%edge');
+  const kernel = multiply(directionOf(variable), taylorTerm(variable, subtract(TARGET[other], source), along - 1));
+  const integral = node({ kind: 'integral' }, [
+    multiply(kernel, substitute(value, [[TARGET[other], source]])),
+    source,
+    ZERO,
+    TARGET[other],
+  ]);
+  return { ...condition, along: 0, value: add(...corner, resolveKnownAside(draft.axes, draft.decisions, integral)) };
+}
+
+export const integrateEdges: Pass = editing((draft) => {
+  const { given } = draft.model;
+  return { given: { ...given, conditions: given.conditions.map((condition) => integrated(draft, condition)) } };
+});
+
 function checkCorner(draft: Draft, first: Condition, second: Condition): void {
   const { axes } = draft;
   // Along the diagonal both variables move, so its derivatives are none of the unknown's.
@@ -55,15 +89,22 @@ function checkCorner(draft: Draft, first: Condition, second: Condition): void {
   const name = derivativeName(axes, first.unknown, [first.order, second.order]);
   draft.checks.push((parameters) => {
     const [a, b] = sides.map((side) => probe(side, [[0], [0]], parameters));
-    const scale = Math.max(a.scale, b.scale, probe(edges, latticeOver(axes), parameters).scale / 1000);
+    const overall = probe(edges, latticeOver(axes), parameters).scale;
+    const scale = Math.max(a.scale, b.scale, overall / 1000);
     const [one, other] = [a.values[0], b.values[0]];
-    if (!(Math.abs(one - other) > CONSISTENT_TO * scale)) return undefined;
+    const size = Math.abs(one - other);
+    if (!(size > CONSISTENT_TO * scale)) return undefined;
     const shown = (value: number): number => (forMessage(one) === forMessage(other) ? value : forMessage(value));
-    throw new InputError(
-      'inconsistent',
-      `The conditions ${first.text} and ${second.text} must agree at the corner ${placeOf(axes, [[0], [0]], 0)}, ` +
-        `but give ${name} the values ${shown(one)} and ${shown(other)} there.`,
-    );
+    const isUncertain = ({ axis, value }: Condition, { order }: Condition): boolean =>
+      isWithinData(axes, slopeAlong(axes, value, 1 - axis, order), 1 - axis, size, parameters);
+    return judged({
+      share: size / Math.max(scale, Math.min(1, overall)),
+      withinData: isUncertain(first, second) || isUncertain(second, first),
+      fault:
+        `The conditions ${first.text} and ${second.text} must agree at the corner ${placeOf(axes, [[0], [0]], 0)}, ` +
+        `but give ${name} the values ${shown(one)} and ${shown(other)} there`,
+      remedy: 'Correct one of them.',
+    });
   });
 }
 

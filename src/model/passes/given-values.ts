@@ -1,11 +1,11 @@
 // The conditions, the history and the exact solution become known functions, and take their places in the equations.
 
-import { negate, rewriter } from '../../expression/build.js';
-import { type Apply, type Expr, Role, isConstant, nodesOf } from '../../expression/expr.js';
-import { eachEquation, within } from '../../language/quantity.js';
+import { negate, rewriter, subtract } from '../../expression/build.js';
+import { type Apply, type Expr, Role, isConstant, isNumber, nodesOf } from '../../expression/expr.js';
+import { within } from '../../language/quantity.js';
 import type { Pass } from '../draft/draft-model.js';
-import { Draft, editing } from '../draft/draft.js';
-import { valueOnEdge } from '../draft/edges.js';
+import { Draft, eachRow, editing } from '../draft/draft.js';
+import { conditionOn, valueOnEdge } from '../draft/edges.js';
 import { resolveKnownAside } from '../draft/known-integrals.js';
 import { lagBehind, refuse } from '../draft/limits.js';
 import { Past } from '../draft/past.js';
@@ -50,8 +50,20 @@ function atFixedPoint(draft: Draft, use: Apply): Expr {
   );
 }
 
+/** The given value of an unknown that is taken on the diagonal. */
+function onDiagonal(draft: Draft, use: Apply): Expr | undefined {
+  const axis = [0, 1].find(
+    (each) =>
+      startsAtDiagonal(draft, each) &&
+      use.orders[1 - each] === 0 &&
+      conditionOn(draft, use.name, each, use.orders[each]),
+  );
+  return axis === undefined ? undefined : valueOnEdge(draft, use, axis);
+}
+
 function withFixedValues(draft: Draft, equation: Expr): Expr {
-  const isFixed = (use: Expr): use is Apply => use.kind === 'apply' && use.args.some(isConstant);
+  const isDiagonal = ({ args: [a, b] }: Expr): boolean => draft.triangle !== undefined && isNumber(subtract(a, b), 0);
+  const isFixed = (use: Expr): use is Apply => use.kind === 'apply' && (use.args.some(isConstant) || isDiagonal(use));
   if (!nodesOf([equation]).some(isFixed)) return equation;
   return rewriter((use) => {
     if (!(use.roles & Role.unresolved)) return use;
@@ -60,11 +72,12 @@ function withFixedValues(draft: Draft, equation: Expr): Expr {
     const edges = [0, 1].filter(
       (axis) => !startsAtDiagonal(draft, axis) && lagBehind(draft, axis, 0, use.args[axis]) === 0,
     );
-    return edges.map((axis) => valueOnEdge(draft, use, axis)).find((value) => value !== undefined);
+    const onEdge = edges.map((axis) => valueOnEdge(draft, use, axis)).find((value) => value !== undefined);
+    return onEdge ?? (isDiagonal(use) ? onDiagonal(draft, use) : undefined);
   })(equation);
 }
 
-/** An unknown at a fixed point or on an edge, such as y(0) or u(x,0), becomes its given value. */
+/** An unknown at a fixed point or on an edge, such as y(0), u(x,0) or u(s,s), becomes its given value. */
 export const fixGivenValues: Pass = editing((draft) => ({
-  residuals: eachEquation(draft.residuals, (equation) => withFixedValues(draft, equation)),
+  residuals: eachRow(draft, (equation) => withFixedValues(draft, equation)),
 }));

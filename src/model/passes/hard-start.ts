@@ -3,13 +3,14 @@
 
 import { substitute } from '../../expression/build.js';
 import { derivative } from '../../expression/derivative.js';
-import { Role, callsHost, contains, hasFiniteNumbers, nodesOf } from '../../expression/expr.js';
+import { type Expr, Role, callsHost, contains, hasFiniteNumbers, nodesOf } from '../../expression/expr.js';
 import { rootsUnder } from '../../expression/switches.js';
 import { Decisions } from '../draft/decisions.js';
 import type { DraftModel, Pass } from '../draft/draft-model.js';
 import { type Model, TARGET, coordinateOf, lengthOf, lengthsOf, targetValue } from '../model.js';
 import { probe } from '../probe.js';
 import { nearStart, startOf } from '../start.js';
+import { sharesMesh, startsAtDiagonal } from '../triangle.js';
 
 /** First steps, as shares of the axis in equal ratios, that show how the solution grows towards the start. */
 const APPROACH = [1e-12, 1e-18, 1e-24];
@@ -22,13 +23,21 @@ const RESOLVED_FROM = [1e-9, 1e-4];
 /** The slope has vanished at the start if it is this many times larger just after it. */
 const VANISHED = 1e6;
 
+/** The largest of the first `count` unknowns after a first step of this share of the axis; 0 if none was found. */
+function sizeAfter(model: Model, axis: number, share: number, count = model.unknowns.length): number {
+  const steps = lengthsOf(model).map((length, i) => length * (i === axis ? share : ACROSS));
+  return Math.max(...startOf(nearStart(model, steps)).values.slice(0, count).map(Math.abs));
+}
+
+/** The steps are long enough for Newton's method to find values that grow like their inverse. */
+function startsBounded(model: Model, axis: number): boolean {
+  const [far, near] = [1e-4, 1e-6].map((share) => sizeAfter(model, axis, share));
+  return near > 0 && near < 2 * far;
+}
+
 /** The power of the offset like which the largest of the first `count` unknowns grows towards the start; 0 if none does. */
 function growthOf(model: Model, axis: number, count: number): number {
-  const lengths = lengthsOf(model);
-  const [far, near, nearest] = APPROACH.map((share) => {
-    const steps = lengths.map((length, i) => length * (i === axis ? share : ACROSS));
-    return Math.max(...startOf(nearStart(model, steps)).values.slice(0, count).map(Math.abs));
-  });
+  const [far, near, nearest] = APPROACH.map((share) => sizeAfter(model, axis, share, count));
   // A logarithm grows by the same amount each time.
   if (!(far > 0 && near > 1.01 * far && nearest - near > 0.99 * (near - far))) return 0;
   return Math.floor((100 * Math.log(nearest / near)) / Math.log(APPROACH[2] / APPROACH[1]) + 1e-6) / 100;
@@ -55,6 +64,16 @@ function decideFor<T extends number | boolean>(
   );
 }
 
+/** Whether a differential equation cannot be solved for its derivatives at the start, as that with y'' + 2y'/x cannot. */
+function hasSingularPoint({ given, residuals, unknowns }: DraftModel, axis: number): boolean {
+  if (!given.conditions.some((condition) => condition.axis === axis)) return false;
+  const atStart = residuals.map((residual) => substitute(residual, [[TARGET[axis], 0]]));
+  const holds = (rows: readonly Expr[], k: number): boolean => rows.some((row) => contains(row, targetValue(k)));
+  return (
+    !nodesOf(atStart).every(hasFiniteNumbers) || unknowns.some((_, k) => holds(residuals, k) && !holds(atStart, k))
+  );
+}
+
 /** Marks the axes along which the solution is infinite at the start, but integrable. */
 export const openUnboundedStarts: Pass = (model, decisions) =>
   model.axes.reduce((partly: DraftModel, variable, axis) => {
@@ -62,22 +81,34 @@ export const openUnboundedStarts: Pass = (model, decisions) =>
     const atStart = nodesOf(model.residuals.map((residual) => substitute(residual, [[TARGET[axis], 0]])));
     const mayBeUndefined =
       atStart.some((node) => !hasFiniteNumbers(node) || rootsUnder(node).length > 0) || model.residuals.some(callsHost);
-    if (model.triangle || (!isOpen && !mayBeUndefined)) return partly;
+    const isSingularPoint = hasSingularPoint(model, axis);
+    if (sharesMesh(model) || (!isOpen && !mayBeUndefined && !isSingularPoint)) return partly;
     const powerFor = (count: number): number =>
-      decideFor(model, decisions, (own) => (isOpen || isUndefinedAtStart(own, axis) ? growthOf(own, axis, count) : 0));
+      decideFor(model, decisions, (own) =>
+        isOpen || isSingularPoint || isUndefinedAtStart(own, axis) ? growthOf(own, axis, count) : 0,
+      );
     const power = powerFor(model.unknowns.length);
+    const openStart = partly.openStart.with(axis, true);
+    if (power === 0 && isSingularPoint && decideFor(model, decisions, (own) => startsBounded(own, axis)))
+      return { ...partly, openStart };
     if (power === 0 || power < STEEPEST) return partly;
     const isShown = powerFor(model.shown) < 0;
     const until = isShown ? RESOLVED_FROM[model.axes.length - 1] * lengthOf(variable) : 0;
     const growth = power < -0.03 ? `like distance^${power}` : 'like a logarithm';
+    const place = startsAtDiagonal(model, axis)
+      ? 'on the diagonal'
+      : `at the start, ${variable.name} = ${coordinateOf(variable, 0)}`;
     const warning =
-      `The solution is infinite at the start, ${variable.name} = ${coordinateOf(variable, 0)}, where it grows ${growth}. ` +
+      `The solution is infinite ${place}, where it grows ${growth}. ` +
       `Its values within ${until.toExponential(0)} of there are large, but the tolerance does not hold for them.`;
     return {
       ...partly,
       axes: partly.axes.with(axis, { ...variable, unbounded: { power, until } }),
-      openStart: partly.openStart.with(axis, true),
-      warnings: isShown ? [...partly.warnings, warning] : partly.warnings,
+      openStart,
+      warnings:
+        isShown && !(model.triangle && axis !== model.triangle.stretched)
+          ? [...partly.warnings, warning]
+          : partly.warnings,
     };
   }, model);
 

@@ -59,11 +59,11 @@ function missAtStart(
 }
 
 /** Whether the residual changes by as much, next to the start, when its data is thinned or taken with its noise. */
-function isWithinData(
+export function isWithinData(
   axes: readonly Variable[],
   residual: Expr,
   axis: number,
-  { size }: Miss,
+  size: number,
   parameters: Parameters,
 ): boolean {
   const data = dataIn([residual]);
@@ -82,7 +82,7 @@ function isWithinData(
 }
 
 /** Refuses at once what nothing could excuse. */
-function judged(mismatch: Mismatch): Mismatch {
+export function judged(mismatch: Mismatch): Mismatch {
   if (!mismatch.withinData && !(mismatch.share <= LARGEST_SHARE))
     throw new InputError('inconsistent', `${mismatch.fault}. ${mismatch.remedy}`);
   return mismatch;
@@ -125,7 +125,7 @@ export function checkVanishes(draft: Draft, residual: Expr, axis: number, orders
       miss &&
       judged({
         share: miss.share,
-        withinData: isWithinData(axes, inside, axis, miss, parameters),
+        withinData: isWithinData(axes, inside, axis, miss.size, parameters),
         fault:
           `In an equation of the first kind${cause}, ${subject} must vanish ${where}, where the integral is zero. ` +
           `At ${miss.place} the two sides differ by ${forMessage(miss.size)}`,
@@ -146,7 +146,9 @@ export function startsOffZero(draft: Draft, residual: Expr, axis: number): boole
   return draft.decisions.decideOn([residual], ([own], parameters) => {
     const miss = missAtStart(draft.axes, own, axis, parameters);
     return (
-      miss !== undefined && miss.share > IGNORED_UNDER_ABEL && !isWithinData(draft.axes, own, axis, miss, parameters)
+      miss !== undefined &&
+      miss.share > IGNORED_UNDER_ABEL &&
+      !isWithinData(draft.axes, own, axis, miss.size, parameters)
     );
   });
 }

@@ -3,12 +3,15 @@
 // `discretise/diagonal.ts` fits the integrals to the diagonal once there is a mesh.
 
 import { InputError } from '../../errors.js';
-import { multiply, power, product, substitute, subtract } from '../../expression/build.js';
-import { type Expr, Role, factorsOf } from '../../expression/expr.js';
-import { type DraftIntegral, type DraftModel, type Pass, withKernel } from '../draft/draft-model.js';
+import { multiply, power, product, substitute, subtract, sum, symbol } from '../../expression/build.js';
+import { type Expr, Role, callsHost, factorsOf } from '../../expression/expr.js';
+import { type DraftIntegral, type DraftModel, type Pass } from '../draft/draft-model.js';
 import { Draft, editing } from '../draft/draft.js';
+import { splitRough } from '../integrals/rough-factor.js';
+import { splitSingular } from '../integrals/singular.js';
 import {
   FROM_START,
+  GAP,
   HERE,
   type Range,
   SOURCE,
@@ -35,29 +38,47 @@ function stretchable(draft: Draft): number | undefined {
   return hasKinks && all.flat().every((range) => powerOf(range) === 0) ? undefined : axis;
 }
 
+/** The parts of a rough kernel, with the distance written as the line's share times the stretched one. */
+function roughOnSquare(draft: Draft, { smooth, ranges }: DraftIntegral, axis: number): Expr {
+  const share = lineShare(draft, axis);
+  const { rough, rest } = splitRough(smooth, axis);
+  const lag = symbol('%stretched lag');
+  const byLag = stretched(draft, axis, substitute(rough, [[SOURCE[axis], subtract(TARGET[axis], lag)]]));
+  const kernel = multiply(share, substitute(byLag, [[lag, multiply(share, GAP[axis])]]), stretched(draft, axis, rest));
+  const warned = draft.warnings.size;
+  const parts = splitSingular(draft, kernel, ranges.with(axis, FROM_START), kernel);
+  if (draft.warnings.size > warned || callsHost(rough))
+    throw new InputError(
+      'unsupported-equation',
+      'On a triangle, a kernel may be singular only through powers and logarithms of the distance, such as (t - r)^-0.5.',
+    );
+  return sum(parts.map((part) => draft.integral(part.smooth, part.ranges)));
+}
+
+function integralOnSquare(draft: Draft, integral: DraftIntegral, axis: number): Expr {
+  const { smooth, ranges } = integral;
+  const range = ranges[axis];
+  if (range.kind === 'point') return draft.integral(stretched(draft, axis, smooth), ranges);
+  if (range.rough) return roughOnSquare(draft, integral, axis);
+  return draft.integral(
+    multiply(power(lineShare(draft, axis), 1 + range.power), stretched(draft, axis, smooth)),
+    ranges.with(axis, { ...FROM_START, power: range.power }),
+  );
+}
+
 function stretch(draft: Draft, axis: number): DraftModel {
   const { model } = draft;
   const onSquare = (expr: Expr): Expr => stretched(draft, axis, expr);
-  const integrals = model.integrals.map(({ smooth, ranges }) => {
-    const range = ranges[axis];
-    if (range.kind === 'point') return withKernel({ smooth: onSquare(smooth), ranges });
-    if (isRough(range))
-      throw new InputError(
-        'unsupported-equation',
-        'On a triangle, a kernel may be singular only through a power of the distance, such as (t - r)^-0.5.',
-      );
-    return withKernel({
-      smooth: multiply(power(lineShare(draft, axis), 1 + range.power), onSquare(smooth)),
-      ranges: ranges.with(axis, { ...FROM_START, power: range.power }),
-    });
-  });
+  const integrals = draft
+    .integralsIn(model.residuals)
+    .map((each) => [each.value, integralOnSquare(draft, each, axis)] as const);
+  const hasLogarithm = model.integrals.some(({ ranges }) => isRough(ranges[axis]));
   return {
     ...model,
+    ...draft.equations(model.residuals.map((residual) => substitute(onSquare(residual), integrals))),
     triangle: { ...model.triangle!, stretched: axis },
-    // At the tip the lines have no length, and an equation of the first kind says nothing.
-    openStart: model.openStart.map((open) => open || model.openStart[axis]),
-    residuals: model.residuals.map(onSquare),
-    integrals,
+    // At the tip the lines have no length, so an equation of the first kind says nothing, and a logarithm is infinite.
+    openStart: draft.openStart.map((open, each) => open || draft.openStart[axis] || (each !== axis && hasLogarithm)),
     undifferentiated: model.undifferentiated.map(onSquare),
     hidden: model.hidden.map(onSquare),
   };
