@@ -5,7 +5,7 @@ export class VolterraError extends Error {
   constructor(
     readonly code: string,
     message: string,
-    options?: ErrorOptions,
+    options?: { cause?: unknown },
   ) {
     super(message, options);
     this.name = 'VolterraError';
@@ -29,7 +29,7 @@ export type InputCode =
 
 /** The problem, an option or a file is at fault. */
 export class InputError extends VolterraError {
-  constructor(code: InputCode, message: string, options?: ErrorOptions) {
+  constructor(code: InputCode, message: string, options?: { cause?: unknown }) {
     super(code, message, options);
     this.name = 'InputError';
   }
@@ -89,7 +89,7 @@ export type BackendCode = 'no-adapter' | 'device-lost' | 'allocation' | 'arithme
 
 /** The device or the threads failed, or cannot run this problem. */
 export class BackendError extends VolterraError {
-  constructor(code: BackendCode, message: string, options?: ErrorOptions) {
+  constructor(code: BackendCode, message: string, options?: { cause?: unknown }) {
     super(code, message, options);
     this.name = 'BackendError';
   }

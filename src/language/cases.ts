@@ -7,6 +7,8 @@ import { type Token, closerOf, isMark, isNamed } from './tokens.js';
 
 type Case = readonly [condition: Syntax | undefined, value: Syntax];
 
+const OPPOSITES: Readonly<Record<string, string>> = { '<': '≥', '≤': '>', '>': '≤', '≥': '<' };
+
 /** Whether it is a comparison or a product of them, and so 0 or 1. */
 export function isCondition(tree: Syntax): boolean {
   if (tree.kind === 'call') return COMPARISONS.has(tree.name);
@@ -55,7 +57,8 @@ export function calledCases(parser: Parser, name: Token): Syntax | undefined {
     const holds = condition ? [node('group', condition)] : [];
     terms.push(node('product', ...earlierFailed, ...holds, node('group', value)));
     if (!condition) break;
-    earlierFailed.push(node('group', node('sum', one, node('negation', ...holds))));
+    const opposite = condition.kind === 'call' && { ...condition, name: OPPOSITES[condition.name] };
+    earlierFailed.push(node('group', opposite || node('sum', one, node('negation', ...holds))));
   }
   return node('group', node('sum', ...terms));
 }

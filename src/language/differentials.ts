@@ -103,8 +103,14 @@ class DerivativeMatch {
   }
 }
 
-export function markDerivatives(tokens: readonly Token[], { values, functions }: Declared): Token[] {
+export function markDerivatives(input: readonly Token[], { values, functions }: Declared): Token[] {
   const declared = [...values, ...functions];
+  // The dxdt of d^2u/dxdt.
+  const tokens = input.flatMap((token, i) =>
+    isMark(input[i - 1], '/') && /^(?:d[^\d_]){2,}$/.test(token.value) && lookUp(token.value, declared) === undefined
+      ? splitToken(token, [...token.value])
+      : token,
+  );
   const marked: Token[] = [];
   for (let at = 0; at < tokens.length;) {
     const match = new DerivativeMatch(tokens, declared, at);

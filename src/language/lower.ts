@@ -15,6 +15,7 @@ import {
 import { didYouMean } from '../suggest.js';
 import { BUILTIN_NAMES, builtin, definitionOf, isReserved, shortBessel } from './builtins.js';
 import { ordersOf } from './derivatives.js';
+import { behindGates, gatesOf } from './gates.js';
 import { CONSTANTS, FOREIGN_CONSTANTS, lookUp } from './names.js';
 import { notationOf } from './notation.js';
 import { INTEGRAL_FORM, type Syntax, textOf } from './syntax.js';
@@ -53,8 +54,9 @@ function fail(code: InputCode, reason: string, tree: Syntax): never {
   throw new EquationError(code, reason, tree.span);
 }
 
-const isCallable = (name: string, { functions, unknowns = [] }: Scope): boolean =>
-  builtin(name) !== undefined || lookUp(name, [...unknowns, ...(functions?.keys() ?? [])]) !== undefined;
+const isOwn = (name: string, { functions, unknowns = [] }: Scope): boolean =>
+  lookUp(name, [...unknowns, ...(functions?.keys() ?? [])]) !== undefined;
+const isCallable = (name: string, scope: Scope): boolean => builtin(name) !== undefined || isOwn(name, scope);
 
 /** Reads `xt` as x*t and `tsin` as t*sin, where every part is known. */
 function productHint(name: string, scope: Scope): string {
@@ -194,8 +196,16 @@ function lowerNode(tree: Syntax, scope: Scope): Expr {
     case 'product': {
       if (args.length > MAX_FACTORS)
         fail('limit', `A product can have ${MAX_FACTORS} factors; that is the limit.`, tree);
+      const gates = tree.args.flatMap((factor) =>
+        gatesOf(
+          factor,
+          (inner) => lower(inner, scope),
+          (name) => isOwn(name, scope),
+        ),
+      );
+      const factors = gates.length > 0 ? args.map((factor) => behindGates(factor, gates)) : args;
       const side = (below: boolean): Expr =>
-        product(args.filter((_, i) => (tree.args[i].kind === 'divisor') === below));
+        product(factors.filter((_, i) => (tree.args[i].kind === 'divisor') === below));
       return quotient(side(false), side(true));
     }
     case 'power': {

@@ -88,6 +88,12 @@ describe('in an equation', () => {
     ['y(t) = int((s > 1)*(1 + y(s)), s, 0, t)', 2, (t) => Math.expm1(Math.max(0, t - 1))],
     ['y(t) = 1 + int(heaviside(t - s)*y(s), s, 0, t)', 1, Math.exp],
     ['y(t) = 1 + int((s < t)*y(s), s, 0, t)', 1, Math.exp],
+    [
+      'y(t) = int(heaviside(s - 1)*sqrt(s - 1), s, 0, t) + int(0*y(s), s, 0, t)',
+      2,
+      (t) => Math.max(0, t - 1) ** 1.5 / 1.5,
+    ],
+    ['y(t) = Piecewise(((1 - t)^1.5, t < 1), ((t - 1)^2.5, True))', 2, (t) => Math.abs(1 - t) ** (t < 1 ? 1.5 : 2.5)],
     ['y(t) = heaviside(t) + int(y(s), s, 0, t)', 1, Math.exp],
     ['y(t) = 1 + int((t - s >= 1)*y(s), s, 0, t)', 2, (t) => Math.max(1, t)],
   ])('%s', async (equation, end, exact) => {

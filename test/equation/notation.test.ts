@@ -80,6 +80,7 @@ const SAME = pairs`
   \frac{d}{d t} y{\left(t \right)} ⇒ y'(t)
   dy/dt + d^2y/dt^2 + d/dt phi(t) ⇒ y'(t) + y''(t) + phi'(t)
   \frac{\partial^2 u(x,t)}{\partial x\,\partial t} + \partial_t u(x,t) + ∂²u(x,t)/∂x² ⇒ u_xt(x,t) + u_t(x,t) + u_xx(x,t)
+  d^2u(x,t)/dxdt ⇒ u_xt(x,t)
   u_{xt}(x,t) + diff(u(x,t), x, 2) ⇒ u_xt(x,t) + u_xx(x,t)
   Eq(y(t).diff(t), sp.Rational(1, 2) + Integral(E**(s - t)*y(s), (s, -oo, t))) ⇒ y'(t) = 1/2 + int(exp(s - t)*y(s), s, -inf, t)
   integrate(z*u(z,s), (z, 0, x), (s, 0, t)) ⇒ int(int(z*u(z,s), z, 0, x), s, 0, t)
@@ -101,9 +102,9 @@ const SAME = pairs`
   \int_0^t \ln|t-s| y(s) + \sin\omega(t-s)y^2_1(s) \ds ⇒ int(log(abs(t - s))*y(s) + sin(omega*(t - s))*y_1(s)^2, s, 0, t)
   J_{1/2}(t) + J_{\frac32}(t) + I^{2}_{1}(t) ⇒ besselj(0.5, t) + besselj(1.5, t) + besseli(1, t)^2
   cos ωt + ∫_0^t J₀(as) sy(s) ds + y(t) ⇒ cos(omega*t) + int(besselj(0, a*s)*s*y(s), s, 0, t) + y(t)
-  Piecewise((a, t < 1), (b, t < 2), (t, True)) ⇒ (t < 1)*a + (1 - (t < 1))*(t < 2)*b + (1 - (t < 1))*(1 - (t < 2))*t
-  Piecewise[{{a, t < 1}}, b] + Boole[t > 2] ⇒ (t < 1)*a + (1 - (t < 1))*b + (t > 2)
-  piecewise(t < 1, a) + np.where(t > 2, b, t) ⇒ (t < 1)*a + (t > 2)*b + (1 - (t > 2))*t
+  Piecewise((a, t < 1), (b, t < 2), (t, True)) ⇒ (t < 1)*a + (t >= 1)*(t < 2)*b + (t >= 1)*(t >= 2)*t
+  Piecewise[{{a, t < 1}}, b] + Boole[t > 2] ⇒ (t < 1)*a + (t >= 1)*b + (t > 2)
+  piecewise(t < 1, a) + np.where(t > 2, b, t) ⇒ (t < 1)*a + (t > 2)*b + (t <= 2)*t
   Derivative[2][y][t] == Inactive[Integrate][y[s], {s, 0, t}, Assumptions -> t > 0] (* note *) ⇒ y''(t) = int(y(s), s, 0, t)
   Derivative[1, 1][u][x, t] ⇒ u_xt(x,t)
   eq := diff(y(t), t$2) = %e^t + 'integrate(y(s), s, 0, t): ⇒ y''(t) = exp(t) + int(y(s), s, 0, t)

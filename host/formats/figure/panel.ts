@@ -8,7 +8,7 @@ import { colorBarPixels, rasterPixels } from './shading.js';
 import { textWidth } from './text.js';
 
 export const PLOT_WIDTH = 400;
-export const INK = '#1a1a1a';
+const INK = '#1a1a1a';
 const GRID_COLOR = '#e6e6e6';
 const TICK = { length: 4, minor: 2, size: 12, gap: 7 };
 const LABEL = { size: 14, gap: 10 };
