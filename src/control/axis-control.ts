@@ -102,8 +102,9 @@ export class AxisControl {
       ({ ranges }) => ranges[this.axis].kind === 'point' && ranges[this.axis].lag > 0,
     );
     this.mesh = balance(
-      this.lags.length > 0 ? carried(mesh, this.lags, isSharp ? 1 : 16) : mesh,
+      this.lags.length > 0 ? carried(mesh, this.lags, isSharp ? 1 : 16, !isSharp && this.power !== undefined) : mesh,
       this.power !== undefined,
+      this.lags.length === 0,
     );
   }
 
@@ -118,6 +119,8 @@ export class AxisControl {
       axis,
       rule,
       multiple * Math.ceil(this.intervals / multiple),
+      // In two dimensions, and at a low order, a mesh for the tolerance may be too large to begin with.
+      model.axes.length === 1 && rule.denseOrder > 4 ? this.tol / 3 : undefined,
     );
   }
 

@@ -7,7 +7,7 @@ import { middleOf, widthOf } from '../features/bisection.js';
 import type { Findings } from '../features/search.js';
 import { type Model, type Range, SOURCE, TARGET, coordinateOf, lengthOf, lengthsOf } from '../model/model.js';
 import { forMessage } from '../model/probe.js';
-import { DISTANCE, survey } from '../model/survey.js';
+import { DISTANCE, RIDGE_REACH, survey } from '../model/survey.js';
 import { countBelow } from '../numerics/sorted.js';
 
 export interface Demand {
@@ -22,9 +22,6 @@ export interface Demand {
 
 /** A mesh that misses a demand by less than this factor meets it once it is halved, and so shows what is there. */
 export const LEEWAY = 2;
-
-/** The patches of a ridge on the diagonal lie within this many of their widths from it. */
-const RIDGE_REACH = 16;
 
 /** `ranges` are those of the integral whose kernel was searched, if it was one. */
 export function demandsOf(model: Model, { narrow, unfinished }: Findings, ranges?: readonly Range[]): Demand[] {

@@ -13,6 +13,9 @@ const STEEPEST_CHANGE = 4.5;
 const GRADED_SHARE = 0.02;
 /** A singular kernel needs special weights for an interval until it is its own length behind: within so many steps. */
 const MOST_NEAR = 3;
+/** A step within this many of its lengths from a break is part of a grading towards it. */
+const GRADED_REACH = 16;
+
 /** Each interval of a geometrically graded stretch is this share of the next. */
 export const GRADING_RATIO = 1 / 3;
 
@@ -46,17 +49,19 @@ export function insert({ points, breaks }: Mesh, inside: (interval: number) => r
 
 const HALF = [0.5];
 
-/** Under a `singular` kernel the intervals near 0 are graded on purpose, and may grow steeply. */
-export function balance(mesh: Mesh, singular: boolean): Mesh {
+/** Under a `singular` kernel the intervals near 0 are graded on purpose, and may grow steeply. `boundsNear` also
+ * shortens the intervals before short ones, which a delay's own separation makes needless. */
+export function balance(mesh: Mesh, singular: boolean, boundsNear = true): Mesh {
   const { points } = mesh;
   const from = singular ? GRADED_SHARE * points.at(-1)! : 0;
   const breaks = new Set(mesh.breaks);
   const length = (i: number): number => points[i + 1] - points[i];
   const towers = (i: number, neighbour: number): boolean =>
     points[i] >= from && !breaks.has(Math.max(i, neighbour)) && length(i) > STEEPEST_CHANGE * length(neighbour);
-  const staysNear = (i: number): boolean => singular && length(i) > points[i + 1 + MOST_NEAR] - points[i + 1];
+  const staysNear = (i: number): boolean =>
+    singular && boundsNear && length(i) > points[i + 1 + MOST_NEAR] - points[i + 1];
   const finer = insert(mesh, (i) => (towers(i, i - 1) || towers(i, i + 1) || staysNear(i) ? HALF : []));
-  return finer.points.length === points.length ? mesh : balance(finer, singular);
+  return finer.points.length === points.length ? mesh : balance(finer, singular, boundsNear);
 }
 
 /** Whether an interval is part of a steep grading towards 0, where halving it on a plain scale would gain little. */
@@ -152,11 +157,17 @@ export function limitSteps(
 
 /**
  * A delay carries a pulse or a layer on, so each step is made about as short as those one lag before it.
- * `spreading` is how much wider a feature may be taken to be after each lag.
+ * `spreading` is how much wider a feature may be taken to be after each lag. Under a `singular` kernel the steps that are
+ * graded towards a break are left out: each cusp is milder than the one before, and shows at its own break.
  */
-export function carried(mesh: Mesh, lags: readonly number[], spreading: number): Mesh {
+export function carried(mesh: Mesh, lags: readonly number[], spreading: number, singular = false): Mesh {
   const { points } = mesh;
   const breaks = new Set([0, ...mesh.breaks]);
+  const anchors = Float64Array.from([...breaks, points.length - 1], (index) => points[index]);
+  const isGraded = (from: number, to: number): boolean => {
+    const after = countBelow(anchors, to);
+    return singular && Math.min(from - anchors[after - 1], anchors[after] - to) < GRADED_REACH * (to - from);
+  };
   const [ends, allowed]: number[][] = [[], []];
   const inherited = (from: number, to: number): number => {
     let least = Infinity;
@@ -184,7 +195,9 @@ export function carried(mesh: Mesh, lags: readonly number[], spreading: number):
       }
       ends.push(to);
       // Twice, so that a step made by carrying is never halved again for its own sake. A break can cut a step short by chance.
-      allowed.push(Math.min(limit, breaks.has(i) && breaks.has(i + 1) ? Infinity : 2.01 * (to - from)));
+      allowed.push(
+        Math.min(limit, (breaks.has(i) && breaks.has(i + 1)) || isGraded(from, to) ? Infinity : 2.01 * (to - from)),
+      );
     };
     halve(0, 1);
     return shares;

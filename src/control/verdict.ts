@@ -1,5 +1,6 @@
 // What the user is told when a solve to a tolerance ends.
 
+import { roundingAtCusp } from '../discretise/cusps.js';
 import type { Solved } from '../engine/pass.js';
 import type { Run } from '../engine/run.js';
 import { SolveError } from '../errors.js';
@@ -23,7 +24,7 @@ export function finish(
 ): Estimated {
   if (errorEstimate > tol)
     run.warn(`The tolerance ${digits(tol)} was not reached; the error is about ${digits(errorEstimate)}. ${shortfall}`);
-  if (unresolved && unresolved.difference > tol) {
+  if (unresolved && unresolved.difference > Math.max(tol, roundingAtCusp(model, unresolved.axis, unresolved.offset))) {
     const axis = model.axes[unresolved.axis];
     run.warn(
       `The solution jumps, or is singular, at ${axis.name} = ${Number(coordinateOf(axis, unresolved.offset).toPrecision(10))}. ` +

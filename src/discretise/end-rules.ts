@@ -6,6 +6,7 @@ import { type End, RoughFactor } from '../model/integrals/rough-factor.js';
 import type { Integrand } from '../numerics/panels.js';
 import { type Masses, gradedPanels, ruleOf } from '../numerics/product-rule.js';
 import { gauss } from '../numerics/quadrature.js';
+import { shifted } from '../numerics/short-arrays.js';
 
 /** The e-folds by which plain Gauss points must reduce the error, for the factor to need no panels. */
 const ENOUGH = 30;
@@ -61,7 +62,7 @@ export class EndRules {
     const weight = this.weightAt(target);
     if (2 * count * Math.acosh(1 + (2 * gap) / width) >= ENOUGH) {
       const { points, weights } = gauss(count);
-      const values = weight(new Float64Array(points.map((point) => gap + width * point)));
+      const values = weight(shifted(points, gap, width));
       return weights.map((each, i) => each * values[i]);
     }
     const to = gap + width;

@@ -2,6 +2,7 @@
 
 import { InputError } from '../errors.js';
 import type { Model, Range } from '../model/model.js';
+import { cuspsAlong, withCusps, withCuspsWithin } from './cusps.js';
 import { evenMesh, gradedMesh, unboundedMesh } from './mesh.js';
 import type { AxisRule, Mesh } from './rule.js';
 
@@ -28,8 +29,23 @@ export function singularPower(model: Model, axis: number): number | undefined {
   return powers.length > 0 ? Math.min(...powers) : undefined;
 }
 
-/** Even between the breaks; or, if the kernel is singular, graded towards the start. */
-export function meshFor(model: Model, axis: number, rule: AxisRule, intervals: number): Mesh {
+/** The share of a given number of steps that is spent on cusps. */
+const FOR_CUSPS = 2 / 3;
+
+/**
+ * Even between the breaks; or, if the kernel is singular, graded towards the start and the cusps. With `error`, the
+ * cusps get as many more intervals as that takes.
+ */
+export function meshFor(model: Model, axis: number, rule: AxisRule, intervals: number, error?: number): Mesh {
+  const cusps = rule.needsEvenMesh || rule.intervalMultiple > 1 ? [] : cuspsAlong(model, axis);
+  if (cusps.length === 0) return meshWithoutCusps(model, axis, rule, intervals);
+  if (error !== undefined)
+    return withCusps(meshWithoutCusps(model, axis, rule, intervals), cusps, rule.denseOrder, error);
+  const plain = meshWithoutCusps(model, axis, rule, Math.ceil((1 - FOR_CUSPS) * intervals));
+  return withCuspsWithin(plain, cusps, rule.denseOrder, intervals);
+}
+
+function meshWithoutCusps(model: Model, axis: number, rule: AxisRule, intervals: number): Mesh {
   const { unbounded } = model.axes[axis];
   if (unbounded) return unboundedMesh(model.axes[axis], intervals, rule, unbounded);
   const power = singularPower(model, axis);

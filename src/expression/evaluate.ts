@@ -1,5 +1,6 @@
 // Plain evaluation of expressions on the host, a batch of points at a time.
 
+import { zeros } from '../numerics/short-arrays.js';
 import { type Expr, nodesOf } from './expr.js';
 import { FUNCTIONS } from './functions.js';
 
@@ -119,7 +120,7 @@ export class Evaluator {
   /** Every output at `count` points. */
   over(count: number, columns: readonly Column[]): Float64Array[] {
     const { registers } = this;
-    const results = this.outputs.map(() => new Float64Array(count));
+    const results = this.outputs.map(() => zeros(count));
     for (let from = 0; from < count; from += BATCH) {
       const size = Math.min(BATCH, count - from);
       for (let k = 0; k < columns.length; k++) {

@@ -10,6 +10,7 @@ import { NearPoint } from '../expression/near-point.js';
 import { widthOf } from '../features/bisection.js';
 import { type Estimate, TOLERANCE, integrateAsPower, integrateFromZero } from '../numerics/adaptive.js';
 import { type Integrand, refine } from '../numerics/panels.js';
+import { shifted } from '../numerics/short-arrays.js';
 import { Landmarks, type Marks } from './landmarks.js';
 
 /** A singular point inside the range, as an input. */
@@ -131,7 +132,7 @@ export class KnownQuadrature {
 
   private plain([from, to]: Interval, cuts: readonly number[], args: readonly number[]): Estimate | undefined {
     const inside = cuts.filter((cut) => cut > from && cut < to).map((cut) => cut - from);
-    const f: Integrand = (points) => this.values.over(points.length, [points.map((point) => from + point), ...args])[0];
+    const f: Integrand = (points) => this.values.over(points.length, [shifted(points, from), ...args])[0];
     const edges = [0, ...inside.toSorted((a, b) => a - b), to - from];
     const { value, magnitude, error } = refine(f, edges, { tolerance: TOLERANCE, mostPanels: MOST_PLAIN_PANELS });
     this.triesPlain = error <= TOLERANCE * magnitude;

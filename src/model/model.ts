@@ -37,6 +37,8 @@ export interface IntervalRange {
    * `power` is then only a measure of their growth, and never 0.
    */
   readonly rough?: boolean;
+  /** Those delayed limits of a rough range at which the kernel is like a fractional power of the distance, or a logarithm. */
+  readonly singularEnds?: readonly { readonly lag: number; readonly inward: 1 | -1; readonly exponent: number }[];
   /**
    * On a triangle, the range runs `from` the diagonal, or is the one point `at` it. On a mesh both are made of a
    * plain range and of the `nodes` of all steps up to the target's own, each with the weight of its step.

@@ -14,6 +14,9 @@ import { columnsOf, spread } from './probe.js';
 /** Stands for target - source, by axis, wherever a kernel depends on that alone. There a ridge is a point. */
 export const DISTANCE: readonly Expr[] = [symbol('%d0'), symbol('%d1')];
 
+/** The patches of a ridge on the diagonal lie within this many of their widths from it. */
+export const RIDGE_REACH = 16;
+
 /** Points along each variable at which a caller's function of one, or of two, is sampled. */
 const SCANNED = [4097, 193];
 

@@ -3,6 +3,7 @@
 import { dot } from './linear.js';
 import { type Integrand, NOISE, SMALLEST, UNDERFLOW, exponentBetween, kronrodPanel, refine } from './panels.js';
 import { type Quadrature, gaussJacobi } from './quadrature.js';
+import { shifted } from './short-arrays.js';
 
 /** Relative to the integral of the absolute value. */
 export const TOLERANCE = 1e-14;
@@ -51,10 +52,10 @@ export function integrateAsPower(f: Integrand, length: number): Estimate | undef
       }),
     );
   const [coarse, fine] = jacobiRules.get(power)!.map(({ points, weights }) => {
-    const values = f(Float64Array.from(points, (point) => point * length));
+    const values = f(shifted(points, 0, length));
     return {
       value: length * dot(weights, values),
-      magnitude: length * dot(weights, values.map(Math.abs)),
+      magnitude: length * weights.reduce((total, weight, i) => total + weight * Math.abs(values[i]), 0),
       converged: true,
     };
   });

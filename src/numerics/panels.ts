@@ -1,5 +1,7 @@
 // Adaptive Gauss-Kronrod panels, graded geometrically towards 0, where the integrand may be singular.
 
+import { zeros } from './short-arrays.js';
+
 /** The 21-point Kronrod rule on [-1, 1], from its end to its centre. Every second node is a Gauss node. */
 const NODES = [
   0.9956571630258081, 0.9739065285171717, 0.9301574913557082, 0.8650633666889845, 0.7808177265864169,
@@ -50,7 +52,7 @@ const isWide = (from: number, to: number): boolean => from > 0 && to > 16 * from
 export function kronrodPanel(f: Integrand, from: number, to: number): Panel {
   const wide = isWide(from, to);
   const half = wide ? Math.log(to / from) / 2 : (to - from) / 2;
-  const points = new Float64Array(POINTS);
+  const points = zeros(POINTS);
   for (let i = 0; i < POINTS; i++) {
     const offset = half * (i < NODES.length ? 1 - NODES[i] : 1 + NODES[POINTS - 1 - i]);
     points[i] = wide ? from * Math.exp(offset) : from + offset;

@@ -3,6 +3,7 @@
 import { dot } from './linear.js';
 import { type Integrand, type Refined, TIP, refine } from './panels.js';
 import { type Quadrature, gauss } from './quadrature.js';
+import { zeros } from './short-arrays.js';
 
 /** On the error of the embedded Gauss rule. The Kronrod rule that is used has half as many digits again. */
 const TOLERANCE = 1e-11;
@@ -23,11 +24,15 @@ export interface Masses {
   readonly terms: ArrayLike<number>;
 }
 
+/** k/(k + 1), for more degrees than any method has. */
+const RATIOS = Float64Array.from({ length: 128 }, (_, k) => k / (k + 1));
+
 /** Adds `mass` times each Legendre polynomial at x. */
 function addLegendre(totals: Float64Array, x: number, mass: number): void {
   for (let k = 0, present = mass, before = 0; k < totals.length; k++) {
     totals[k] += present;
-    const next = ((2 * k + 1) * x * present - k * before) / (k + 1);
+    // A division would take longer than all the rest.
+    const next = x * present + RATIOS[k] * (x * present - before);
     before = present;
     present = next;
   }
@@ -47,7 +52,7 @@ function basisOf(count: number): Float64Array[] {
 
 /** The rule on the Gauss points of [from, to] that agrees with `masses` for polynomials of a degree below `count`. */
 export function ruleOf(masses: readonly Masses[], from: number, to: number, count: number): Quadrature {
-  const moments = new Float64Array(count);
+  const moments = zeros(count);
   for (const { points, terms } of masses)
     for (let i = 0; i < points.length; i++) addLegendre(moments, (2 * (points[i] - from)) / (to - from) - 1, terms[i]);
   return {

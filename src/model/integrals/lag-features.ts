@@ -4,9 +4,9 @@
 import { ZERO, integerPower, substitute, subtract } from '../../expression/build.js';
 import { derivative } from '../../expression/derivative.js';
 import { Evaluator, type Parameters } from '../../expression/evaluate.js';
-import { type Expr, callsHost, isConstant, nodesOf } from '../../expression/expr.js';
+import { type Expr, callsHost, isConstant, isNumber, nodesOf } from '../../expression/expr.js';
 import type { Interval } from '../../expression/interval.js';
-import { isSwitch, typedSwitchOf } from '../../expression/switches.js';
+import { isSwitch, rootsUnder, typedSwitchOf } from '../../expression/switches.js';
 import { widthOf } from '../../features/bisection.js';
 import { type Patch, findFeatures } from '../../features/search.js';
 import { findZeros } from '../../features/zeros.js';
@@ -14,7 +14,7 @@ import { chebyshevCoefficients, chebyshevNodes } from '../../numerics/chebyshev.
 import { Draft } from '../draft/draft.js';
 import { type IntervalRange, SOURCE, TARGET, lengthOf } from '../model.js';
 import { spread } from '../probe.js';
-import { DISTANCE } from '../survey.js';
+import { DISTANCE, RIDGE_REACH } from '../survey.js';
 import { isPairedAlong } from './rough-factor.js';
 
 /** A ridge whose patches are wider than this share of the axis is resolved by a mesh of no great size. */
@@ -85,6 +85,14 @@ function crestOf(patches: readonly Patch[], parameters: Parameters): number {
   return places[heights.indexOf(heights.reduce((a, b) => Math.max(a, b)))];
 }
 
+/** Whether a patch is narrow only as it lies close to a singular diagonal, as those of exp(-1/d) do. Graded panels follow it. */
+function leadsToPole(patch: Patch): boolean {
+  const isSingular = nodesOf([patch.cause])
+    .flatMap(rootsUnder)
+    .some((root) => isNumber(substitute(root, [[LAG, 0]]), 0));
+  return isSingular && sideOf(patch)[1] <= RIDGE_REACH * widthOf(sideOf(patch));
+}
+
 /** The distances of the narrow ridges and steps that lie away from the ends of `span`. */
 export function ridgeLags(draft: Draft, kernel: Expr, span: Interval): number[] {
   // An exponential of the distance itself is steep only at an end.
@@ -101,6 +109,7 @@ export function ridgeLags(draft: Draft, kernel: Expr, span: Interval): number[] 
     (parameters) => {
       const ridges: Patch[][] = [];
       for (const patch of narrowPatches(formulas, span, lengthOf(draft.axes[0]), parameters)) {
+        if (leadsToPole(patch)) continue;
         const last = ridges.at(-1)?.at(-1);
         const isNear =
           last && sideOf(patch)[0] - sideOf(last)[1] <= APART * Math.min(widthOf(sideOf(patch)), widthOf(sideOf(last)));
@@ -120,9 +129,10 @@ export function ridgeLags(draft: Draft, kernel: Expr, span: Interval): number[] 
 }
 
 /** The nodes that Gauss points on the pieces of a window would get wrong, on any mesh of a sensible size. */
-export function steepNodes(draft: Draft, kernel: Expr, { lag, memory }: IntervalRange): Expr[] {
+export function steepNodes(draft: Draft, kernel: Expr, { lag, memory, power }: IntervalRange): Expr[] {
   const length = lengthOf(draft.axes[0]);
-  if (draft.axes.length > 1 || (lag === 0 && memory === Infinity)) return [];
+  // Without a power, the method's own quadrature is graded towards a ridge on the diagonal.
+  if (draft.axes.length > 1 || (lag === 0 && memory === Infinity && power === 0)) return [];
   const span: Interval = [lag, Math.min(memory, length)];
   const isNarrow = widthOf(span) < NARROW_WINDOW[lag > 0 ? 'delayed' : 'atTarget'] * length;
   const misfits = (formula: Expr, parameters: Parameters): boolean => {

@@ -2,8 +2,8 @@
 // products, each of a factor in one axis's coordinates, which may be anything integrable, and a smooth rest.
 
 import {
-  external,
   call,
+  external,
   integerPower,
   multiply,
   number,
@@ -110,7 +110,7 @@ export function roughPart(
   const { rough } = splitRough(kernel, axis);
   const { name } = draft.axes[axis];
   const measured = (): Measured => measure(rough, axis, range, lengthOf(draft.axes[axis]));
-  const { exponent, error, blur } = measured();
+  const { exponent, error, blur, singularEnds } = measured();
   // A caller's function may read a variable that changes between solves.
   if (callsHost(rough)) draft.decisions.decide(() => measured().exponent);
   const where =
@@ -131,5 +131,5 @@ export function roughPart(
           ? `Give its JavaScript function the distance itself, as in k(${name} - s), and avoid cancellation within it.`
           : 'It oscillates without end there, or loses digits by cancellation.'),
     );
-  return [{ ...range, power: powerFor(exponent), rough: true }, kernel];
+  return [{ ...range, power: powerFor(exponent), rough: true, singularEnds }, kernel];
 }

@@ -110,7 +110,11 @@ export interface Measured {
   readonly error: number;
   /** The same for what rounding of the distance hides from a caller's function. */
   readonly blur: number;
+  readonly singularEnds: NonNullable<IntervalRange['singularEnds']>;
 }
+
+/** A logarithm bends the measured exponent by about 1/70, and a smooth factor by far less than this. */
+const WHOLE_WITHIN = 1e-3;
 
 /** `factor` holds no parameter. */
 export function measure(factor: Expr, axis: number, range: IntervalRange, length: number): Measured {
@@ -126,6 +130,7 @@ export function measure(factor: Expr, axis: number, range: IntervalRange, length
       const exponent = near === 0 ? FLAT_POWER : exponentBetween(near, far, 2 ** 20);
       const grows = magnitude === Infinity || Math.abs(near) === Infinity;
       return {
+        end,
         exponent: grows ? -Infinity : exponent || 0,
         error: grows ? Infinity : error / magnitude || 0,
         blur: blur / magnitude || 0,
@@ -136,6 +141,12 @@ export function measure(factor: Expr, axis: number, range: IntervalRange, length
     exponent: Math.min(...found.map(({ exponent }) => exponent)),
     error: Math.max(...found.map(({ error }) => error)),
     blur: Math.max(...found.map(({ blur }) => blur)),
+    singularEnds: found
+      .filter(
+        ({ end, exponent }, i) =>
+          end.lag > 0 && end !== found[i + 1]?.end && Math.abs(exponent - Math.round(exponent)) > WHOLE_WITHIN,
+      )
+      .map(({ end, exponent }) => ({ ...end, exponent })),
   };
 }
 

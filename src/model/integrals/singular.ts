@@ -175,10 +175,11 @@ function byPowers(
 ): { parts: Parts; complete: boolean; fault?: string } {
   const expander = new Expander(draft, axis);
   const powers = range.lag === 0 ? expander.powers(kernel) : [[0, kernel] as const];
+  const parts: Parts = powers.map(([exponent, smooth]) => [{ ...range, power: exponent }, smooth]);
   const { rough, fault } = expander;
   const complete =
-    !rough && !fault && powers.every(([, smooth]) => roughNodes(draft, smooth, axis, range).length === 0);
-  return { parts: powers.map(([exponent, smooth]) => [{ ...range, power: exponent }, smooth]), complete, fault };
+    !rough && !fault && parts.every(([own, smooth]) => roughNodes(draft, smooth, axis, own).length === 0);
+  return { parts, complete, fault };
 }
 
 function splitAlong(draft: Draft, kernel: Expr, axis: number, range: IntervalRange, typed: Expr): Parts {

@@ -1,0 +1,101 @@
+// A kernel that is singular at a fixed distance gives the solution a cusp at that distance from the start, and a milder
+// one at each multiple. Meshes are graded towards them from the outset, since finding them by trial takes many rounds.
+
+import { type Model, lengthOf, slackOf } from '../model/model.js';
+import { countBelow } from '../numerics/sorted.js';
+import type { Mesh } from './rule.js';
+
+/** The solution behaves like (distance/scale)^power on one side of a break. */
+export interface Cusp {
+  readonly offset: number;
+  readonly side: 1 | -1;
+  readonly power: number;
+  readonly scale: number;
+}
+
+/** A few plain steps resolve a cusp of a higher power. */
+const MILD = 3.5;
+/** The error of a polynomial next to a cusp, as a share of the cusp's own size there. */
+const MISFIT = 0.1;
+/** A step lies within a Bernstein ellipse of at least this size, which makes it at most 3 times its distance from the cusp. */
+const LEAST_ELLIPSE = 3;
+/** As a share of its distance from 0: below this, rounding spoils the nodes of a step. */
+const SHORTEST = 0.9e-12;
+
+export function cuspsAlong({ axes, integrals }: Model, axis: number): Cusp[] {
+  const ends = integrals.flatMap(({ ranges }) => {
+    const range = ranges[axis];
+    return range.kind === 'interval' ? (range.singularEnds ?? []) : [];
+  });
+  const [breaks, slack] = [Float64Array.from(axes[axis].breaks), slackOf(axes[axis])];
+  const length = lengthOf(axes[axis]);
+  const found = new Map<string, Cusp>();
+  const carry = (from: number, before: number, sides: readonly Cusp['side'][]): void => {
+    for (const { lag, inward, exponent } of ends) {
+      const offset = breaks[countBelow(breaks, from + lag - slack)] ?? length;
+      const power = before + 1 + exponent;
+      if (Math.abs(offset - from - lag) > slack || power > MILD) continue;
+      const own = [...new Set([...sides, inward])];
+      const added = own.filter((side) => !(found.get(`${offset} ${side}`)?.power! <= power));
+      for (const side of added) found.set(`${offset} ${side}`, { offset, side, power, scale: lag });
+      if (added.length > 0) carry(offset, power, own);
+    }
+  };
+  carry(0, 0, []);
+  return [...found.values()].filter(({ offset, side }) => side < 0 || offset < length);
+}
+
+/** The increasing distances from a cusp at which steps of this order end, while they are shorter than `widest`. */
+function distancesFrom(
+  { offset, power, scale }: Cusp,
+  order: number,
+  error: number,
+  widest: number,
+  reach: number,
+): number[] {
+  const distances: number[] = [];
+  let distance = Math.max(SHORTEST * offset, scale * (error / MISFIT) ** (1 / power));
+  for (let width = distance; width < widest && distance + width / 2 < reach; distance += width) {
+    distances.push(distance);
+    const ellipse = Math.max(LEAST_ELLIPSE, ((MISFIT * (distance / scale) ** power) / error) ** (1 / order));
+    width = (4 * distance) / (ellipse + 1 / ellipse - 2);
+  }
+  return distances;
+}
+
+/** The mesh with its steps next to each cusp replaced by such as make about this error. */
+export function withCusps({ points, breaks }: Mesh, cusps: readonly Cusp[], order: number, error: number): Mesh {
+  const anchors = Float64Array.from([0, ...breaks, points.length - 1], (index) => points[index]);
+  let all = [...points];
+  for (const cusp of cusps) {
+    const { offset, side } = cusp;
+    const reach = Math.abs(anchors[countBelow(anchors, offset) + side] - offset) / 2;
+    const widest = Math.abs(points[countBelow(points, offset) + side] - offset);
+    const distances = distancesFrom(cusp, order, error, widest, reach);
+    const last = distances.at(-1) ?? 0;
+    const isReplaced = (distance: number): boolean => distance > 0 && distance < last + Math.min(last, widest) / 4;
+    all = [
+      ...all.filter((point) => !isReplaced(side * (point - offset))),
+      ...distances.map((distance) => offset + side * distance),
+    ];
+  }
+  const sorted = Float64Array.from(all).toSorted();
+  return { points: sorted, breaks: breaks.map((index) => countBelow(sorted, points[index])) };
+}
+
+/** The same with the least error that about `intervals` in all allow. */
+export function withCuspsWithin(mesh: Mesh, cusps: readonly Cusp[], order: number, intervals: number): Mesh {
+  let [coarse, fine] = [0, -16];
+  while (coarse - fine > 0.02) {
+    const middle = (coarse + fine) / 2;
+    if (withCusps(mesh, cusps, order, 10 ** middle).points.length > intervals + 1) fine = middle;
+    else coarse = middle;
+  }
+  return withCusps(mesh, cusps, order, 10 ** coarse);
+}
+
+/** About how much the solution changes when an argument next to a cusp is rounded a few times; 0 away from cusps. */
+export function roundingAtCusp(model: Model, axis: number, offset: number): number {
+  const near = cuspsAlong(model, axis).filter((cusp) => Math.abs(cusp.offset - offset) < 10 * SHORTEST * offset);
+  return Math.max(0, ...near.map(({ power }) => (10 * (4 * Number.EPSILON) ** power) / power));
+}

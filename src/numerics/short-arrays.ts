@@ -1,0 +1,23 @@
+// Quadrature makes millions of short arrays. One with a buffer of its own costs more than the sums on it.
+
+const CHUNK = 2048;
+/** Longer ones are worth a buffer, and up to 8 numbers need none. */
+const LONGEST = 128;
+
+let chunk = new ArrayBuffer(0);
+let used = CHUNK;
+
+/** Zeros. A short array shares its buffer with others, so it cannot be transferred. */
+export function zeros(count: number): Float64Array {
+  if (count <= 8 || count > LONGEST) return new Float64Array(count);
+  if (used + count > CHUNK) [chunk, used] = [new ArrayBuffer(8 * CHUNK), 0];
+  used += count;
+  return new Float64Array(chunk, 8 * (used - count), count);
+}
+
+/** offset + scale·x for each x. */
+export function shifted(points: ArrayLike<number>, offset: number, scale = 1): Float64Array {
+  const result = zeros(points.length);
+  for (let i = 0; i < result.length; i++) result[i] = offset + scale * points[i];
+  return result;
+}
