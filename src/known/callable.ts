@@ -104,16 +104,22 @@ const ROUNDINGS = 100;
  * A function of one argument that is singular at 0, interpolated octave by octave where it is called often.
  * Such functions are costly series more often than not, and graded panels ask for many values.
  */
-export function remembered(fn: ExternalFunction): ExternalFunction {
+export function remembered(fn: ExternalFunction, roundings = ROUNDINGS): ExternalFunction {
   const cache = new ChebyshevCache((x) => {
     const value = fn.evaluate(x);
-    return { value, magnitude: ROUNDINGS * Math.abs(value) };
+    return { value, magnitude: roundings * Math.abs(value) };
   }, octaves);
   let slope: ExternalFunction | undefined;
   return {
     name: fn.name,
     remembers: true,
     evaluate: (x) => cache.at(x),
-    derivative: () => (slope ??= remembered(fn.derivative(0))),
+    derivative: () => (slope ??= remembered(fn.derivative(0), ROUNDINGS * roundings)),
   };
+}
+
+/** For a function that is taken as b(t) - b(s). Close to the diagonal that comes from its slope, each of which takes many calls. */
+export function withRememberedSlope(fn: ExternalFunction): ExternalFunction {
+  const slope = remembered(fn.derivative(0), ROUNDINGS ** 2);
+  return { name: fn.name, remembers: true, evaluate: fn.evaluate, derivative: () => slope };
 }

@@ -3,6 +3,7 @@
 import { InputError } from '../errors.js';
 import {
   ZERO,
+  add,
   external,
   integerPower,
   multiply,
@@ -36,6 +37,7 @@ import { type Definition, KnownQuadrature, isInfinite } from './quadrature.js';
 
 /** The moving limit of an antiderivative. */
 const LIMIT = symbol('%limit');
+const DISTANCE = symbol('%distance');
 
 /**
  * An integrand at a limit, for the searches for kinks and peaks. A branch point that moves may lie all along that limit,
@@ -158,6 +160,42 @@ function slopeOf(definition: Definition, input: Expr, mayShift: boolean): Expr {
 }
 
 /**
+ * The integral as a function of the distance between its two coordinates, if it depends on nothing else: as typed, or
+ * with its variable measured from one of them. One interpolant then serves all pairs of target and source.
+ */
+function byDistance(definition: Definition): Expr | undefined {
+  const { integrand, variable, from, to, pieces } = definition;
+  const coordinates = nodesOf([integrand, from, to]).filter(
+    (node) => node.kind === 'symbol' && node.key !== variable.key && !isConstant(node),
+  );
+  if (coordinates.length !== 2) return undefined;
+  const [first, second] = coordinates.toSorted((a, b) => a.roles - b.roles);
+  for (const origin of [ZERO, first]) {
+    const moved = (expr: Expr): Expr =>
+      substitute(expr, [
+        [second, subtract(first, DISTANCE)],
+        [variable, add(variable, origin)],
+      ]);
+    const [lower, upper] = [from, to].map((limit) => (isInfinite(limit) ? limit : subtract(moved(limit), origin)));
+    if ([moved(integrand), lower, upper].some((part) => contains(part, first))) continue;
+    const length = pieces.get(first.key)?.at(-1);
+    const own = new Map(length === undefined ? [] : [[DISTANCE.key, [-length, 0, length]]]);
+    const known = new KnownIntegral({
+      ...definition,
+      integrand: moved(integrand),
+      from: lower,
+      to: upper,
+      pieces: own,
+    });
+    return external(
+      known,
+      known.inputs.map((input) => (input === DISTANCE ? subtract(first, second) : input)),
+    );
+  }
+  return undefined;
+}
+
+/**
  * `commonRange` may give an interval that holds both limits, if the integrand is of much the same size all over it.
  * The integral is then a difference of two values of one function, which the engine tabulates along each axis.
  */
@@ -169,6 +207,8 @@ export function knownValue(definition: Definition, commonRange?: (integrand: Exp
   if (varying.length === 0 && !isInfinite(from) && !isInfinite(to)) return multiply(fixed, subtract(to, from));
   const inner = { ...definition, integrand: product(varying) };
   const range = commonRange?.(inner.integrand);
+  const convolution = range ? undefined : byDistance(inner);
+  if (convolution) return multiply(fixed, convolution);
   const known = new KnownIntegral(
     range ? { ...inner, from: number(range[0]), to: LIMIT, pieces: new Map([[LIMIT.key, range]]) } : inner,
   );

@@ -6,7 +6,7 @@ import { Evaluator } from '../expression/evaluate.js';
 import { type Expr, callsHost, contains, isConstant, isNumber, nodesOf } from '../expression/expr.js';
 import { Enclosure, type Interval } from '../expression/interval.js';
 import { isLinearIn, kinksOf } from '../expression/kinks.js';
-import { isSwitch, rootsUnder, typedSwitchOf } from '../expression/switches.js';
+import { isSwitch, rootsUnder, roughAtZerosOf, typedSwitchOf } from '../expression/switches.js';
 import { widthOf } from '../features/bisection.js';
 import { type Hazard, hazardsOf } from '../features/hazards.js';
 import { findFeatures } from '../features/search.js';
@@ -15,9 +15,12 @@ import { findZeros } from '../features/zeros.js';
 /** The share of a range at each end in which the graded panels have twenty samples or more, so that it needs no search. */
 const SLIVER = 2 ** -16;
 
+const BRANCHING = ['log', 'asin', 'acos', 'acosh', 'atanh'];
+const TAME: Marks = { cuts: [], tame: true, unfinished: false };
+
 export interface Marks {
   /** Kinks, jumps, knots of data and the ends of narrow humps, in any order. Some may lie outside the range. */
-  readonly cuts: number[];
+  readonly cuts: readonly number[];
   /** Whether a few samples would show all that happens, or that there is a pole at an end. */
   readonly tame: boolean;
   /** Whether a search ran out of budget. */
@@ -49,7 +52,13 @@ export class Landmarks {
   /** What lies under roots, quotients and logarithms. */
   private readonly roots: { readonly root: Expr; readonly line?: Evaluator }[];
   private readonly nodes: Expr[];
-  private watching?: { readonly parameters: string; readonly hazards: readonly Watched[]; readonly bounds: Enclosure };
+  /** The places of the parameters among the inputs. */
+  private readonly parameters: readonly number[];
+  private watching?: {
+    readonly args: readonly number[];
+    readonly hazards: readonly Watched[];
+    readonly bounds: Enclosure;
+  };
   /** The last search, which serves again if the inputs are the same and the range lies within it. */
   private searched?: Searched;
   private readonly isUsed: readonly boolean[];
@@ -70,7 +79,18 @@ export class Landmarks {
       .flatMap(rootsUnder)
       .filter((root) => contains(root, variable) && !callsHost(root))
       .map((root) => ({ root, line: this.isLinear(root) ? lineOf(root) : undefined }));
+    this.parameters = [...inputs.keys()].filter((i) => inputs[i].kind === 'symbol' && isConstant(inputs[i]));
     this.isUsed = inputs.map((input) => exprs.some((expr) => contains(expr, input)));
+  }
+
+  /** Whether nothing in it has a branch point or a kink anywhere, whatever the inputs. */
+  get isMeromorphic(): boolean {
+    return !this.nodes.some(
+      (node) =>
+        roughAtZerosOf(node) ||
+        (node.kind === 'external' && !node.external.isIntegral) ||
+        (node.kind === 'call' && BRANCHING.includes(node.name)),
+    );
   }
 
   get hasCurvedRoots(): boolean {
@@ -98,21 +118,21 @@ export class Landmarks {
   }
 
   private watch(args: readonly number[]): { hazards: readonly Watched[]; bounds: Enclosure } {
+    const { watching } = this;
+    if (watching && this.parameters.every((i) => args[i] === watching.args[i])) return watching;
     const named = this.inputs.flatMap((input, i) =>
       input.kind === 'symbol' && isConstant(input) ? [[input.name, args[i]] as const] : [],
     );
-    const parameters = named.join();
-    if (this.watching?.parameters !== parameters) {
-      const hazards = this.nodes
-        .flatMap((node) => hazardsOf(node, new Map(named), Number.EPSILON))
-        .filter((hazard) => !this.isKnownOutright(hazard));
-      const slopes = hazards.map((hazard) => (peaksAtEnds(hazard) ? derivative(hazard.argument, this.variable) : ZERO));
-      const bounds = new Enclosure(
-        [...this.exprs, ...slopes, ...hazards.map(({ argument }) => argument)],
-        [this.variable, ...this.inputs],
-      );
-      this.watching = { parameters, hazards: hazards.map((hazard, i) => ({ ...hazard, slope: slopes[i] })), bounds };
-    }
+
+    const hazards = this.nodes
+      .flatMap((node) => hazardsOf(node, new Map(named), Number.EPSILON))
+      .filter((hazard) => !this.isKnownOutright(hazard));
+    const slopes = hazards.map((hazard) => (peaksAtEnds(hazard) ? derivative(hazard.argument, this.variable) : ZERO));
+    const bounds = new Enclosure(
+      [...this.exprs, ...slopes, ...hazards.map(({ argument }) => argument)],
+      [this.variable, ...this.inputs],
+    );
+    this.watching = { args, hazards: hazards.map((hazard, i) => ({ ...hazard, slope: slopes[i] })), bounds };
     return this.watching;
   }
 
@@ -140,6 +160,7 @@ export class Landmarks {
 
   /** The places where a linear argument meets a kink or a knot. */
   linearKinks(args: readonly number[]): number[] {
+    if (this.kinks.length === 0) return [];
     return this.kinks.flatMap(({ line, levels }) => {
       const [[atZero], [slope]] = line.over(1, [0, ...args]);
       return Array.from(levels, (level) => (level - atZero) / slope);
@@ -149,7 +170,7 @@ export class Landmarks {
   /** What only a search finds, in a finite range. Nothing is searched where the bounds are tame or flat at once. */
   within(range: Interval, args: readonly number[]): Marks {
     const { hazards, bounds } = this.watch(args);
-    if (hazards.length === 0) return { cuts: [], tame: true, unfinished: false };
+    if (hazards.length === 0) return TAME;
     const points = args.map((value): Interval => [value, value]);
     const { lo, hi, partial } = bounds.over([range, ...points]);
     const rangeOf = (expr: Expr): Interval => [lo[bounds.indexOf(expr)], hi[bounds.indexOf(expr)]];

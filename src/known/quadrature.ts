@@ -3,13 +3,13 @@
 
 import { SolveError } from '../errors.js';
 import { call, integerPower, multiply, product, rewriter, sum, symbol } from '../expression/build.js';
-import { Evaluator } from '../expression/evaluate.js';
+import { type Column, Evaluator } from '../expression/evaluate.js';
 import { type Expr, contains, isConstant, nodesOf } from '../expression/expr.js';
 import type { Interval } from '../expression/interval.js';
 import { NearPoint } from '../expression/near-point.js';
 import { widthOf } from '../features/bisection.js';
 import { type Estimate, TOLERANCE, integrateAsPower, integrateFromZero } from '../numerics/adaptive.js';
-import { type Integrand, refine } from '../numerics/panels.js';
+import { type Integrand, kronrodPanel, refine } from '../numerics/panels.js';
 import { shifted } from '../numerics/short-arrays.js';
 import { Landmarks, type Marks } from './landmarks.js';
 
@@ -17,6 +17,8 @@ import { Landmarks, type Marks } from './landmarks.js';
 const POINT = symbol('%point');
 /** A tame integrand that needs more panels than this is singular at a limit, or oscillates. */
 const MOST_PLAIN_PANELS = 6;
+/** Where the integrand has no branch point, Kronrod's rule has 1.6 times the digits of the Gauss rule whose error this bounds. */
+const MEROMORPHIC_TOLERANCE = 2e-10;
 /** An infinite range is searched for humps in stretches up to these distances. */
 const TAIL_STRETCHES = [0, 2 ** 10, 2 ** 40];
 
@@ -89,7 +91,8 @@ function stretchesOf([from, to]: Interval): Interval[] {
 }
 
 export class KnownQuadrature {
-  private readonly limits: Evaluator;
+  private readonly from: Evaluator;
+  private readonly to: Evaluator;
   /** By input: whether it is a coordinate in a limit. */
   private readonly movesLimits: readonly boolean[];
   private readonly values: Evaluator;
@@ -99,6 +102,7 @@ export class KnownQuadrature {
   private triesPlain = true;
   /** Nothing bounds a caller's function, so it gets all the samples of the graded panels. */
   private readonly isBounded: boolean;
+  private readonly plainTolerance: number;
   /** Set once a value has diverged for want of the singular points that only a search finds. */
   private searchesRoots = false;
 
@@ -110,10 +114,11 @@ export class KnownQuadrature {
   ) {
     const { integrand, variable, from, to } = definition;
     const joined = withJoinedExponentials(integrand);
-    this.limits = new Evaluator([from, to], inputs);
+    [this.from, this.to] = [from, to].map((limit) => new Evaluator([limit], inputs));
     this.movesLimits = inputs.map((input) => !isConstant(input) && (contains(from, input) || contains(to, input)));
     this.values = new Evaluator([joined], [variable, ...inputs]);
     this.landmarks = new Landmarks([joined, ...hidden], variable, inputs);
+    this.plainTolerance = this.landmarks.isMeromorphic ? MEROMORPHIC_TOLERANCE : TOLERANCE;
     this.isBounded = !nodesOf([integrand]).some(
       (node) => node.kind === 'external' && !node.external.samples && !node.external.isIntegral,
     );
@@ -131,11 +136,20 @@ export class KnownQuadrature {
   }
 
   private plain([from, to]: Interval, cuts: readonly number[], args: readonly number[]): Estimate | undefined {
-    const inside = cuts.filter((cut) => cut > from && cut < to).map((cut) => cut - from);
-    const f: Integrand = (points) => this.values.over(points.length, [shifted(points, from), ...args])[0];
+    const tolerance = this.plainTolerance;
+    const columns: Column[] = [0, ...args];
+    const f: Integrand = (points) => {
+      columns[0] = shifted(points, from);
+      return this.values.over(points.length, columns)[0];
+    };
+    // Most values of an inner integral end here, so this path is kept short.
+    const whole = cuts.length === 0 ? kronrodPanel(f, 0, to - from) : undefined;
+    if (whole && whole.error <= tolerance * whole.magnitude)
+      return { value: whole.value, magnitude: whole.magnitude, converged: true };
+    const inside = whole ? [(to - from) / 2] : cuts.filter((cut) => cut > from && cut < to).map((cut) => cut - from);
     const edges = [0, ...inside.toSorted((a, b) => a - b), to - from];
-    const { value, magnitude, error } = refine(f, edges, { tolerance: TOLERANCE, mostPanels: MOST_PLAIN_PANELS });
-    this.triesPlain = error <= TOLERANCE * magnitude;
+    const { value, magnitude, error } = refine(f, edges, { tolerance, mostPanels: MOST_PLAIN_PANELS });
+    this.triesPlain = error <= tolerance * magnitude;
     return this.triesPlain ? { value, magnitude, converged: true } : undefined;
   }
 
@@ -195,13 +209,12 @@ export class KnownQuadrature {
   private between(lower: Anchor, upper: Anchor, args: readonly number[]): Estimate {
     const range = [lower.place, upper.place] as const;
     const marks = stretchesOf(range).map((stretch) => this.marksIn(stretch, args));
-    const guide = {
-      cuts: this.landmarks.linearKinks(args),
-      humps: marks.flatMap(({ cuts }) => cuts).toSorted((a, b) => a - b),
-      tame: this.isBounded && widthOf(range) < Infinity && marks[0].tame,
-    };
-    const quick = this.triesPlain && guide.tame ? this.plain(range, guide.cuts, args) : undefined;
-    const estimate = quick ?? this.graded(lower, upper, guide, args);
+    const cuts = this.landmarks.linearKinks(args);
+    const tame = this.isBounded && widthOf(range) < Infinity && marks[0].tame;
+    const quick = this.triesPlain && tame ? this.plain(range, cuts, args) : undefined;
+    if (quick) return quick;
+    const guide = { cuts, tame, humps: marks.flatMap((each) => each.cuts).toSorted((a, b) => a - b) };
+    const estimate = this.graded(lower, upper, guide, args);
     if ((estimate.converged && !Number.isNaN(estimate.value)) || this.searchesRoots || !this.landmarks.hasCurvedRoots)
       return estimate;
     this.searchesRoots = true;
@@ -213,17 +226,27 @@ export class KnownQuadrature {
     const opening = args.findIndex((value, i) => value === 0 && !isConstant(this.inputs[i]));
     if (opening < 0 || place !== 0 || Number.isFinite(this.values.at(place, ...args))) return 0;
     const opened = JUST_OPEN.map((offset) => args.with(opening, offset));
-    if (opened.some((there) => this.limits.over(1, there).every(([limit]) => limit === 0))) return 0;
-    const [far, near] = opened.map((there) => this.at(there).value);
+    if (opened.some((there) => this.from.at(...there) === 0 && this.to.at(...there) === 0)) return 0;
+    const [far, near] = opened.map((there) => {
+      try {
+        return this.at(there).value;
+      } catch {
+        // With one input opened alone, an inner integral may reach where the outer ones never take it.
+        return NaN;
+      }
+    });
     return Math.abs(far - near) < 1e-6 * Math.abs(near) ? near : 0;
   }
 
   at(args: readonly number[]): Estimate {
-    const [[a], [b]] = this.limits.over(1, args);
+    const [a, b] = [this.from.at(...args), this.to.at(...args)];
     if (a === b || Number.isNaN(b - a))
       return { value: a === b ? this.overNothing(a, args) : NaN, magnitude: 0, converged: true };
     // The history's part of a delay ends in such a sliver, which the mesh's part covers too.
-    const blur = 2 * Number.EPSILON * Math.max(...args.map((value, i) => (this.movesLimits[i] ? Math.abs(value) : 0)));
+    const blur =
+      2 *
+      Number.EPSILON *
+      args.reduce((most, value, i) => (this.movesLimits[i] ? Math.max(most, Math.abs(value)) : most), 0);
     if (Math.abs(b - a) <= blur) return { value: 0, magnitude: 0, converged: true };
     const [from, to] = [
       { place: a, expr: this.definition.from },

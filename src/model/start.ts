@@ -1,13 +1,14 @@
 // The unknowns at the first corner, where every integral is zero. An implicit equation may need a search there;
 // everywhere else Newton's method starts from the neighbouring cell.
 
-import { type Operand, call, multiply, substitute, subtract } from '../expression/build.js';
+import { type Operand, ZERO, call, multiply, rewriter, substitute, subtract, sum } from '../expression/build.js';
 import { derivative } from '../expression/derivative.js';
 import { Evaluator } from '../expression/evaluate.js';
-import { type Expr, Role } from '../expression/expr.js';
+import { type Expr, Role, dependsOnlyOn, nodesOf } from '../expression/expr.js';
 import { withoutCancellation } from '../expression/near-point.js';
+import { isSwitch } from '../expression/switches.js';
 import { solveLinear } from '../numerics/linear.js';
-import { type Model, SOURCE, TARGET, integralValue, isRough, sourceValue, targetValue } from './model.js';
+import { type Model, SOURCE, TARGET, TARGET_ROLES, integralValue, isRough, sourceValue, targetValue } from './model.js';
 
 /** Small numbers first, so that the plainest root wins; then both signs and some other scales. */
 const GUESSES = [0, 1, -1, 0.5, 2, -2, 10, -10, 0.01, 1e3];
@@ -37,6 +38,24 @@ function newton(evaluator: Evaluator, guess: readonly number[]): number[] | unde
   return undefined;
 }
 
+/**
+ * A residual whose known parts keep their digits next to the start, as 1 - exp(-t) does not. The equations of a
+ * graded mesh divide those parts by the length of very short steps.
+ */
+export function exactNearStart(residual: Expr, axis: number): Expr {
+  const zero = { variable: TARGET[axis], point: ZERO };
+  const isKnown = (expr: Expr): boolean =>
+    dependsOnlyOn(expr, TARGET_ROLES) && !nodesOf([expr]).some((node) => node.kind === 'external' || isSwitch(node));
+  return rewriter((expr, rewrite) => {
+    if (isKnown(expr)) return withoutCancellation(expr, zero);
+    if (expr.kind !== 'sum') return undefined;
+    return sum([
+      withoutCancellation(sum(expr.args.filter(isKnown)), zero),
+      ...expr.args.filter((term) => !isKnown(term)).map(rewrite),
+    ]);
+  })(residual);
+}
+
 /** Without a first step, this share of each axis stands for it. */
 const JUST_INSIDE = 1e-6;
 
@@ -60,7 +79,15 @@ export function nearStart(model: Model, steps?: readonly number[]): Model {
     return [integralValue(j), multiply(...weights, atMiddle)] as const;
   });
   const there = ends.map((end, axis) => [TARGET[axis], end] as const);
-  const residuals = model.residuals.map((residual) => substitute(substitute(residual, values), there));
+  const residuals = model.residuals.map((residual) =>
+    substitute(
+      substitute(
+        ends.reduce((partly, _, axis) => exactNearStart(partly, axis), residual),
+        values,
+      ),
+      there,
+    ),
+  );
   return { ...model, residuals, integrals: [], openStart: ends.map(() => false) };
 }
 

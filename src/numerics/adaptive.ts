@@ -1,7 +1,16 @@
 // Adaptive quadrature from 0, where the integrand may be singular, to a finite or infinite length.
 
 import { dot } from './linear.js';
-import { type Integrand, NOISE, SMALLEST, UNDERFLOW, exponentBetween, kronrodPanel, refine } from './panels.js';
+import {
+  type Integrand,
+  NOISE,
+  type Panel,
+  SMALLEST,
+  UNDERFLOW,
+  exponentBetween,
+  kronrodPanel,
+  refine,
+} from './panels.js';
 import { type Quadrature, gaussJacobi } from './quadrature.js';
 import { shifted } from './short-arrays.js';
 
@@ -11,6 +20,8 @@ const MAX_PANELS = 8000;
 const FAR = 1e30;
 /** A stretch of the tail that takes this many panels oscillates. */
 const OSCILLATING = 8;
+/** The error of such a tail is this many times that of other integrals, which an interpolant must not try to follow. */
+const FADED_ERROR = 100;
 
 export interface Estimate {
   /** NaN if the integrand is undefined somewhere. */
@@ -21,10 +32,14 @@ export interface Estimate {
 }
 
 /** `beside` is the magnitude of a larger integral that this one is part of. */
-function between(f: Integrand, cuts: readonly number[], beside: number): Estimate & { readonly panels: number } {
+function between(
+  f: Integrand,
+  cuts: readonly number[],
+  beside: number,
+): Estimate & { readonly panels: readonly Panel[] } {
   const { value, magnitude, error, panels } = refine(f, cuts, { tolerance: TOLERANCE, mostPanels: MAX_PANELS, beside });
   const converged = magnitude !== Infinity && !(error > NOISE * Math.max(magnitude + beside, UNDERFLOW));
-  return { value, magnitude, converged, panels: panels.length };
+  return { value, magnitude, converged, panels };
 }
 
 /** Two Gauss rules that both reach rounding if the next singularity is as far again beyond the end. */
@@ -82,14 +97,16 @@ function extrapolate(sequence: readonly number[]): number {
   return limit;
 }
 
-/** `f` faded out smoothly between `from` and twice that. */
-const fading =
-  (f: Integrand, from: number): Integrand =>
-  (points) =>
-    f(points).map((value, i) => {
+/** The integral over these panels, of the integrand faded out smoothly between `from` and twice that. */
+function fadedOver(panels: readonly Panel[], from: number): number {
+  let total = 0;
+  for (const { points, terms } of panels)
+    for (let i = 0; i < points.length; i++) {
       const u = points[i] / from - 1;
-      return value / (1 + Math.exp(4 / (1 - u) - 4 / u));
-    });
+      total += terms[i] / (1 + Math.exp(4 / (1 - u) - 4 / u));
+    }
+  return total;
+}
 
 /**
  * Adds stretches of doubling length until they no longer count. An oscillating tail that decays slowly never gets
@@ -111,17 +128,17 @@ function integrateTail(f: Integrand, kinks: readonly number[], humps: readonly n
     // Far out, a factor that has decayed to 0 may meet one that has overflowed.
     if (Number.isNaN(stretch.value) && quiet > 0) return { value, magnitude, converged };
     if (Number.isNaN(stretch.value) && from > 256) break;
-    if (from >= lastSplit && (faded.length > 0 || stretch.panels >= OSCILLATING)) {
+    if (from >= lastSplit && (faded.length > 0 || stretch.panels.length >= OSCILLATING)) {
       // The cut-off gives a value even to an oscillation that never decays.
       if (kronrodPanel(f, FAR, 2 * FAR).magnitude / FAR > (1e-3 * stretch.magnitude) / from) break;
-      faded.push(value + between(fading(f, from), cuts, magnitude).value);
+      faded.push(value + fadedOver(stretch.panels, from));
       const [c, b, a] = faded.toReversed();
       const tolerance = 10 * TOLERANCE * magnitude;
 
-      if (Math.abs(c - b) <= tolerance) return { value: c, magnitude, converged };
+      if (Math.abs(c - b) <= tolerance) return { value: c, magnitude: FADED_ERROR * magnitude, converged };
       const next = extrapolate(faded.slice(-9));
       if (Math.abs(c - b) < 0.95 * Math.abs(b - a) && Math.abs(next - limit) <= 10 * tolerance)
-        return { value: next, magnitude, converged };
+        return { value: next, magnitude: FADED_ERROR * magnitude, converged };
       limit = next;
     }
     value += stretch.value;

@@ -17,6 +17,7 @@ import {
   TARGET_ROLES,
   integralValue,
 } from '../../model/model.js';
+import { exactNearStart } from '../../model/start.js';
 import { type AxisGeometry, type Pair, type QuadratureGeometry, axisGeometry, quadratureGeometry } from './geometry.js';
 
 export interface Part {
@@ -97,5 +98,11 @@ export function* discretise(model: Model, plans: readonly AxisPlan[]): Work<Disc
     });
     values.push([integralValue(j), multiply(outer, moved, sum(symbols))]);
   }
-  return { model, axes, parts, residuals: model.residuals.map((residual) => substitute(residual, values)) };
+  const residuals = model.residuals.map((residual) =>
+    model.openStart.reduce(
+      (partly, isOpen, axis) => (isOpen ? exactNearStart(partly, axis) : partly),
+      substitute(residual, values),
+    ),
+  );
+  return { model, axes, parts, residuals };
 }

@@ -16,7 +16,7 @@ import {
 import { type Expr, callsHost, contains, factorsOf, isConstant } from '../../expression/expr.js';
 import { checkGrowth } from '../../expression/growth.js';
 import { vanishesAt } from '../../expression/zeros.js';
-import { remembered } from '../../known/callable.js';
+import { remembered, withRememberedSlope } from '../../known/callable.js';
 import { Draft } from '../draft/draft.js';
 import { refuse } from '../draft/limits.js';
 import { type IntervalRange, SOURCE, TARGET, lengthOf } from '../model.js';
@@ -91,9 +91,10 @@ export function roughTerms(kernel: Expr, axis: number, rough: readonly Expr[]): 
 function withSettledFactor(draft: Draft, term: Expr, axis: number): Expr {
   const settled = rewriter((expr, rewrite) => {
     if (isConstant(expr)) return number(draft.decisions.settle(expr));
-    if (expr.kind !== 'external' || expr.args.length > 1 || !isPairedAlong(expr, axis)) return undefined;
+    if (expr.kind !== 'external' || expr.args.length > 1) return undefined;
     const { samples, isIntegral, remembers } = expr.external;
-    return samples || isIntegral || remembers ? undefined : external(remembered(expr.external), expr.args.map(rewrite));
+    const remember = isPairedAlong(expr, axis) ? remembered : withRememberedSlope;
+    return samples || isIntegral || remembers ? undefined : external(remember(expr.external), expr.args.map(rewrite));
   });
   return product(factorsOf(term).map((factor) => (isPairedAlong(factor, axis) ? settled(factor) : factor)));
 }

@@ -13,7 +13,7 @@ import { steepNodes } from './lag-features.js';
 import { type End, RoughFactor, TRUSTED_ULPS, endsOf, isPairedAlong } from './rough-factor.js';
 
 /** The functions that are smooth wherever their argument is. Kinks and jumps are located elsewhere. */
-const ENTIRE = ['exp', 'sin', 'cos', 'sinh', 'cosh', 'tanh', 'atan', 'erf', 'erfc'];
+export const ENTIRE = ['exp', 'sin', 'cos', 'sinh', 'cosh', 'tanh', 'atan', 'erf', 'erfc'];
 /** Where a range is probed, as shares of the targets that reach its end. */
 const INNER_TARGETS = [0.11, 0.382, 0.618, 0.93];
 /** Shares of a range on which a function is tried as a polynomial. One that fails on the last is not worth a mesh. */

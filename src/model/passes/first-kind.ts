@@ -4,11 +4,12 @@ import { InputError, RoughDataError } from '../../errors.js';
 import { ONE, ZERO, add, multiply, power, substitute, subtract, sum } from '../../expression/build.js';
 import { derivative } from '../../expression/derivative.js';
 import { type Expr, Role, contains, dependsOnlyOn, isConstant, nodesOf } from '../../expression/expr.js';
-import { isJump, jumpArguments, switchOf, typedSwitchOf } from '../../expression/switches.js';
+import { isJump, jumpArguments, rootsUnder, switchOf, typedSwitchOf } from '../../expression/switches.js';
+import { vanishesAt } from '../../expression/zeros.js';
 import type { DraftIntegral, Pass } from '../draft/draft-model.js';
 import { type Draft, editing } from '../draft/draft.js';
 import { splitRough } from '../integrals/rough-factor.js';
-import { FLAT_POWER } from '../integrals/roughness.js';
+import { ENTIRE, FLAT_POWER } from '../integrals/roughness.js';
 import { splitSingular, vanishesAtStart } from '../integrals/singular.js';
 import { GAP, HERE, SOURCE, TARGET, diagonalOf, isRough, lengthOf, powerOf, slackOf, targetValue } from '../model.js';
 import { latticeOver, probe } from '../probe.js';
@@ -54,30 +55,40 @@ function withoutIdleUnknowns(draft: Draft, residual: Expr, isSuspect: (slope: Ex
   }, residual);
 }
 
+/** Whether a rough kernel has a value on the diagonal by its form, as exp(-sqrt(t - s)) has. Then its slope is integrable. */
+function reachesDiagonal({ smooth, ranges }: DraftIntegral, axis: number): boolean {
+  const range = ranges[axis];
+  if (range.kind !== 'interval' || !range.rough || range.lag > 0 || range.memory < Infinity) return false;
+  const { rough } = splitRough(smooth, axis);
+  const isUnbounded = (node: Expr): boolean =>
+    !(node.args[1]?.kind === 'number' && node.args[1].value > 0) &&
+    rootsUnder(node).some((root) => vanishesAt(root, { variable: SOURCE[axis], point: TARGET[axis] }));
+  return !nodesOf([rough]).some(
+    (node) => node.kind === 'external' || isUnbounded(node) || (node.kind === 'call' && !ENTIRE.includes(node.name)),
+  );
+}
+
 /** By Leibniz's rule. */
-function slopeOfIntegral(draft: Draft, { smooth, ranges }: DraftIntegral, axis: number): Expr {
+function slopeOfIntegral(draft: Draft, integral: DraftIntegral, axis: number): Expr {
+  const { smooth, ranges } = integral;
   const range = ranges[axis];
   // A rough factor along the other axis must stay a factor.
   const { rough, rest } =
     ranges.length === 2 && isRough(ranges[1 - axis]) ? splitRough(smooth, 1 - axis) : { rough: ONE, rest: smooth };
   const slope = multiply(rough, derivative(rest, TARGET[axis]));
   if (range.kind === 'point') return draft.integral(slope, ranges);
-  if (range.rough) {
-    // Its power is positive, so nothing comes from the limits.
-    const parts = splitSingular(
-      draft,
-      slope,
-      ranges.with(axis, { kind: 'interval', lag: range.lag, memory: range.memory, power: 0 }),
-      slope,
-    );
-    return sum(parts.map((part) => draft.integral(part.smooth, part.ranges)));
-  }
-  const kernel = multiply(smooth, power(GAP[axis], range.power));
+  const kernel = range.rough ? smooth : multiply(smooth, power(GAP[axis], range.power));
   const atLimit = (lag: number): Expr => {
     if (lag === Infinity) return ZERO;
     const there = substitute(kernel, [[SOURCE[axis], subtract(TARGET[axis], lag)]]);
     return draft.integral(there, ranges.with(axis, lag === 0 ? HERE : { kind: 'point', lag }));
   };
+  if (range.rough) {
+    const plain = ranges.with(axis, { kind: 'interval', lag: range.lag, memory: range.memory, power: 0 });
+    const parts = splitSingular(draft, slope, plain, slope).map((part) => draft.integral(part.smooth, part.ranges));
+    // Otherwise its power is positive, so nothing comes from the limits.
+    return sum([...parts, reachesDiagonal(integral, axis) ? atLimit(0) : ZERO]);
+  }
   const inside =
     range.power === 0
       ? draft.integral(slope, ranges)
@@ -93,7 +104,7 @@ function canDifferentiate(integrals: readonly DraftIntegral[], axis: number): bo
     const range = integral.ranges[axis];
     // The diagonal moves with the other variable, and a point on it is no upper limit.
     if (diagonalOf(integral.ranges[1 - axis] ?? HERE) || diagonalOf(range) === 'at') return false;
-    return range.kind === 'interval' ? range.power >= 0 : !holdsUnknown(integral);
+    return range.kind === 'interval' ? range.power >= 0 || reachesDiagonal(integral, axis) : !holdsUnknown(integral);
   });
 }
 
