@@ -32,6 +32,8 @@ const MOST_DEMANDED_EVERYWHERE = [1e5, 600];
 /** In one round; it brings the first step from 1 to 1e-95. */
 const MOST_GRADED_STEPS = 200;
 const FIRST_GRADED_STEPS = 5;
+/** Its power by the order is the least error that a first mesh aims at next to a cusp, which keeps that mesh small. */
+const FIRST_CUSP_ERROR = 0.02;
 /** An interval whose error is this many times its neighbour's holds a singularity. */
 const SINGULAR = 30;
 /** An interval that needs refining is cut at the knots of its data once they are at most this many for each piece. */
@@ -119,8 +121,8 @@ export class AxisControl {
       axis,
       rule,
       multiple * Math.ceil(this.intervals / multiple),
-      // In two dimensions, and at a low order, a mesh for the tolerance may be too large to begin with.
-      model.axes.length === 1 && rule.denseOrder > 4 ? this.tol / 3 : undefined,
+      // An even mesh grows by its number of intervals alone.
+      this.even ? undefined : Math.max(this.tol / 3, FIRST_CUSP_ERROR ** rule.denseOrder),
     );
   }
 

@@ -31,18 +31,39 @@ export function singularPower(model: Model, axis: number): number | undefined {
 
 /** The share of a given number of steps that is spent on cusps. */
 const FOR_CUSPS = 2 / 3;
+/** A method that needs even steps gets at least this many in a row, so that it does more than start. */
+const EVEN_GROUP = 4;
 
 /**
  * Even between the breaks; or, if the kernel is singular, graded towards the start and the cusps. With `error`, the
  * cusps get as many more intervals as that takes.
  */
 export function meshFor(model: Model, axis: number, rule: AxisRule, intervals: number, error?: number): Mesh {
-  const cusps = rule.needsEvenMesh || rule.intervalMultiple > 1 ? [] : cuspsAlong(model, axis);
+  const cusps = cuspsAlong(model, axis);
   if (cusps.length === 0) return meshWithoutCusps(model, axis, rule, intervals);
+  if (rule.needsEvenMesh || rule.intervalMultiple > 1) {
+    const group = rule.intervalMultiple * Math.ceil(EVEN_GROUP / rule.intervalMultiple);
+    return inGroups(
+      meshFor(model, axis, { ...rule, needsEvenMesh: false, intervalMultiple: 1 }, Math.ceil(intervals / group)),
+      group,
+    );
+  }
   if (error !== undefined)
     return withCusps(meshWithoutCusps(model, axis, rule, intervals), cusps, rule.denseOrder, error);
   const plain = meshWithoutCusps(model, axis, rule, Math.ceil((1 - FOR_CUSPS) * intervals));
   return withCuspsWithin(plain, cusps, rule.denseOrder, intervals);
+}
+
+/** Each interval as an even stretch of `count`, after which a method starts afresh. */
+function inGroups({ points }: Mesh, count: number): Mesh {
+  const at = (i: number, share: number): number =>
+    share === 0 ? points[i] : points[i] + share * (points[i + 1] - points[i]);
+  return {
+    points: Float64Array.from({ length: (points.length - 1) * count + 1 }, (_, k) =>
+      at(Math.floor(k / count), (k % count) / count),
+    ),
+    breaks: Array.from({ length: points.length - 2 }, (_, i) => (i + 1) * count),
+  };
 }
 
 function meshWithoutCusps(model: Model, axis: number, rule: AxisRule, intervals: number): Mesh {

@@ -61,7 +61,8 @@ export class SumPlanner {
         const expected =
           mixed.roles & Role.sourceValue ? range?.(this.distrustsPilot) : anyRange(context.discrete.model);
         if (!expected) return;
-        this.sampler = new KernelSampler(mixed, context.discrete, expected, context.accuracy);
+        const plain = splitFactors(part.plainKernel ?? part.kernel).mixed;
+        this.sampler = new KernelSampler(mixed, context.discrete, expected, context.accuracy, plain);
       }
       const plan = await method.plan(part, {
         ...context,

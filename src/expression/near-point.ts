@@ -109,10 +109,10 @@ class Forms {
     );
     const slopes = gauss(2).points.map((share) => substitute(slope, [[ARGUMENT, add(from, multiply(share, by))]]));
     const mean = multiply(0.5, sum(slopes), by);
-    const rounding = multiply(
-      ROUNDING,
-      add(size(before), size(after), multiply(sum(termsOf(from).map(size)), size(slopes[0]))),
-    );
+    // Sampled data is evaluated from a knot, so its argument is rounded on the scale of those, also next to 0.
+    const knots = expr.kind === 'external' ? expr.external.samples?.knots[0] : undefined;
+    const scale = add(...termsOf(from).map(size), knots ? knots.at(-1)! - knots[0] : 0);
+    const rounding = multiply(ROUNDING, add(size(before), size(after), multiply(scale, size(slopes[0]))));
     return call('select', subtract(rounding, size(subtract(direct, mean))), mean, direct);
   }
 }

@@ -71,7 +71,11 @@ function isAnalytic(node: Expr, { axes, parameters }: Model, box: ReadonlyMap<st
   const switched = switchOf(node);
   if (switched && axisOf(switched.argument) >= 0) return true;
   const hasEnds = node.kind === 'call' && (node.name === 'asin' || node.name === 'acos');
-  const edge = hasEnds ? subtract(1, power(node.args[0], 2)) : roughAtZerosOf(node);
+  const edge = hasEnds
+    ? subtract(1, power(node.args[0], 2))
+    : node.kind === 'call' && node.name === 'log'
+      ? node.args[0]
+      : roughAtZerosOf(node);
   if (!edge) return true;
   const [lo, hi] = bounds(edge, box, parameters);
   return lo > 0 || hi < 0;

@@ -94,6 +94,7 @@ export function nearStart(model: Model, steps?: readonly number[]): Model {
 export interface Start {
   /** Zeros if no root was found: the march then reports the failure. */
   readonly values: readonly number[];
+  readonly found: boolean;
   /** Another root, if the search met one. */
   readonly other?: readonly number[];
   /** The least change of the residuals for a unit change of the unknowns, roughly: 0 at a multiple root. */
@@ -124,6 +125,7 @@ export function startOf(model: Model): Start {
   );
   return {
     values,
+    found: roots.length > 0,
     slope: rows.every(Number.isFinite) ? 1 / Math.hypot(...response) || 0 : NaN,
     other: roots.find((root) => root.some((value, c) => Math.abs(value - values[c]) > 1e-6 * (1 + Math.abs(value)))),
   };

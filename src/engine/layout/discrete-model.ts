@@ -6,7 +6,7 @@ import { heldFactor, withoutFactor } from '../../discretise/rough.js';
 import type { AxisPlan } from '../../discretise/rule.js';
 import type { Work } from '../../discretise/work.js';
 import { multiply, product, rewriter, substitute, sum, symbol } from '../../expression/build.js';
-import { type Expr, Role, factorsOf } from '../../expression/expr.js';
+import { type Expr, Role, factorsOf, isConstant } from '../../expression/expr.js';
 import {
   HERE,
   type Model,
@@ -26,6 +26,8 @@ export interface Part {
   readonly quadratures: Pair<QuadratureGeometry>;
   /** Without its factors in the target alone, which have moved to the residuals. */
   readonly kernel: Expr;
+  /** The same function as it was typed, where `kernel` is a longer form of it that does not cancel. */
+  readonly plainKernel?: Expr;
 }
 
 export interface DiscreteModel {
@@ -88,11 +90,18 @@ export function* discretise(model: Model, plans: readonly AxisPlan[]): Work<Disc
     ];
     const own = rows.flatMap((row) => columns.map((column) => [row, column] as const));
     const symbols = own.map((quadratures) => {
-      const rest = quadratures.reduce(
-        (left, { replaces }) => (replaces ? multiply(withoutFactor(left, replaces[0]), replaces[1]) : left),
-        kernel,
-      );
-      const part = { symbol: symbol(`%P${parts.length}`, Role.integral), quadratures, kernel: rest };
+      const replaced = (keeps: (by: Expr) => boolean): Expr =>
+        quadratures.reduce(
+          (left, { replaces }) =>
+            replaces && !keeps(replaces[1]) ? multiply(withoutFactor(left, replaces[0]), replaces[1]) : left,
+          kernel,
+        );
+      const part = {
+        symbol: symbol(`%P${parts.length}`, Role.integral),
+        quadratures,
+        kernel: replaced(() => false),
+        plainKernel: replaced((by) => !isConstant(by)),
+      };
       parts.push(part);
       return part.symbol;
     });

@@ -50,12 +50,13 @@ export class KernelSampler {
   private readonly parameters: Parameters;
   private readonly patches: readonly Patch[];
 
-  /** `kernel` is the part of a kernel that mixes target and source. */
+  /** `kernel` is the part of a kernel that mixes target and source. `plain` is the same function in the form that is searched. */
   constructor(
     readonly kernel: Expr,
     private readonly discrete: DiscreteModel,
     private readonly solutionRange: SolutionRange,
     private readonly accuracy: number,
+    plain = kernel,
   ) {
     const { axes, model } = discrete;
     this.lengths = mapPair(axes, ({ plan }) => plan.mesh.points[plan.mesh.points.length - 1]);
@@ -66,7 +67,7 @@ export class KernelSampler {
     ];
     [this.inputs, this.parameters] = [inputs, model.parameters];
     this.evaluator = new Evaluator([kernel], inputs, model.parameters);
-    const { narrow, unfinished } = survey(model, [kernel], {
+    const { narrow, unfinished } = survey(model, [plain], {
       ranges: model.axes.map(() => FROM_START),
       values: solutionRange.overall,
       accuracy,

@@ -3,11 +3,12 @@
 
 import { substitute } from '../../expression/build.js';
 import { derivative } from '../../expression/derivative.js';
-import { type Expr, Role, callsHost, contains, hasFiniteNumbers, nodesOf } from '../../expression/expr.js';
+import { type Expr, Role, callsHost, contains, dependsOnlyOn, hasFiniteNumbers, nodesOf } from '../../expression/expr.js';
+import { constantValue } from '../../expression/evaluate.js';
 import { rootsUnder } from '../../expression/switches.js';
 import { Decisions } from '../draft/decisions.js';
 import type { DraftModel, Pass } from '../draft/draft-model.js';
-import { type Model, TARGET, coordinateOf, lengthOf, lengthsOf, targetValue } from '../model.js';
+import { type Model, TARGET, coordinateOf, lengthOf, lengthsOf, sourceValue, targetValue } from '../model.js';
 import { probe } from '../probe.js';
 import { nearStart, startOf } from '../start.js';
 import { sharesMesh, startsAtDiagonal } from '../triangle.js';
@@ -123,9 +124,34 @@ function isExplicit({ residuals, unknowns }: DraftModel): boolean {
   });
 }
 
-/** Newton's method cannot leave a multiple root, as y³ = t has at the start. So that value is taken as a limit. */
+/** Whether a kernel has a pole in the unknowns at their start values, as that of y = ∫ 1/y has. */
+function startsOnPole({ integrals, parameters }: Model, values: readonly number[]): boolean {
+  const pairs = values.map((value, c) => [sourceValue(c), value] as const);
+  return nodesOf(integrals.map(({ kernel }) => kernel)).some(
+    (node) =>
+      node.roles & Role.sourceValue &&
+      dependsOnlyOn(node, Role.sourceValue) &&
+      !callsHost(node) &&
+      Math.abs(constantValue(substitute(node, pairs), parameters)) === Infinity,
+  );
+}
+
+const dividesByUnknown = ({ integrals }: DraftModel): boolean =>
+  nodesOf(integrals.map(({ kernel }) => kernel)).some(
+    (node) =>
+      node.kind === 'power' &&
+      node.args[0].roles & Role.sourceValue &&
+      node.args[1].kind === 'number' &&
+      node.args[1].value < 0 &&
+      node.args[0].kind === 'symbol',
+  );
+
+/**
+ * Newton's method cannot leave a multiple root, as y³ = t has at the start, nor a branch point, as √y = t has, nor a
+ * pole of the kernel. So that value is taken as a limit.
+ */
 export const openFlatStarts: Pass = (model, decisions) => {
-  if (model.triangle || model.openStart.includes(true) || isExplicit(model)) return model;
+  if (model.triangle || model.openStart.includes(true) || (isExplicit(model) && !dividesByUnknown(model))) return model;
   const isFlat = decideFor(model, decisions, (own) => {
     const [atStart, after] = [
       own,
@@ -134,7 +160,8 @@ export const openFlatStarts: Pass = (model, decisions) => {
         lengthsOf(own).map((length) => 1e-3 * length),
       ),
     ].map(startOf);
-    return after.slope > VANISHED * atStart.slope;
+    const isBranch = atStart.found && (Number.isNaN(atStart.slope) || startsOnPole(own, atStart.values));
+    return after.found && after.slope > (isBranch ? 0 : VANISHED * atStart.slope);
   });
-  return isFlat ? { ...model, openStart: model.axes.map(() => true) } : model;
+  return isFlat ? openUnboundedStarts({ ...model, openStart: model.axes.map(() => true) }, decisions) : model;
 };
