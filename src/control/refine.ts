@@ -1,5 +1,6 @@
 // Operations that make a mesh finer. They keep its points, and so its breaks.
 
+import { cuspsAlong } from '../discretise/cusps.js';
 import type { AxisRule, Mesh } from '../discretise/rule.js';
 import { Role } from '../expression/expr.js';
 import type { Interval } from '../expression/interval.js';
@@ -22,10 +23,19 @@ export const GRADING_RATIO = 1 / 3;
 /** The shortest interval, as a share of its distance from 0. */
 export const SHORTEST = 1e-12;
 
-/** Abel's equation of the first kind turns the rounding of a step's place, relative to its length, into as large an error. */
+/**
+ * Abel's equation of the first kind turns the rounding of a step's place, relative to its length, into as large an error.
+ * Next to a sharp cusp that rounding counts with the slope, distance^(power - 1).
+ */
 export function withShortestSteps(model: Model, tol: number): Model {
-  if (model.residuals.every(({ roles }) => roles & Role.targetValue) || !model.openStart.includes(true)) return model;
-  return { ...model, shortest: Math.min(1e-4, Math.max(SHORTEST, (100 * Number.EPSILON) / tol)) };
+  const isAbel = !model.residuals.every(({ roles }) => roles & Role.targetValue) && model.openStart.includes(true);
+  const powers = model.axes.flatMap((_, axis) => cuspsAlong(model, axis).map(({ power }) => power));
+  const sharpest = isAbel ? 0 : Math.min(...powers);
+  if (sharpest >= 1) return model;
+  return {
+    ...model,
+    shortest: Math.min(1e-4, Math.max(SHORTEST, ((100 * Number.EPSILON) / tol) ** (1 / (1 - sharpest)))),
+  };
 }
 
 /** Whether rounding of the coordinates would spoil the parts of an interval. */

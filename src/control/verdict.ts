@@ -1,12 +1,12 @@
 // What the user is told when a solve to a tolerance ends.
 
-import { roundingAtCusp } from '../discretise/cusps.js';
 import type { Solved } from '../engine/pass.js';
 import type { Run } from '../engine/run.js';
 import { SolveError } from '../errors.js';
 import { type Model, coordinateOf } from '../model/model.js';
 import { forMessage } from '../model/probe.js';
 import type { Round } from './adaptation.js';
+import { isRoundingAtCusp } from './at-cusps.js';
 import type { Comparison } from './compare.js';
 import type { Estimated } from './controller.js';
 import { SHORTEST } from './refine.js';
@@ -18,13 +18,14 @@ export function finish(
   run: Run,
   model: Model,
   tol: number,
-  { unresolved, fine }: Round,
+  round: Round,
   errorEstimate: number,
   shortfall: string,
 ): Estimated {
+  const { unresolved, fine } = round;
   if (errorEstimate > tol)
     run.warn(`The tolerance ${digits(tol)} was not reached; the error is about ${digits(errorEstimate)}. ${shortfall}`);
-  if (unresolved && unresolved.difference > Math.max(tol, roundingAtCusp(model, unresolved.axis, unresolved.offset))) {
+  if (unresolved && unresolved.difference > tol && !isRoundingAtCusp(model, round, tol)) {
     const axis = model.axes[unresolved.axis];
     run.warn(
       `The solution jumps, or is singular, at ${axis.name} = ${Number(coordinateOf(axis, unresolved.offset).toPrecision(10))}. ` +

@@ -19,8 +19,8 @@ const MILD = 3.5;
 const MISFIT = 0.1;
 /** A step lies within a Bernstein ellipse of at least this size, which makes it at most 3 times its distance from the cusp. */
 const LEAST_ELLIPSE = 3;
-/** As a share of its distance from 0: below this, rounding spoils the nodes of a step. */
-const SHORTEST = 0.9e-12;
+/** As a share of its distance from 0: below this, the nodes of a step would coincide by rounding. */
+const SHORTEST = 1e-13;
 
 export function cuspsAlong({ axes, integrals }: Model, axis: number): Cusp[] {
   const ends = integrals.flatMap(({ ranges }) => {
@@ -92,10 +92,4 @@ export function withCuspsWithin(mesh: Mesh, cusps: readonly Cusp[], order: numbe
     else coarse = middle;
   }
   return withCusps(mesh, cusps, order, 10 ** coarse);
-}
-
-/** About how much the solution changes when an argument next to a cusp is rounded a few times; 0 away from cusps. */
-export function roundingAtCusp(model: Model, axis: number, offset: number): number {
-  const near = cuspsAlong(model, axis).filter((cusp) => Math.abs(cusp.offset - offset) < 10 * SHORTEST * offset);
-  return Math.max(0, ...near.map(({ power }) => (10 * (4 * Number.EPSILON) ** power) / power));
 }

@@ -174,7 +174,7 @@ class RoughRange {
     }
     return {
       points,
-      values: stack(values),
+      values: stack(values, true),
       partial: weights.map((own) => ({ first: 0, weights: own })),
       finished: NO_WEIGHTS,
     };

@@ -13,6 +13,8 @@ export interface SlotMap {
   readonly offset: number;
   /** Rows of equal length. */
   readonly rows: readonly (readonly number[])[];
+  /** By row, how many slots after `offset` it begins. Only the values of a step's points may have these. */
+  readonly starts?: readonly number[];
 }
 
 /** Weights on consecutive points of a step, from the point `first`. */

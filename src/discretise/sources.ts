@@ -115,7 +115,10 @@ export class SourceTables {
     const finished = place(request.finished ? this.sources(step, request.finished, Infinity) : []);
     return {
       points: all.map(({ position }) => position),
-      values: stack(all.map(({ value }) => value)),
+      values: stack(
+        all.map(({ value }) => value),
+        true,
+      ),
       partial,
       finished,
     };

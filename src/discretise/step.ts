@@ -14,20 +14,39 @@ export function polynomialThrough(nodes: readonly number[], offset: number): Int
   return (positions) => ({ offset, rows: positions.map((s) => lagrange(nodes, s)) });
 }
 
-/** The rows of several maps, over one window. */
-export function stack(maps: readonly SlotMap[]): SlotMap {
+/** Beyond this many times the width of its own rows, a map would be nearly all zeros. */
+const SPARSE = 8;
+
+const endOfMap = ({ offset, rows }: SlotMap): number => offset + rows[0].length;
+
+/** The rows of a map, with zeros, over `width` slots from `offset` on. */
+function widened(map: SlotMap, offset: number, width: number): readonly (readonly number[])[] {
+  if (map.rows[0].length === width) return map.rows;
+  return map.rows.map((row) => {
+    const wide = Array<number>(width).fill(0);
+    for (let k = 0; k < row.length; k++) wide[map.offset - offset + k] = row[k];
+    return wide;
+  });
+}
+
+/** The rows of several maps, over one window. If they `mayShift` and lie far apart, each gets a short window of its own. */
+export function stack(maps: readonly SlotMap[], mayShift = false): SlotMap {
   const used = maps.filter(({ rows }) => rows.length > 0);
   if (used.length === 0) return NO_VALUES;
   const offset = used.reduce((least, map) => Math.min(least, map.offset), 0);
-  const end = used.reduce((most, map) => Math.max(most, map.offset + map.rows[0].length), offset);
-  const zeros = Array.from(new Float64Array(end - offset));
-  const widen = (row: readonly number[], from: number): readonly number[] => {
-    if (row.length === end - offset) return row;
-    const wide = zeros.slice();
-    for (let k = 0; k < row.length; k++) wide[from - offset + k] = row[k];
-    return wide;
-  };
-  return { offset, rows: used.flatMap((map) => map.rows.map((row) => widen(row, map.offset))) };
+  const end = used.reduce((most, map) => Math.max(most, endOfMap(map)), offset);
+  const width = used.reduce((most, { rows }) => Math.max(most, rows[0].length), 0);
+  if (!mayShift || end - offset <= SPARSE * width)
+    return { offset, rows: used.flatMap((map) => widened(map, offset, end - offset)) };
+  const [rows, starts] = [[] as (readonly number[])[], [] as number[]];
+  for (const map of used) {
+    const own = Math.min(map.offset, end - width);
+    for (const row of widened(map, own, width)) {
+      rows.push(row);
+      starts.push(own - offset);
+    }
+  }
+  return { offset, rows, starts };
 }
 
 /** The same map for a step whose first slot is `slots` later. */

@@ -37,13 +37,15 @@ const mayVanish = (node: Expr): boolean =>
   node.kind === 'sum' || (node.kind === 'call' && WITH_ZEROS.includes(node.name));
 const size = (expr: Expr): Expr => call('abs', expr);
 
-/** acos has a branch point at 1, which this form shows as a zero. */
+/** acos has a branch point at 1, and tan has poles, which these forms show as zeros. */
 const withPlainBranches = (expr: Expr): Expr =>
-  rewriter((inner, rewrite) =>
-    inner.kind === 'call' && inner.name === 'acos'
-      ? multiply(2, call('asin', power(multiply(0.5, subtract(1, rewrite(inner.args[0]))), 0.5)))
-      : undefined,
-  )(expr);
+  rewriter((inner, rewrite) => {
+    if (inner.kind !== 'call' || (inner.name !== 'acos' && inner.name !== 'tan')) return undefined;
+    const argument = rewrite(inner.args[0]);
+    return inner.name === 'tan'
+      ? multiply(call('sin', argument), power(call('cos', argument), -1))
+      : multiply(2, call('asin', power(multiply(0.5, subtract(1, argument)), 0.5)));
+  })(expr);
 
 /** The expression's value at the point, near it, and the change between the two, for given states of its parts. */
 class Forms {

@@ -17,9 +17,13 @@ const interval = (given) => ({ kind: 'interval', lag: 0, memory: Infinity, power
 function sums(plan, range, kernel) {
   const { rules, origins, units, slotStart } = plan;
   const slots = new Float64Array(slotStart.at(-1)).fill(NaN);
-  const apply = ({ offset, rows }, step) =>
-    rows.map((row) =>
-      row.reduce((total, weight, k) => (weight ? total + weight * slots[slotStart[step] + offset + k] : total), 0),
+  const apply = ({ offset, rows, starts }, step) =>
+    rows.map((row, i) =>
+      row.reduce(
+        (total, weight, k) =>
+          weight ? total + weight * slots[slotStart[step] + offset + (starts?.[i] ?? 0) + k] : total,
+        0,
+      ),
     );
   const parts = atOnce(quadraturesFor(plan, range)).map((quadrature) => ({ ...quadrature, values: [] }));
   const weigh = ({ tables, values, pointwise }, step, { first, weights }, x) =>

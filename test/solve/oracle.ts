@@ -14,7 +14,7 @@ import { solveLinear } from '../../src/numerics/linear.js';
 
 const stencil = (plan, step, map, row) =>
   map.rows[row]
-    .map((weight, k) => [plan.slotStart[step] + map.offset + k, weight])
+    .map((weight, k) => [plan.slotStart[step] + map.offset + (map.starts?.[row] ?? 0) + k, weight])
     .filter(([, weight]) => weight !== 0);
 
 /** The sources of one target along one axis: where each lies, its weight, and the slots that give its value. */

@@ -113,7 +113,11 @@ export class Cell {
 
   /** One row of a slot map, applied to the values at its slots. */
   applyMap(map: SlotMapView, row: Int, valueAt: (slot: Int, column: Int) => Real): Real {
-    return this.b.total(map.width, (column) => this.b.mul(map.weight(row, column), valueAt(map.slot(column), column)));
+    const { b } = this;
+    const shift = map.shift?.(row) ?? 0;
+    return b.total(map.width, (column) =>
+      b.mul(map.weight(row, column), valueAt(map.slot(b.offset(shift, column)), column)),
+    );
   }
 
   /** Whether a part's points take the trial values from the grid, which must then hold them. */
@@ -122,7 +126,10 @@ export class Cell {
     // At the start of an axis, `fromNeighbours` gives a value that is not the solution's. It has no weight, but a
     // nonlinear kernel might be undefined there.
     const isLight = this.mostNodes * this.unknowns === 1 && this.spec.equations.linear;
-    return maps.length > 0 && !(isLight && maps.every(({ offset, width }) => isFixed(offset) && isFixed(width)));
+    return (
+      maps.length > 0 &&
+      !(isLight && maps.every(({ offset, width, shifts }) => isFixed(offset) && isFixed(width) && !shifts))
+    );
   }
 
   /** For a cell of one value: the same as `unknownAlong`, with each neighbour's value loaded once. */
@@ -160,6 +167,7 @@ export class Cell {
       return rowMap ? this.applyMap(rowMap, rowPoint, load) : load(this.slot(0, rowPoint));
     };
     if (!columnMap) return (point) => inColumn(this.slot(1, point));
+    if (columnMap.shift) return (point) => this.applyMap(columnMap, point, inColumn);
     const window = b.array(columnMap.widest);
     b.parallel(columnMap.width, (column) => window.set(column, inColumn(columnMap.slot(column))));
     return (point) => this.applyMap(columnMap, point, (_, column) => window.get(column));

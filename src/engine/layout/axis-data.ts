@@ -20,6 +20,8 @@ export interface SlotMapData {
   readonly offset: Sequence;
   readonly width: Sequence;
   readonly widest: number;
+  /** If the rows begin at different slots: the `starts` of all maps, and by step where its own are among them. */
+  readonly shifts?: { readonly starts: Setting; readonly first: Sequence };
 }
 
 export interface AxisData {
@@ -46,6 +48,22 @@ function packRuns(heap: Heap, stretches: Stretches, size: (step: number) => numb
   return { start: heap.starts(stretches, size), size: heap.sequence(stretches, size), most: stretches.most(size) };
 }
 
+function packShifts(
+  heap: Heap,
+  stretches: Stretches,
+  maps: readonly SlotMap[],
+  mapOf: (step: number) => SlotMap,
+): SlotMapData['shifts'] {
+  if (!maps.some(({ starts }) => starts)) return undefined;
+  const all: number[] = [];
+  const places = new Map<SlotMap, number>();
+  for (const map of maps) {
+    places.set(map, all.length);
+    for (let row = 0; row < map.rows.length; row++) all.push(map.starts?.[row] ?? 0);
+  }
+  return { starts: heap.ints(all), first: heap.sequence(stretches, (step) => places.get(mapOf(step))!) };
+}
+
 function packSlotMaps(heap: Heap, stretches: Stretches, mapOf: (step: number) => SlotMap): SlotMapData {
   const places = new Map<SlotMap, number>();
   let count = 0;
@@ -63,6 +81,7 @@ function packSlotMaps(heap: Heap, stretches: Stretches, mapOf: (step: number) =>
     offset: heap.sequence(stretches, (step) => mapOf(step).offset),
     width: heap.sequence(stretches, width),
     widest: Math.max(1, stretches.most(width)),
+    shifts: packShifts(heap, stretches, [...places.keys()], mapOf),
   };
 }
 
@@ -108,7 +127,7 @@ export function hasOneShape(axis: AxisData, quadratures: readonly QuadratureData
   return [
     axis.targets.size,
     axis.carried?.count,
-    ...maps.flatMap((map) => [map?.offset, map?.width]),
+    ...maps.flatMap((map) => [map?.offset, map?.width, map?.shifts?.first]),
     ...quadratures.flatMap(({ points, partialLength, finished }) => [points.size, partialLength, finished?.size]),
   ].every((sequence) => !sequence || isFixed(sequence));
 }

@@ -38,15 +38,19 @@ export interface SlotMapView {
   /** The slot of a column of the map. A window may start before the axis does, with zero weights there. */
   slot(column: Int): Int;
   weight(row: Int, column: Int): Real;
+  /** The column at which a row's weights begin, unless that is 0 for all. */
+  shift?(row: Int): Int;
 }
 
 export function slotMapView(b: Builder, map: SlotMapData, { step, firstSlot }: StepView): SlotMapView {
   const offset = termOf(b, map.offset, step);
   const width = termOf(b, map.width, step);
+  const { shifts } = map;
   return {
     offset,
     width,
     widest: map.widest,
+    shift: shifts && ((row): Int => intAt(b, shifts.starts, termOf(b, shifts.first, step), row)),
     slot(column) {
       const shift = b.offset(offset, column);
       return typeof shift === 'number' && shift >= 0

@@ -15,7 +15,7 @@ import { roughPart, roughTerms, withSeparateRoots } from './rough.js';
 import { isLostAtStart, roughNodes } from './roughness.js';
 
 const MAX_POWERS = 64;
-const MAX_EXPANDED_POWER = 8;
+
 /** Σ gap^power · rest, by power. */
 type Expansion = Map<number, Expr>;
 
@@ -125,22 +125,11 @@ class Expander {
       return this.leave();
     }
     // The series of a caller's function would take differences of differences.
-    if (!inner && callsHost(base)) return this.leave();
+    if (inner ? inner.size > 1 : callsHost(base)) return this.leave();
     const exponent = this.draft.decisions.settle(typed);
-    if (!inner) {
-      const { order, quotient } = withoutZero(base, this.zero, this.scale);
-      return new Map([[order * exponent, power(quotient, exponent)]]);
-    }
-    if (inner.size > 1 && isPolynomial && exponent <= MAX_EXPANDED_POWER)
-      return Array<Expansion>(exponent)
-        .fill(inner)
-        .reduce((a, b) => times(a, b, this.gap));
-    if (inner.size > 1) this.leave();
-    const lowest = Math.min(...inner.keys());
-    const rest = add(...[...inner].map(([p, term]) => multiply(term, power(this.gap, p - lowest))));
-    const { order, quotient } =
-      inner.size > 1 ? { order: 0, quotient: rest } : withoutZero(rest, this.zero, this.scale);
-    return new Map([[(lowest + order) * exponent, power(quotient, exponent)]]);
+    const [[own, rest]] = inner ?? [[0, base]];
+    const { order, quotient } = withoutZero(rest, this.zero, this.scale);
+    return new Map([[(own + order) * exponent, power(quotient, exponent)]]);
   }
 }
 

@@ -71,11 +71,13 @@ export class AxisMatrix {
     count: number,
     slots: Float64Array,
   ): void {
-    const { offset, rows } = this.quadrature.tables[step].values;
-    const start = this.quadrature.axis.plan.slotStart[step] + offset;
-    for (let k = 0; k < count; k++)
+    const { offset, rows, starts } = this.quadrature.tables[step].values;
+    const earliest = this.quadrature.axis.plan.slotStart[step] + offset;
+    for (let k = 0; k < count; k++) {
+      const start = earliest + (starts?.[first + k] ?? 0);
       for (let row = rows[first + k], term = terms[from + k], j = Math.max(0, -start); j < row.length; j++)
         slots[start + j] += term * row[j];
+    }
   }
 
   /** A target's weights on the summed sources of earlier steps, and on those of its own. */
@@ -96,6 +98,7 @@ export class AxisMatrix {
       this.finished.weights,
       1,
     );
+    earlier.fill(0, 0, sourceStart[this.quadrature.firstCounted?.[step] ?? 0]);
     if (this.summed === this.quadrature) return { earlier, own };
 
     const slots = new Float64Array(axis.targetStart[step + 1]);

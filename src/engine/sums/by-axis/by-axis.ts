@@ -13,15 +13,7 @@ import type { Part } from '../../layout/discrete-model.js';
 import { type Pair, type QuadratureGeometry, mapPair, sourceCount } from '../../layout/geometry.js';
 import { Heap } from '../../layout/heap.js';
 import type { HistoryRoutines, PartData, ProgramSpec, StageSpec } from '../../spec/program-spec.js';
-import {
-  type SumContext,
-  type SumCost,
-  type SumMethod,
-  type SumPlan,
-  hasMovingStart,
-  ownPairs,
-  sumOfTerms,
-} from '../sum-method.js';
+import { type SumContext, type SumCost, type SumMethod, type SumPlan, ownPairs, sumOfTerms } from '../sum-method.js';
 import { AxisMatrix, carriesNothing, onTargets, rowStarts } from './axis-matrix.js';
 import { type Product, productsOf } from './products.js';
 import { type ByAxisData, type MatrixData, extendRoutine, historyRoutine, stripRoutine } from './routines.js';
@@ -116,7 +108,7 @@ function routinesFor(spec: ProgramSpec, part: PartData, data: ByAxisData): Histo
 /** Nothing on a line, where the weights alone would cost what the direct sum does. */
 function plan(part: Part, context: SumContext): SumPlan | undefined {
   const { model, axes } = context.discrete;
-  const products = axes[0].steps > 1 && !hasMovingStart(part) ? productsOf(part.kernel) : undefined;
+  const products = axes[0].steps > 1 ? productsOf(part.kernel) : undefined;
   if (!products) return undefined;
   const onNodes = takesNodes(part, products, context);
   const summed = mapPair(part.quadratures, (quadrature) =>
