@@ -2,6 +2,7 @@
 
 import { sharedMeshes } from '../discretise/diagonal.js';
 import type { Field } from '../discretise/field.js';
+import { clearOfStart } from '../discretise/mesh.js';
 import { nodeCount } from '../discretise/meshes.js';
 import type { AxisRule, Mesh } from '../discretise/rule.js';
 import type { Failed, PassRequest, Solved } from '../engine/pass.js';
@@ -141,7 +142,9 @@ export class Adaptation {
   private finer({ rules, meshes }: Level, raised: boolean, count = meshes.length): Trials<SolvedLevel | Failed> {
     const { controls } = this;
     const refined = (mesh: Mesh, axis: number): Mesh =>
-      raised ? bisectSteep(mesh) : bisect(mesh, rules[axis], this.mayJump(axis));
+      raised
+        ? bisectSteep(mesh)
+        : clearOfStart(bisect(mesh, rules[axis], this.mayJump(axis)), this.model.axes[axis], true);
     return this.solve(
       rules.map((rule, axis) => (raised && axis < count ? controls[axis].raisedBy(1)! : rule)),
       meshes.map((mesh, axis) => (axis < count ? refined(mesh, axis) : mesh)),

@@ -1,5 +1,6 @@
 // The mesh of one axis while it is adapted to a tolerance.
 
+import { clearOfStart } from '../discretise/mesh.js';
 import { lagsAlong, meshFor, nodesPerInterval, singularPower } from '../discretise/meshes.js';
 import type { AxisRule, Mesh } from '../discretise/rule.js';
 import type { Interval } from '../expression/interval.js';
@@ -108,6 +109,7 @@ export class AxisControl {
       this.power !== undefined,
       this.lags.length === 0,
     );
+    this.mesh = clearOfStart(this.mesh, this.model.axes[this.axis]);
   }
 
   private regularMesh(): Mesh {

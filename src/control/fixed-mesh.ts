@@ -1,6 +1,7 @@
 // Solves on the mesh that the user asked for, and estimates the error where that is cheap or wanted.
 
 import type { Field } from '../discretise/field.js';
+import { clearOfStart } from '../discretise/mesh.js';
 import { meshesFor, nodeCount, nodesPerInterval } from '../discretise/meshes.js';
 import type { AxisRule, Mesh } from '../discretise/rule.js';
 import type { PassRequest, Solved } from '../engine/pass.js';
@@ -37,7 +38,9 @@ async function* estimateError(
   { field }: Solved,
 ): Trials<number | undefined> {
   const finer = nodeCount(rules, meshes) <= 16 * SMALL;
-  const others = finer ? meshes.map((mesh, axis) => bisect(mesh, rules[axis])) : coarser(model, rules, meshes);
+  const others = finer
+    ? meshes.map((mesh, axis) => clearOfStart(bisect(mesh, rules[axis]), model.axes[axis], true))
+    : coarser(model, rules, meshes);
   try {
     const other = yield { model, rules, meshes: others, tol, pilot: field, aside: true };
     if ('failure' in other) return undefined;

@@ -34,7 +34,10 @@ export function withShortestSteps(model: Model, tol: number): Model {
   if (sharpest >= 1) return model;
   return {
     ...model,
-    shortest: Math.min(1e-4, Math.max(SHORTEST, ((100 * Number.EPSILON) / tol) ** (1 / (1 - sharpest)))),
+    shortest: Math.min(
+      1e-4,
+      Math.max(SHORTEST, (((isAbel ? 1000 : 100) * Number.EPSILON) / tol) ** (1 / (1 - sharpest))),
+    ),
   };
 }
 

@@ -1,6 +1,7 @@
 // Meshes that suit an axis and a method.
 
 import type { Axis } from '../model/model.js';
+import { countBelow } from '../numerics/sorted.js';
 import type { AxisRule, Mesh } from './rule.js';
 
 /** An evenly divided stretch of a mesh, from the end of the one before. */
@@ -155,4 +156,17 @@ function meshBy({ place, shareOf }: Grading, axis: Axis, intervals: number, rule
     from = to;
   }
   return meshOf(stretches);
+}
+
+/** The mesh that checks a solution has a first step up to this many times shorter. */
+const CHECKED_WITH = 16;
+
+/** The mesh without the points that lie too close to the start, for a solution or for its `check`. */
+export function clearOfStart(mesh: Mesh, { firstStep }: Axis, check = false): Mesh {
+  if (!firstStep) return mesh;
+  const { points, breaks } = mesh;
+  const least = check ? 0.999 * firstStep : CHECKED_WITH * firstStep;
+  const dropped = Math.min(countBelow(points, least), breaks[0] ?? points.length - 1) - 1;
+  if (dropped <= 0) return mesh;
+  return { points: points.filter((_, i) => i === 0 || i > dropped), breaks: breaks.map((index) => index - dropped) };
 }

@@ -3,7 +3,7 @@
 import { InputError } from '../errors.js';
 import type { Model, Range } from '../model/model.js';
 import { cuspsAlong, withCusps, withCuspsWithin } from './cusps.js';
-import { evenMesh, gradedMesh, unboundedMesh } from './mesh.js';
+import { clearOfStart, evenMesh, gradedMesh, unboundedMesh } from './mesh.js';
 import type { AxisRule, Mesh } from './rule.js';
 
 /** What WebAssembly can address, less room for the tables. */
@@ -70,7 +70,7 @@ function meshWithoutCusps(model: Model, axis: number, rule: AxisRule, intervals:
   const { unbounded } = model.axes[axis];
   if (unbounded) return unboundedMesh(model.axes[axis], intervals, rule, unbounded);
   const power = singularPower(model, axis);
-  if (power !== undefined) return gradedMesh(model.axes[axis], intervals, rule, power);
+  if (power !== undefined) return clearOfStart(gradedMesh(model.axes[axis], intervals, rule, power), model.axes[axis]);
   return evenMesh(model.axes[axis], intervals, rule, lagsAlong(model, axis));
 }
 

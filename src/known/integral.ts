@@ -8,6 +8,7 @@ import {
   integerPower,
   multiply,
   number,
+  power,
   product,
   rewriter,
   substitute,
@@ -160,6 +161,26 @@ function slopeOf(definition: Definition, input: Expr, mayShift: boolean): Expr {
 }
 
 /**
+ * Takes the distances from the limits out of the root of a product, as in 1/sqrt((t - c)(c - b)), where the rest holds
+ * the variable of an outer integral. That integral can then measure the rest from its own limit.
+ */
+function withSeparateEnds({ integrand, variable, from, to }: Definition): Expr {
+  const distances = [subtract(to, variable), subtract(variable, from)].map(({ key }) => key);
+  return product(
+    factorsOf(integrand).map((factor) => {
+      if (factor.kind !== 'power' || !isConstant(factor.args[1])) return factor;
+      const [base, exponent] = factor.args;
+      const [ends, rest] = [true, false].map((wanted) =>
+        product(factorsOf(base).filter(({ key }) => distances.includes(key) === wanted)),
+      );
+      return rest.roles & Role.free && !contains(rest, variable)
+        ? multiply(power(ends, exponent), power(rest, exponent))
+        : factor;
+    }),
+  );
+}
+
+/**
  * The integral as a function of the distance between its two coordinates, if it depends on nothing else: as typed, or
  * with its variable measured from one of them. One interpolant then serves all pairs of target and source.
  */
@@ -200,7 +221,8 @@ function byDistance(definition: Definition): Expr | undefined {
  * The integral is then a difference of two values of one function, which the engine tabulates along each axis.
  */
 export function knownValue(definition: Definition, commonRange?: (integrand: Expr) => Interval | undefined): Expr {
-  const { integrand, variable, from, to } = definition;
+  const { variable, from, to } = definition;
+  const integrand = withSeparateEnds(definition);
   if (isNumber(integrand, 0)) return ZERO;
   const varying = factorsOf(integrand).filter((factor) => contains(factor, variable));
   const fixed = product(factorsOf(integrand).filter((factor) => !varying.includes(factor)));

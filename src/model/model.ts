@@ -56,6 +56,8 @@ export interface Integral {
 export interface Axis extends Variable {
   /** Increasing interior offsets at which the solution may jump or kink; every mesh includes them. */
   readonly breaks: readonly number[];
+  /** If rounding spoils a very short first step: the shortest that it does not. */
+  readonly firstStep?: number;
   /** If an unknown is infinite at the start: the power of the offset that it grows like, and up to where no accuracy is claimed. */
   readonly unbounded?: { readonly power: number; readonly until: number };
 }

@@ -103,6 +103,7 @@ export function isAnalyticInSteps(model: Model): boolean {
     ),
   );
   return (
+    !axes.some(({ firstStep }) => firstStep) &&
     integrals.every(({ ranges }) => ranges.every(isPlain)) &&
     nodesOf([...residuals, ...smoothParts]).every((node) => isAnalytic(node, model, box))
   );

@@ -42,6 +42,7 @@ describe('an infinite start', () => {
   test.each([
     ['1 = int(y(s)/sqrt(t - s), s, 0, t)', (t) => 1 / (PI * sqrt(t)), /distance\^-0\.5/],
     ['t^0.3 = int(y(s), s, 0, t)', (t) => 0.3 * t ** -0.7, /distance\^-0\.7/],
+    ['t^2/2 = int(exp(y(s)), s, 0, t)', log, /logarithm/],
     ['y(t) = log(t) - t*log(t) + t + int(y(s), s, 0, t)', log, /logarithm/],
   ])('%s', async (equation, exact, growth) => {
     const solution = await solve(onLine(equation), { tol: 1e-7 });
@@ -50,6 +51,27 @@ describe('an infinite start', () => {
     expect(solution.report.warnings).toEqual([expect.stringMatching(/infinite at the start/)]);
     expect(solution.report.warnings[0]).toMatch(growth);
   });
+});
+
+// The time at which an Ornstein-Uhlenbeck process from 1 first reaches its mean, by a change of time.
+const passage = (t) => t && ((2 / sqrt(PI)) * exp(-t - 1 / Math.expm1(2 * t))) / (-Math.expm1(-2 * t)) ** 1.5;
+
+test.each([
+  ['exp(-exp(-2*t)/(1 - exp(-2*t)))/sqrt(1 - exp(-2*t)) = int(y(s)/sqrt(1 - exp(-2*(t - s))), s, 0, t)', passage, {}],
+  ['2*(1 - exp(-sqrt(t))) = int(y(s)*exp(-sqrt(t - s))/sqrt(t - s), s, 0, t)', () => 1, {}],
+  ['2 - 2*(1 + sqrt(t))*exp(-sqrt(t)) = int(y(s)*exp(-sqrt(t - s)), s, 0, t)', () => 1, {}],
+  ['sqrt(pi)*exp(t) = int(y(s)/sqrt(t - s), s, -inf, t)', exp, { history: 'exp(t)' }],
+])('known terms may cancel at the start: %s', async (equation, exact, more) => {
+  const solution = await solve(onLine(equation, 1, more));
+  expect(solution.report.warnings).toEqual([]);
+  expect(errorOf(solution, exact)).toBeLessThan(1e-8);
+});
+
+test.each([
+  ['t^2/2 = int(sqrt(y(s)), s, 0, t)', (t) => t * t],
+  ['y(t) = int(1/y(s), s, 0, t)', (t) => sqrt(2 * t)],
+])('a start at a branch point or a pole in the unknown: %s', async (equation, exact) => {
+  expect(errorOf(await solve(onLine(equation)), exact)).toBeLessThan(1e-8);
 });
 
 describe('a memory kernel from its correlation function', () => {

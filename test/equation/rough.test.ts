@@ -39,7 +39,9 @@ test.each([
   '(t - s)^(-0.3 - 0.4*t)',
   'acos(s/t)',
   '(t - s + 1e-9)^-0.5',
-  'log(abs(3*(t - s) - 1))',
+  '(1 + (t - s)^-0.25)^2',
+  '1/sqrt(sinh(5*(t - s)))',
+  '1e3*exp(-1e6*(t - s))/sqrt(t - s)',
 ])('%s keeps its digits on a steep mesh', async (kernel) => {
   const solution = await solve(withCosine(kernel), { steps: 12, method: 'collocation(m=8)', estimate: false });
   expect(errorOf(solution, cos)).toBeLessThan(1e-9);
@@ -56,6 +58,53 @@ test.each([
   const [coarse, fine] = await Promise.all([20, 40].map((steps) => solve(problem, { method, steps, estimate: false })));
   const exact = (t) => 1 + t ** 1.5;
   expect(Math.log2(errorOf(coarse, exact) / errorOf(fine, exact))).toBeGreaterThan(order - 0.3);
+});
+
+test('a singular lag keeps its digits', async () => {
+  const solution = await solve(withCosine('log(abs(3*(t - s) - 1))'), {
+    steps: 30,
+    method: 'collocation(m=8)',
+    estimate: false,
+  });
+  expect(errorOf(solution, cos)).toBeLessThan(1e-9);
+});
+
+describe('the cusps of a singular lag', () => {
+  // By steps: y = Σ (Γ(1/2)·√(t - 0.4n))ⁿ/Γ(1 + n/2).
+  const problem = onLine('y(t) = 1 + int(y(s)/sqrt(t - s - 0.4), s, 0, t - 0.4)', 1, { history: '0' });
+  const exact = (t) => 1 + 2 * sqrt(Math.max(0, t - 0.4)) + PI * Math.max(0, t - 0.8);
+
+  test('need no warning', async () => {
+    const solution = await solve(problem);
+    expect(solution.report.warnings).toEqual([]);
+    expect(errorOf(solution, exact)).toBeLessThan(1e-8);
+    expect(abs(solution.at(0.4 + 1e-10) - exact(0.4 + 1e-10))).toBeLessThan(1e-8);
+  });
+
+  test.each([
+    ['collocation(m=3)', 3],
+    ['block', 3],
+  ])('leave %s at least the order %i', async (method, order) => {
+    const errors = [];
+    for (const steps of [64, 128])
+      errors.push(errorOf(await solve(problem, { method, steps, estimate: false }), exact));
+    expect(Math.log2(errors[0] / errors[1])).toBeGreaterThan(order - 0.3);
+  });
+});
+
+test('the steep side of a heat kernel is no ridge to cut at', () => {
+  expect(analyse(onLine('y(t) = 1 - int(exp(-1/(t - s))/(t - s)^2*y(s), s, 0, t)', 20)).axes[0].breaks).toEqual([]);
+});
+
+test.each(['tan(2*(t - s))', '1/(exp(t - s) - 2)', 'exp(-sqrt(t - s))/(t - s)'])('%s is not integrable', (kernel) => {
+  expect(() => analyse(onLine(`y(t) = 1 + int(${kernel}*y(s), s, 0, t)`))).toThrow(/not integrable/);
+});
+
+test('a logarithm of the source is not checked by a higher order, which gains too little on it', async () => {
+  // ∫ log(t/s)·sⁿ ds = tⁿ⁺¹/(n + 1)², so y = Σ (-t)ⁿ/n!².
+  const exact = (t) => Array.from({ length: 20 }).reduce((total, _, k) => 1 - (t * total) / (20 - k) ** 2, 1);
+  const solution = await solve(onLine('y(t) = 1 - int(log(t/s)*y(s), s, 0, t)', 2));
+  expect(errorOf(solution, exact)).toBeLessThan(1e-8);
 });
 
 test.each([
@@ -92,6 +141,17 @@ describe("a caller's function", () => {
     expect(errorOf(solution, (t) => 1 + t)).toBeLessThan(1e-9);
   });
 
+  test('may be a moving bound', async () => {
+    const kernel = (b) => `(${b}(t) - ${b}(s))/(t - s)^1.5`;
+    const equation = `y(t) + int(${kernel('b')}*y(s), s, 0, t) = cos(t) + int(${kernel('sin')}*cos(s), s, 0, t)`;
+    const solution = await solve(onLine(equation, 1, { functions: { b: Math.sin } }), {
+      steps: 10,
+      method: 'collocation(m=7)',
+      estimate: false,
+    });
+    expect(errorOf(solution, cos)).toBeLessThan(1e-8);
+  });
+
   test('gets a warning where rounding of the source hides too much of it', () => {
     expect(analyse(problem((t, s) => (t - s) ** -0.9 * exp(-((t - s) ** 0.1)))).warnings.join()).toMatch(
       /integrated only to about.*k\(t - s\)/,
@@ -118,6 +178,9 @@ test.each([
     (t) => t && (Math.expm1(t * t) - t * t - t ** 4 / 2) / t ** 3,
   ],
   ['y(t) = int(1/sqrt(t^2 - s^2), s, 0, t)', () => PI / 2],
+  ['y(t) = int(int(1/sqrt((t - c)*(c - b)), b, 0, c), c, 0, t)', (t) => PI * t],
+  ['y(t) = 1 + int(int(cos(t - a), a, s, t)*y(s), s, 0, t)', (t) => 1 + t ** 2 / 2],
+  ['y(t) = 1 + t/(1 + t^2) - int(int(w*exp(-w)*cos(w*(t - s)), w, 0, inf)*y(s), s, 0, t)', () => 1],
   ['y(t) = int(abs(s - t/2)^-0.5, s, 0, t)', (t) => 2 * sqrt(2 * t)],
   ['y(t) = t + int(s^-0.99, s, 0, 1)/100', (t) => t + 1],
   ['y(t) = 1 + int(exp(-int(1 + sin(r), r, s, t))*(1 + sin(s))*y(s), s, 0, t)', (t) => 2 + t - cos(t)],

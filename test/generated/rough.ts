@@ -80,7 +80,7 @@ export const ROUGH: Families = {
     return [problem, resolved(alpha, (n) => gain * (-c) ** (n - 1)), [1e-9], { finest: -8 }];
   },
   'singular at a lag'() {
-    const [gain, lag, power] = [between(-1, 1), between(0.35, 0.8), between(-0.3, 0.7)];
+    const [gain, lag, power] = [between(-1, 1), between(0.35, 0.8), between(-0.55, 0.7)];
     const order = 1 + power;
     const exact = (t) =>
       1 + series((n) => n && (gain * gamma(order) * max(0, t - n * lag) ** order) ** n / gamma(1 + n * order));
@@ -88,7 +88,7 @@ export const ROUGH: Families = {
       onLine(`y(t) = 1 + int(${gain}*(t - s - ${lag})^${power}*y(s), s, 0, t - ${lag})`, 1, { history: '0' }),
       onLine(`y(t) = 1 + int(${gain}*(1 + sign(t - s - ${lag}))/2*abs(t - s - ${lag})^${power}*y(s), s, 0, t)`),
     );
-    return [problem, (t) => exact(t) || 1, [lag + 1e-6], { finest: -7 }];
+    return [problem, (t) => exact(t) || 1, [lag + 1e-6], { finest: -8 }];
   },
   'rough on two axes'() {
     const [gain, a, b] = [between(-0.7, 0.7), between(0.5, 2), between(0.5, 2)];

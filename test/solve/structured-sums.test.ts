@@ -33,6 +33,7 @@ test.each([
   ['a sum of products', sampled('(u(z,s)/(1 + x*z) + sin(z*s*u(z,s))*k(t - s))/(2 + t*s)'), 'trapezoid', [40, 50], 2],
   ['a cosine that splits, with carried values', planar('cos(x*z + t*s)*u(z,s)'), ['multistep', 'simpson'], [20, 21], 2],
   ['line integrals', lines, 'collocation(m=3)', [20, 22], 1],
+  ['a singular lag', planar('u(z,s)/abs(x - z - 0.5)^0.4/sqrt(t - s)'), 'collocation(m=2)', [24, 6], 1],
 ])('the sum by axes gives the direct answer for %s', (_, problem, method, steps, rank) =>
   expectDirectAnswer(problem, { method, steps }, { strategy: 'separable', rank }),
 );

@@ -2,8 +2,10 @@
 
 import { ZERO, call, multiply, rebuild, rewriter, substitute, subtract } from '../../expression/build.js';
 import { type Apply, type Expr, Role } from '../../expression/expr.js';
+import { withoutCancellation } from '../../expression/near-point.js';
 import { withJumpsAt } from '../../expression/switches.js';
-import { TARGET, coordinateAt, directionOf, offsetAt, slackOf } from '../model.js';
+import { exactQuotient, vanishesAt } from '../../expression/zeros.js';
+import { TARGET, coordinateAt, coordinateOf, directionOf, offsetAt, slackOf } from '../model.js';
 import type { Draft } from './draft.js';
 import { slopeAlong } from './edges.js';
 import { resolveKnown } from './known-integrals.js';
@@ -23,7 +25,15 @@ export class Past {
     const behind = (delay: number): Expr => (delay === 0 ? ZERO : this.until(delay, subtract(TARGET[0], delay)));
     const limits = [memory < Infinity ? behind(memory) : first, behind(lag)].map((limit) => coordinateAt(axis, limit));
     const [integrand, variable] = integral.args;
-    const part = rebuild(integral, [this.inHistory(integrand), variable, ...limits]);
+    // Far from 0, r² - y² would lose the distance of a target that is close to the start.
+    const diagonal = { variable, point: coordinateAt(axis, TARGET[0]) };
+    const cancels = (node: Expr): boolean =>
+      coordinateOf(axis, 0) !== 0 && vanishesAt(node, diagonal) && exactQuotient(node, diagonal) !== undefined;
+    const part = rebuild(integral, [
+      withoutCancellation(this.inHistory(integrand), diagonal, cancels),
+      variable,
+      ...limits,
+    ]);
     const reach = first === 0 ? lag : memory;
     return multiply(directionOf(axis), resolveKnown(this.draft, part, { joints: [lag, memory], reach }));
   }

@@ -17,6 +17,7 @@ import { evenProfiles } from './even-profile.js';
 import { differentiateFirstKind } from './first-kind.js';
 import { fixGivenValues, resolveGiven } from './given-values.js';
 import { openFlatStarts, openUnboundedStarts } from './hard-start.js';
+import { limitNoisyStarts } from './noisy-start.js';
 import { openRemovableStarts } from './open-start.js';
 import { noteUndifferentiated, reduceIntegrals } from './reduce-integrals.js';
 import { checkStartValues } from './start-values.js';
@@ -49,6 +50,7 @@ const PASSES: readonly Pass[] = [
   openRemovableStarts, // 0/0 at the start is taken as a limit.
   openUnboundedStarts, // So is an infinite start, which gets a mesh of its own.
   openFlatStarts, // And one at a multiple root.
+  limitNoisyStarts, // Where known terms cancel there, steps must not be too short.
 ];
 
 export function buildModel(outline: Outline, decisions: Decisions): DraftModel {

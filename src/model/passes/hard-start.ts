@@ -3,8 +3,16 @@
 
 import { substitute } from '../../expression/build.js';
 import { derivative } from '../../expression/derivative.js';
-import { type Expr, Role, callsHost, contains, dependsOnlyOn, hasFiniteNumbers, nodesOf } from '../../expression/expr.js';
 import { constantValue } from '../../expression/evaluate.js';
+import {
+  type Expr,
+  Role,
+  callsHost,
+  contains,
+  dependsOnlyOn,
+  hasFiniteNumbers,
+  nodesOf,
+} from '../../expression/expr.js';
 import { rootsUnder } from '../../expression/switches.js';
 import { Decisions } from '../draft/decisions.js';
 import type { DraftModel, Pass } from '../draft/draft-model.js';
@@ -24,9 +32,12 @@ const RESOLVED_FROM = [1e-9, 1e-4];
 /** The slope has vanished at the start if it is this many times larger just after it. */
 const VANISHED = 1e6;
 
+export const firstSteps = (model: Model, axis: number, share: number): number[] =>
+  lengthsOf(model).map((length, i) => length * (i === axis ? share : ACROSS));
+
 /** The largest of the first `count` unknowns after a first step of this share of the axis; 0 if none was found. */
-function sizeAfter(model: Model, axis: number, share: number, count = model.unknowns.length): number {
-  const steps = lengthsOf(model).map((length, i) => length * (i === axis ? share : ACROSS));
+export function sizeAfter(model: Model, axis: number, share: number, count = model.unknowns.length): number {
+  const steps = firstSteps(model, axis, share);
   return Math.max(...startOf(nearStart(model, steps)).values.slice(0, count).map(Math.abs));
 }
 
@@ -50,7 +61,7 @@ function isUndefinedAtStart({ axes, residuals, parameters }: Model, axis: number
 }
 
 /** Asks a question about the model again for other parameters and data. */
-function decideFor<T extends number | boolean>(
+export function decideFor<T extends number | boolean>(
   draft: DraftModel,
   decisions: Decisions,
   question: (model: Model) => T,
