@@ -36,7 +36,7 @@ export function cuspsAlong({ axes, integrals }: Model, axis: number): Cusp[] {
       const power = before + 1 + exponent;
       if (Math.abs(offset - from - lag) > slack || power > MILD) continue;
       const own = [...new Set([...sides, inward])];
-      const added = own.filter((side) => !(found.get(`${offset} ${side}`)?.power! <= power));
+      const added = own.filter((side) => power < (found.get(`${offset} ${side}`)?.power ?? Infinity));
       for (const side of added) found.set(`${offset} ${side}`, { offset, side, power, scale: lag });
       if (added.length > 0) carry(offset, power, own);
     }
