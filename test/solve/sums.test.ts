@@ -6,6 +6,8 @@ import { BACKENDS } from '../setup/platform.js';
 import { distance, errorOf, example, onLine, planar } from './harness.js';
 
 const GRID = { method: 'trapezoid', steps: [100, 140], estimate: false };
+/** Undefined past the diagonal, no product and no convolution. */
+const ONE_SIDED = planar('sqrt(0.5 + (1 + t)*(x - z) + t - s)*cos(u(z,s))');
 const LINE = { method: 'collocation(m=3)', steps: 2000, estimate: false };
 
 /** The strategy that `auto` took, after checking its whole grid against the direct sum on the CPU. */
@@ -22,7 +24,7 @@ describe.each(BACKENDS)('on the $name', ({ options }) => {
   test.each([
     ['separable', planar('(x - z)*sin(t - s + u(z,s))'), GRID],
     ['low-rank', example('rational'), GRID],
-    ['hierarchical', example('one-sided'), { ...GRID, steps: [150, 130] }],
+    ['hierarchical', ONE_SIDED, { ...GRID, steps: [150, 130] }],
   ])('the %s sum gives the direct answer', async (strategy, problem, mesh) => {
     expect(await strategyOf(problem, { ...mesh, ...options }, within)).toBe(strategy);
   });
@@ -67,7 +69,7 @@ describe('fast sums give the direct answer', () => {
     ],
     [
       'blocks with a starter',
-      example('one-sided'),
+      ONE_SIDED,
       { method: ['multistep(m=2,r=2)', 'simpson'], steps: [70, 131], estimate: false },
       'hierarchical',
     ],
