@@ -46,6 +46,8 @@ export class Builder {
   private floor = 0;
   private ways = 1;
   private readonly privateArrays: number[] = [];
+  /** By register id: the operation that gives it, and the length of the longest chain of operations that leads to it. */
+  private readonly origins: { readonly operation: Operation; readonly chain: number }[] = [];
 
   private register<Type extends Register['type']>(type: Type, depth: number): Register<Type> {
     this.depths[this.nextId] = depth;
@@ -76,8 +78,21 @@ export class Builder {
     if (earlier) return earlier as Register<Type>;
     const result = this.register(type, depth);
     statements.push({ kind: 'let', result, operation });
+    const chain = type === 'int' ? 0 : 1 + Math.max(0, ...operation.args.map((arg) => this.chainOf(arg)));
+    this.origins[result.id] = { operation, chain };
     if (pure) known.set(key, result);
     return result;
+  }
+
+  private chainOf(value: Register | number): number {
+    return typeof value === 'number' ? 0 : (this.origins[value.id]?.chain ?? 0);
+  }
+
+  /** The operands, if this operator gave the value in the present scope. */
+  private operandsOf(operator: RealOperator, value: Real): readonly Real[] | undefined {
+    if (typeof value === 'number' || this.depths[value.id] < this.scopes.length - 1) return undefined;
+    const operation = this.origins[value.id]?.operation;
+    return operation?.op === 'real' && operation.operator === operator ? operation.args : undefined;
   }
 
   private nested(body: () => void): Block {
@@ -110,7 +125,9 @@ export class Builder {
 
   add(a: Real, b: Real): Real {
     if (typeof a === 'number' && typeof b === 'number') return a + b;
-    return a === 0 ? b : b === 0 ? a : this.real('add', a, b);
+    if (a === 0 || b === 0) return a === 0 ? b : a;
+    const negated = this.operandsOf('neg', b);
+    return negated ? this.real('sub', a, negated[0]) : this.real('add', a, b);
   }
 
   sub(a: Real, b: Real): Real {
@@ -122,6 +139,25 @@ export class Builder {
     if (typeof a === 'number' && typeof b === 'number') return a * b;
     if (a === 0 || b === 0) return 0;
     return a === 1 ? b : b === 1 ? a : this.real('mul', a, b);
+  }
+
+  /**
+   * weight · value. The factors of both are multiplied in the order in which they are ready, so a light cell, whose
+   * time is that of its longest chain, shares the early ones between its residual, its slope and its sums.
+   */
+  weigh(weight: Real, value: Real): Real {
+    const factorsOf = (x: Real): Real[] => {
+      const [negated, pair] = [this.operandsOf('neg', x), this.operandsOf('mul', x)];
+      if (negated) return [-1, ...factorsOf(negated[0])];
+      return pair && pair[0] !== pair[1] ? pair.flatMap(factorsOf) : [x];
+    };
+    const factors = [weight, value].flatMap(factorsOf);
+    const constant = factors.reduce((total: number, x) => (typeof x === 'number' ? total * x : total), 1);
+    const size = factors
+      .filter((x) => typeof x !== 'number')
+      .toSorted((x, y) => this.depths[x.id] - this.depths[y.id] || this.chainOf(x) - this.chainOf(y) || x.id - y.id)
+      .reduce((total: Real, x) => this.mul(total, x), Math.abs(constant));
+    return constant < 0 ? this.sub(0, size) : size;
   }
 
   div(a: Real, b: Real): Real {

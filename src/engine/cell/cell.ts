@@ -135,22 +135,25 @@ export class Cell {
   /** For a cell of one value: the same as `unknownAlong`, with each neighbour's value loaded once. */
   private fromNeighbours(views: Pair<QuadratureView>, points: Pair<Int>): Real {
     const { b } = this;
-    const along = (side: 0 | 1, valueAt: (slot: Int, isOwn: boolean) => Real): Real => {
-      const map = views[side].values;
-      if (!map) return valueAt(this.slot(side, 0), true);
-      const columns = Array.from({ length: map.widest }, (_, column) => column);
-      const weights = columns.map((column) => map.weight(points[side], column));
-      const values = columns.map((column) => valueAt(map.slot(column), b.offset(map.offset, column) === 0));
-      const total = (terms: readonly Real[]): Real => terms.reduce((x, y) => b.add(x, y));
-      return weights.every((weight) => weight === weights[0])
-        ? b.mul(weights[0], total(values))
-        : total(values.map((value, k) => b.mul(weights[k], value)));
-    };
-    return along(1, (column, ownColumn) =>
-      along(0, (row, ownRow) =>
-        ownRow && ownColumn ? this.trial.get(0) : b.loadFixed(this.gridAddress(0, row, column)),
-      ),
+    const [rows, columns] = mapPair(views, ({ values: map }, side) =>
+      map
+        ? Array.from({ length: map.widest }, (_, k) => ({
+            weight: map.weight(points[side], k),
+            slot: map.slot(k),
+            isOwn: b.offset(map.offset, k) === 0,
+          }))
+        : [{ weight: 1, slot: this.slot(side, 0), isOwn: true }],
     );
+    const terms = rows.flatMap((row) =>
+      columns.map((column) => ({
+        weight: b.mul(row.weight, column.weight),
+        value: row.isOwn && column.isOwn ? this.trial.get(0) : b.loadFixed(this.gridAddress(0, row.slot, column.slot)),
+      })),
+    );
+    const total = (values: readonly Real[]): Real => values.reduce((x, y) => b.add(x, y));
+    return terms.every(({ weight }) => weight === terms[0].weight)
+      ? b.mul(terms[0].weight, total(terms.map(({ value }) => value)))
+      : total(terms.map(({ weight, value }) => b.mul(weight, value)));
   }
 
   /** An unknown at one row point, as a function of the column point. Interpolation reads the trial from the grid. */

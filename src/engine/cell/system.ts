@@ -207,7 +207,7 @@ export class CellSystem {
                 b.loop(columns.at.targetCount, (target) =>
                   matrix.add(
                     entry(cell.place(equation, node), cell.place(unknown, cell.node(rowTarget, target))),
-                    b.mul(b.mul(factor, weight), byColumn.get(target)),
+                    b[size === 1 ? 'weigh' : 'mul'](b.mul(factor, weight), byColumn.get(target)),
                   ),
                 ),
               );

@@ -1,6 +1,6 @@
 // Packs the tables of an axis rule into the heap. The results describe them to the routines; see axis-view.ts.
 
-import type { SlotMap } from '../../discretise/rule.js';
+import type { SlotMap, Weights } from '../../discretise/rule.js';
 import { type AxisGeometry, type QuadratureGeometry, sourceCount } from './geometry.js';
 import { type Heap, type Sequence, type Setting, isFixed } from './heap.js';
 import type { Stretches } from './stretches.js';
@@ -40,6 +40,8 @@ export interface QuadratureData {
   readonly partialLength: Sequence;
   /** Absent if no step finishes anything, as at a single point. */
   readonly finished?: Runs & { readonly first: Sequence };
+  /** Whether the finished sum of every step is that of its last target. */
+  readonly endsOnTarget: boolean;
   /** Of a step's weights: those of its targets in turn, then the finished ones. */
   readonly weightStart: Sequence;
 }
@@ -101,6 +103,11 @@ export function packAxis(heap: Heap, { plan: { rules }, steps, stretches }: Axis
   };
 }
 
+const areEqual = (a: Weights, b: Weights): boolean =>
+  a.first === b.first &&
+  a.weights.length === b.weights.length &&
+  a.weights.every((weight, i) => weight === b.weights[i]);
+
 export function packQuadrature(heap: Heap, quadrature: QuadratureGeometry): QuadratureData {
   const { tables, axis, points, stretches } = quadrature;
   const distinct = stretches.firsts.map((step) => tables[step]);
@@ -117,6 +124,7 @@ export function packQuadrature(heap: Heap, quadrature: QuadratureGeometry): Quad
           first: heap.sequence(stretches, (step) => tables[step].finished.first),
         }
       : undefined,
+    endsOnTarget: distinct.every(({ partial, finished }) => areEqual(partial.at(-1)!, finished)),
     weightStart: heap.starts(stretches, (step) => weightCount(tables[step])),
   };
 }

@@ -103,6 +103,13 @@ export class QuadratureView {
     return { index: target, finished: false, first, length: termOf(b, data.partialLength, at.step) };
   }
 
+  /** The finished sum; as the last target's if that is the same, so that their arithmetic is shared. */
+  closing({ gains }: WeightData): Functional | undefined {
+    return this.finished && this.data.endsOnTarget && !gains
+      ? this.partial(this.b.minus(this.at.targetCount, 1))
+      : this.finished;
+  }
+
   eachPartial(visit: (functional: Functional) => void): void {
     this.b.loop(this.at.targetCount, (target) => visit(this.partial(target)));
   }
@@ -127,6 +134,7 @@ export class QuadratureView {
   /** Σ weight · value(point) */
   apply(weights: WeightData, functional: Functional, value: (point: Int) => Real): Real {
     const { b } = this;
+    if (functional.length === 1) return b.weigh(this.weight(weights, functional, 0), value(functional.first));
     return b.total(functional.length, (place) =>
       b.mul(this.weight(weights, functional, place), value(b.offset(functional.first, place))),
     );

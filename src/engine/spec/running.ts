@@ -55,10 +55,10 @@ export function contract(
   closing: boolean,
 ): CellSum[] {
   const { mostTargets } = columns.at;
-  const finished = closing ? columns.finished : undefined;
-  const needsPartial = !closing || rows.finished !== undefined;
+  const closings = weights.map(([, along]) => (closing ? columns.closing(along) : undefined));
+  const needsPartial = !closing || rows.finished !== undefined || closings.some((each) => each?.finished === false);
   const partialSums = needsPartial ? weights.map(() => b.array(rows.data.points.most * mostTargets)) : [];
-  const finishedSums = finished ? weights.map(() => b.array(rows.data.points.most)) : [];
+  const finishedSums = closings.map((each) => (each?.finished ? b.array(rows.data.points.most) : undefined));
   const place = (rowPoint: Int, column: Functional): Int => b.offset(b.times(rowPoint, mostTargets), column.index);
   b.parallel(rows.pointCount, (rowPoint) => {
     const valueAt = line(rowPoint);
@@ -68,13 +68,13 @@ export function contract(
       eachTarget(b, columns, (column) =>
         partialSums.forEach((sums, i) => sums.set(place(rowPoint, column), along(i, column))),
       );
-    if (finished) finishedSums.forEach((sums, i) => sums.set(rowPoint, along(i, finished)));
+    finishedSums.forEach((sums, i) => sums?.set(rowPoint, along(i, columns.finished!)));
   });
   return weights.map(
     ([rowWeights], i) =>
       (row, column) =>
         rows.apply(rowWeights, row, (point) =>
-          column.finished ? finishedSums[i].get(point) : partialSums[i].get(place(point, column)),
+          column.finished ? finishedSums[i]!.get(point) : partialSums[i].get(place(point, column)),
         ),
   );
 }
@@ -121,7 +121,7 @@ export class RunningSum {
   advance(cellSum: CellSum): void {
     const { b, state, weights } = this;
     const [rows, columns] = this.views;
-    const [wholeRow, wholeColumn] = [rows.finished, columns.finished];
+    const [wholeRow, wholeColumn] = [rows.closing(weights[0]), columns.closing(weights[1])];
     if (wholeRow)
       eachTarget(b, columns, (column) => {
         const strip = b.add(this.fromRow(wholeRow, column), cellSum(wholeRow, column));
@@ -131,6 +131,6 @@ export class RunningSum {
     const extend = (row: Functional): void =>
       addTo(b, state.rows!, this.rowIndex(row), cellSum(row, wholeColumn), columns.gain(weights[1], wholeColumn));
     eachTarget(b, rows, extend);
-    if (wholeRow) extend(wholeRow);
+    if (wholeRow?.finished) extend(wholeRow);
   }
 }
