@@ -13,7 +13,7 @@ import { Heap, type Instance } from './layout/heap.js';
 import { HostTables } from './layout/tables.js';
 import { PartPacker, expressionsIn } from './pack-part.js';
 import { type Routines, routinesOf } from './program.js';
-import { RECORD_SIZE } from './spec/failure.js';
+import { DETAIL_SIZE } from './spec/failure.js';
 import { CHECK_PARAMETERS, expressionsOf, nodeEquations } from './spec/node-equations.js';
 import type { GridData, ProgramSpec } from './spec/program-spec.js';
 import type { PackedSum, SumPlan } from './sums/sum-method.js';
@@ -52,7 +52,7 @@ function packGrid(heap: Heap, { axes, model }: DiscreteModel, { size, rowAddress
       ),
       heap.zeros(axes[0].steps > 1 ? axes[1].targets.length : 0),
     ]),
-    failures: heap.zeros(axes[0].steps * RECORD_SIZE),
+    failures: { kinds: heap.zeros(axes[0].steps), details: heap.zeros(axes[0].steps * DETAIL_SIZE) },
   };
 }
 

@@ -10,7 +10,7 @@ import { mapPair } from './layout/geometry.js';
 import type { GridLayout } from './layout/grid.js';
 import type { Instance } from './layout/heap.js';
 import { itemsPerCell } from './spec/exchange.js';
-import { type Failure, RECORD_SIZE, firstFailure } from './spec/failure.js';
+import { type Failure, DETAIL_SIZE, firstFailure } from './spec/failure.js';
 import { expressionsOf } from './spec/node-equations.js';
 import type { Schedule, SumPlan } from './sums/sum-method.js';
 
@@ -47,9 +47,14 @@ export function workOf({ axes }: DiscreteModel, sumPlans: readonly SumPlan[], eq
   );
 }
 
+function isAllZero(values: Float64Array): boolean {
+  for (let i = 0; i < values.length; i++) if (values[i] !== 0) return false;
+  return true;
+}
+
 class March {
   /** By instance. */
-  readonly failures: (Failure | undefined)[] = [];
+  readonly failures: (Failure | undefined)[];
   private readonly stages: Stage[];
   /** Without the work of the calls between tiles. */
   private readonly cellWork: number;
@@ -66,6 +71,7 @@ class March {
   ) {
     const { spec, sums } = compiled;
     const perCell = itemsPerCell(spec);
+    this.failures = options.instances.map(() => undefined);
     this.uneven = sums.some((sum) => sum?.uneven);
     const calls = sums.flatMap((sum) => sum?.schedule ?? []).flatMap((tile) => tile.calls);
     const inCells = calls.reduce((left, { items, itemWork }) => left - items * itemWork, work);
@@ -96,10 +102,14 @@ class March {
 
   private async checkFailures(): Promise<void> {
     const { heap, spec } = this.compiled;
-    const size = this.discrete.axes[0].steps * RECORD_SIZE;
-    const records = await this.session.read(heap.valueOf(spec.grid.failures), size);
+    const { failures } = spec.grid;
+    const rows = this.discrete.axes[0].steps;
+    const kinds = await this.session.read(heap.valueOf(failures.kinds), rows);
+    if (isAllZero(kinds)) return;
+    const details = await this.session.read(heap.valueOf(failures.details), rows * DETAIL_SIZE);
+    const partOf = (all: Float64Array, k: number, size: number): Float64Array => all.subarray(k * size, (k + 1) * size);
     for (const k of this.options.instances.keys())
-      this.failures[k] = firstFailure(records.subarray(k * size, (k + 1) * size));
+      this.failures[k] = firstFailure(partOf(kinds, k, rows), partOf(details, k, rows * DETAIL_SIZE));
     if (this.failures.every(Boolean)) throw new Stop();
   }
 

@@ -101,7 +101,7 @@ export class SampledFunction implements ExternalFunction, SampleTable {
     // Straight pieces need no table.
     const fromSamples = this.source.order === 2 ? [linearValues, linearSlopes].at(times) : undefined;
     for (let k = 0; k < sets.length; k++) {
-      const root = this.root.within(sets[k]);
+      const root = sets[k]?.get(this.name) ?? this.root;
       root.wasRead = true;
       if (fromSamples) fromSamples(root.source.values, located, all, k * count);
       else tableValues(this.within(sets[k]), located, all, k * count);

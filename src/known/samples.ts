@@ -24,6 +24,8 @@ export interface Samples {
   readonly measured?: Float64Array;
   /** If only half of them were given, and the others continue those. */
   readonly half?: Half;
+  /** Whether `values` is the caller's own list, which may change once the call is over. */
+  readonly isBorrowed?: boolean;
 }
 
 /** The values along one axis, for each sample of the other. */
@@ -60,18 +62,6 @@ function allFinite(values: Float64Array): boolean {
   return true;
 }
 
-/** Short lists are cut from a buffer of this many values, as a buffer of its own costs a list more than its copy. */
-const SHARED_BUFFER = 2 ** 13;
-let spare = new Float64Array(0);
-let spareFrom = 0;
-
-function copyOf(values: Float64Array): Float64Array {
-  if (values.length > SHARED_BUFFER / 8) return new Float64Array(values);
-  if (spareFrom + values.length > spare.length) [spare, spareFrom] = [new Float64Array(SHARED_BUFFER), 0];
-  spare.set(values, spareFrom);
-  return spare.subarray(spareFrom, (spareFrom += values.length));
-}
-
 export function equalNumbers(a: ArrayLike<unknown>, b: Float64Array): boolean {
   if (a === b) return true;
   if (a.length !== b.length) return false;
@@ -84,7 +74,7 @@ function readNumbers(list: unknown, what: string, gaps = false): Float64Array {
   if (!isList(list)) fail(`${what} must be a list of numbers, not ${describe(list)}.`);
   if (list.length > MAX_COEFFICIENTS)
     throw new InputError('limit', `${what} has ${list.length} entries; the limit is ${MAX_COEFFICIENTS}.`);
-  if (list instanceof Float64Array && allFinite(list)) return copyOf(list);
+  if (list instanceof Float64Array && allFinite(list)) return new Float64Array(list);
   const numbers = new Float64Array(list.length);
   for (let i = 0; i < list.length; i++) {
     const entry = list[i];
@@ -138,12 +128,32 @@ function readOrder(interpolation: unknown, what: string): number {
   );
 }
 
-/** Reads the data of one call, in which no list changes: so one that many members share is read and held once. */
+/** Checking so few values again costs less than finding out whether another member has them too. */
+const MOST_BORROWED = 2 ** 11;
+
+/** Reads the data of one call, in which no list changes: so a long one that many members share is read and held once. */
 export class SampleReader {
   private readonly axes = new Map<unknown, Float64Array>();
   private readonly values = new Map<unknown, Float64Array>();
-
   private readonly smoothed = new Map<unknown, Samples>();
+  /** The axis of the last short samples, as given and as read. */
+  private last?: { readonly given: unknown; readonly axes: readonly Float64Array[] };
+
+  /** With `borrows`, short lists are not copied: in a batch that would take as long as the march. */
+  constructor(private readonly borrows = false) {}
+
+  /** Nothing unless these are plain samples, on the same axis as the last. */
+  borrow(name: string, data: unknown): Samples | undefined {
+    const { last } = this;
+    if (!last || typeof data !== 'object' || data === null) return undefined;
+    const { axes, values, interpolation } = data as Record<string, unknown>;
+    if (!Array.isArray(axes) || axes.length !== 1 || axes[0] !== last.given) return undefined;
+    if (!(values instanceof Float64Array) || values.length !== last.axes[0].length || !allFinite(values))
+      return undefined;
+    for (const key in data) if (key !== 'axes' && key !== 'values' && key !== 'interpolation') return undefined;
+    const order = interpolation === undefined ? 2 : interpolation !== 'smooth' && ORDERS.get(interpolation as string);
+    return order ? { name, order, axes: last.axes, values, isBorrowed: true } : undefined;
+  }
 
   /** `zerosPad`: the zeros of a triangular matrix stand for no samples. */
   constructor(private readonly zerosPad = true) {}
@@ -196,6 +206,9 @@ export class SampleReader {
           }
         : { name, order, axes, values };
     if (!isNoisy) return samples;
+    if (this.borrows && axes.length === 1 && count <= MOST_BORROWED) this.last = { given: data.axes[0], axes };
+    const samples = { name, order, axes, values };
+    if (order < 4 || String(data.interpolation).toLowerCase() !== 'smooth') return samples;
     const known = this.smoothed.get(data);
     return known?.name === name ? known : this.smoothed.set(data, withSmoothing(samples)).get(data)!;
   }

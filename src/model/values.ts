@@ -50,37 +50,53 @@ export function rebinder<T>(template: T): (data: DataSet) => T {
   return (data) => (rebind ? (rebind(data) as T) : template);
 }
 
-/** Only a model that a `dataBinder` gave has this property: a copy of one does not. */
-const TEMPLATE = Symbol('template');
+type Binder = (model: Model, data: DataSet) => Model;
+
+/** Only a model that a `dataBinder` gave has this property, which is that binder: a copy of one does not. */
+const BINDER = Symbol('binder');
+
+/** The handler of a model's proxy. */
+class DataSwap implements ProxyHandler<Model> {
+  private own?: object;
+
+  constructor(
+    private readonly binding: {
+      readonly bind: Binder;
+      readonly rebind: Rebind;
+      readonly holdsData: ReadonlySet<string | symbol>;
+    },
+    private readonly data: DataSet,
+  ) {}
+
+  get(target: Model, key: string | symbol): unknown {
+    if (key === 'data') return this.data;
+    const { bind, rebind, holdsData } = this.binding;
+    if (key === BINDER) return bind;
+    return ((holdsData.has(key) ? (this.own ??= rebind(this.data) as object) : target) as Model)[key as keyof Model];
+  }
+}
 
 /**
  * Gives `model`, which has the expressions of `template`, with other data in them. They are copied when first asked
  * for, as most members of a batch march in their leader's pass and never need their own.
  */
-export function dataBinder<T extends object>(template: T): (model: Model, data: DataSet) => Model {
+export function dataBinder<T extends object>(template: T): Binder {
   const rebind = rebinder(template);
   const probe = rebind(new Map());
   const holdsData = new Set(
     Object.keys(template).filter((key) => probe[key as keyof T] !== template[key as keyof T]) as (string | symbol)[],
   );
-  return (model, data) => {
-    let own: T | undefined;
-    return new Proxy(model, {
-      get(target, key) {
-        if (key === 'data') return data;
-        if (key === TEMPLATE) return template;
-        return holdsData.has(key) ? (own ??= rebind(data))[key as keyof T] : target[key as keyof Model];
-      },
-    });
-  };
+  const bind: Binder = (model, data) => new Proxy(model, new DataSwap(binding, data));
+  const binding = { bind, rebind, holdsData };
+  return bind;
 }
 
-const templateOf = (model: Model): unknown => (model as Model & { [TEMPLATE]?: unknown })[TEMPLATE];
+const binderOf = (model: Model): Binder | undefined => (model as Model & { [BINDER]?: Binder })[BINDER];
 
 /** Whether two models come from one analysis, and have had the same done to them since. */
 export function haveOneForm(a: Model, b: Model): boolean {
-  const template = templateOf(a);
-  if (template && template === templateOf(b)) return true;
+  const binder = binderOf(a);
+  if (binder && binder === binderOf(b)) return true;
   return (
     a.axes === b.axes &&
     a.openStart === b.openStart &&
@@ -167,7 +183,8 @@ export class SharedWork {
     if (memo && holdsFor(memo, model)) return memo.result as T;
     const parameters = new WatchedParameters(model.parameters);
     const data = model.data?.size ? unread(model.data) : undefined;
-    const result = compute({ ...(data ? { ...rebinder(model)(data), data } : model), parameters });
+    const watched = data && (binderOf(model)?.(model, data) ?? { ...rebinder(model)(data), data });
+    const result = compute({ ...(watched ?? model), parameters });
     memos.set(task, {
       model,
       parameters: [...parameters.read],

@@ -178,7 +178,10 @@ export function linearValues(
 }
 
 export function linearSlopes(samples: Float64Array, { pieces, widths }: Located, into: Float64Array, at: number): void {
-  for (let k = 0; k < pieces.length; k++) into[at + k] = (samples[pieces[k] + 1] - samples[pieces[k]]) / widths[k];
+  for (let k = 0, count = pieces.length; k < count; k++) {
+    const piece = pieces[k];
+    into[at + k] = (samples[piece + 1] - samples[piece]) / widths[k];
+  }
 }
 
 export function tableValues(

@@ -50,7 +50,7 @@ class MemberReader {
     private readonly problem: Problem,
     fixedMesh: boolean,
   ) {
-    this.analyser = new Analyser(fixedMesh);
+    this.analyser = new Analyser(fixedMesh, { isBatch: true });
   }
 
   modelOf(member: BatchMember): Model {

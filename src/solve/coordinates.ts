@@ -25,7 +25,9 @@ export function offsetsIn(model: Model, coordinates: readonly ArrayLike<unknown>
       'invalid-option',
       `A point needs ${names.length === 1 ? 'one coordinate' : 'two coordinates'} (${names.join(', ')}), not ${coordinates?.length}.`,
     );
-  return coordinates.map((list, axis) => Float64Array.from(list, (coordinate) => offsetIn(model, axis, coordinate)));
+  return coordinates.map(
+    (list, axis) => new Float64Array(Array.from(list, (coordinate) => offsetIn(model, axis, coordinate))),
+  );
 }
 
 /** The grid of these values on the mesh, with each axis in increasing order of the user's coordinate. */

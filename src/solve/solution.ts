@@ -50,6 +50,16 @@ function withParts(model: Model, grid: Grid): Grid {
     : grid;
 }
 
+/** By solution, what makes its grid. One getter then serves all, and so they have one shape, which is far cheaper to make. */
+const GRID = Symbol('grid');
+const GRID_PROPERTY = {
+  enumerable: true,
+  configurable: true,
+  get(this: { [GRID](): Grid }): Grid {
+    return this[GRID]();
+  },
+};
+
 export function solutionOf(
   model: Model,
   { mesh, onMesh, on, own }: Values,
@@ -76,7 +86,7 @@ export function solutionOf(
           (meshValues = onMesh()),
         );
   };
-  return {
+  const solution: Omit<Solution, 'grid'> = {
     variables: model.axes.map(({ name }) => name),
     unknowns,
     at(...point) {
@@ -87,14 +97,14 @@ export function solutionOf(
       // The overloads of `solve` give a problem that is declared complex its own type.
       return (isSystem ? list : list[0]) as number | number[];
     },
-    get grid() {
-      return (grid ??= withParts(model, inUserOrder(model, mesh, meshValues ?? onMesh())));
-    },
     sample: (axes) =>
       withParts(model, {
         values: on(offsetsIn(model, axes)),
         axes: axes.map((axis) => Float64Array.from(axis)),
       }),
-    report: { ...report, maxError: model.exact ? maxError(model.exact) : null },
+    report: Object.assign(report, { maxError: model.exact ? maxError(model.exact) : null }),
   };
+  const gridOnce = (): Grid => (grid ??= withParts(model, inUserOrder(model, mesh, meshValues ?? onMesh())));
+  Object.defineProperty(solution, GRID, { value: gridOnce });
+  return Object.defineProperty(solution, 'grid', GRID_PROPERTY) as Solution;
 }

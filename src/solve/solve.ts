@@ -149,7 +149,7 @@ export class Solver {
       warnings: run.warnings,
       seconds: (performance.now() - this.started) / 1000,
     };
-    return solutionOf(model, values, { ...report, ...totals }, this.isSystem);
+    return solutionOf(model, values, Object.assign(report, totals), this.isSystem);
   }
 
   /** The error for a failed march, with the solution on the box before the failure. */

@@ -9,8 +9,14 @@ import { type Setting, element } from '../layout/heap.js';
 const KINDS = ['not-finite', 'newton', 'sum'] as const;
 export type FailureKind = (typeof KINDS)[number];
 
-/** Kind, column and a value of the solution. The column is split in two, to be exact in single precision. */
-export const RECORD_SIZE = 4;
+/** By row: the kinds, which are all that is read while nothing fails; and the details. */
+export interface FailureRecords {
+  readonly kinds: Setting;
+  readonly details: Setting;
+}
+
+/** The column and a value of the solution. The column is split in two, to be exact in single precision. */
+export const DETAIL_SIZE = 3;
 const COLUMN_RADIX = 4096;
 
 export interface Failure {
@@ -25,14 +31,15 @@ export const failureCode = (kind: FailureKind): number => KINDS.indexOf(kind) + 
 
 export function recordFailure(
   b: Builder,
-  records: Setting,
+  { kinds, details }: FailureRecords,
   at: Pair<StepView>,
   failed: Bool,
   code: () => Real,
   value: () => Real,
 ): void {
   b.when(failed, () => {
-    const field = (i: number): Int => element(b, records, b.times(at[0].step, RECORD_SIZE), i);
+    const field = (i: number): Int =>
+      i === 0 ? element(b, kinds, at[0].step) : element(b, details, b.times(at[0].step, DETAIL_SIZE), i - 1);
     const first = b.and(failed, b.less(b.load(field(0)), 0.5));
     const { step } = at[1];
     const fields = [
@@ -46,13 +53,13 @@ export function recordFailure(
 }
 
 /** The failure on the earliest front: the others may only be its consequences. */
-export function firstFailure(records: Float64Array): Failure | undefined {
+export function firstFailure(kinds: Float64Array, details: Float64Array): Failure | undefined {
   let first: Failure | undefined;
-  for (let at = 0; at < records.length; at += RECORD_SIZE) {
-    if (records[at] === 0) continue;
-    const cell = [at / RECORD_SIZE, records[at + 1] * COLUMN_RADIX + records[at + 2]] as const;
+  for (let row = 0, at = 0; row < kinds.length; row++, at += DETAIL_SIZE) {
+    if (kinds[row] === 0) continue;
+    const cell = [row, details[at] * COLUMN_RADIX + details[at + 1]] as const;
     if (!first || cell[0] + cell[1] < first.cell[0] + first.cell[1])
-      first = { kind: KINDS[records[at] - 1], cell, value: records[at + 3] };
+      first = { kind: KINDS[kinds[row] - 1], cell, value: details[at + 2] };
   }
   return first;
 }

@@ -1,6 +1,7 @@
 // Everything that the routines of a solve are written from. It holds no mesh and no parameter values, only
 // structure and settings, so two solves with equal specs share their compiled code.
 
+import type { FailureRecords } from './failure.js';
 import type { Expr } from '../../expression/expr.js';
 import type { Hoisted } from '../../expression/hoist.js';
 import type { Builder } from '../../ir/builder.js';
@@ -111,7 +112,7 @@ export interface GridData {
   /** For each unknown: the last value in each row, and how much each column changed in the row before. */
   readonly guesses: readonly Pair<Setting>[];
   /** For each row, the record of its first failure; see failure.ts. */
-  readonly failures: Setting;
+  readonly failures: FailureRecords;
 }
 
 export interface ProgramSpec {

@@ -28,6 +28,8 @@ export function dataOf(statement: Statement, reader = new SampleReader()): DataS
   const add = (name: string, samples: unknown): unknown =>
     data.set(name, sampledFunction(name, withEndsReaching(samples, statement.variables), reader));
   statement.data.forEach((samples, name) => {
+    const borrowed = reader.borrow(name, samples);
+    if (borrowed) return data.set(name, new SampledFunction(borrowed));
     if (!isRecord(samples) || !('imaginary' in samples)) return add(name, samples);
     const { imaginary, ...real } = samples;
     if (imaginary && !statement.complex)
@@ -50,6 +52,17 @@ const hasKnownIntegrals = ({ undifferentiated, hidden, exact = [] }: DraftModel)
     (expr) => expr.kind === 'external' && (expr.external.isIntegral || expr.external.remembers),
   );
 
+/** An analysis outlasts the call, so it may hold no list of the caller's. */
+const owned = (data: DataSet): DataSet =>
+  new Map(
+    [...data].map(([name, fn]) => [
+      name,
+      fn.source.isBorrowed
+        ? new SampledFunction({ ...fn.source, values: fn.source.values.slice(), isBorrowed: false })
+        : fn,
+    ]),
+  );
+
 class Analysis {
   /** A known integral remembers its values, which go stale if a caller's function reads a variable that has changed. */
   readonly perishable: boolean;
@@ -60,6 +73,8 @@ class Analysis {
   private readonly draft: DraftModel;
   private readonly withData: (model: Model, data: DataSet) => Model;
   private checked?: Model;
+  /** The shapes of the last data that fitted. */
+  private readonly fitted: Pick<SampledFunction, 'name' | 'order' | 'knots'>[] = [];
 
   constructor(
     readonly key: string,
@@ -86,7 +101,14 @@ class Analysis {
   fits({ functions, parameters }: Statement, data: DataSet): boolean {
     for (const [name, fn] of this.functions) if (functions.get(name) !== fn) return false;
     if (data.size !== this.data.size) return false;
-    for (const fn of this.data.values()) if (!data.get(fn.name)?.hasShapeOf(fn)) return false;
+    let place = 0;
+    for (const fn of data.values()) {
+      // The members of a batch share their axes, which are then compared once.
+      const like = this.fitted[place++];
+      if (like?.name === fn.name && like.order === fn.order && like.knots === fn.knots) continue;
+      if (!this.data.get(fn.name)?.hasShapeOf(fn)) return false;
+      this.fitted[place - 1] = { name: fn.name, order: fn.order, knots: fn.knots };
+    }
     return this.decisions.holdFor(parameters, data);
   }
 
@@ -112,11 +134,16 @@ const cache: Analysis[] = [];
 
 /** Reduces the problems of one call, during which nothing that the caller gave changes. */
 export class Analyser {
-  private readonly reader = new SampleReader();
+  private readonly reader: SampleReader;
   private readonly analyses = [...cache];
 
   /** `fixedMesh`: the user gave the steps. */
-  constructor(private readonly fixedMesh: boolean) {}
+  constructor(
+    private readonly fixedMesh: boolean,
+    { isBatch = false } = {},
+  ) {
+    this.reader = new SampleReader(isBatch);
+  }
 
   /** All that is typed in a statement, with the names of its values. */
   keyOf(statement: Statement): string {
@@ -164,7 +191,7 @@ export class Analyser {
       analyses.push(analysis);
       return model;
     }
-    const analysis = new Analysis(key, statement, data, this.fixedMesh);
+    const analysis = new Analysis(key, statement, owned(data), this.fixedMesh);
     if (analyses.push(analysis) > MOST_IN_ONE_CALL) analyses.shift();
     return analysis.modelFor(statement.parameters, data)!;
   }
