@@ -211,6 +211,13 @@ export class AxisControl {
     return steps;
   }
 
+  /** Unless the kernel is singular, the whole interval may be too long, so the longest graded step is cut in two as well. */
+  private towards(i: number, toLeft: boolean, excess: number): number[] {
+    const shares = gradedShares(this.mesh, i, this.gradedSteps(i, toLeft, excess), toLeft, this.model.shortest);
+    if (this.power !== undefined || shares.length === 0) return shares;
+    return toLeft ? [...shares, (1 + shares.at(-1)!) / 2] : [shares[0] / 2, ...shares];
+  }
+
   /**
    * A step too long for an oscillation damps it, and then all later steps look accurate.
    * So where a solution is lost at a place that moves on with each round, the rest is refined too.
@@ -243,7 +250,7 @@ export class AxisControl {
             !anchors.has(toLeft ? i + 1 : i) &&
             excess[i] > SINGULAR * excess[toLeft ? i + 1 : i - 1]
           )
-            return gradedShares(this.mesh, i, this.gradedSteps(i, toLeft, excess[i]), toLeft, this.model.shortest);
+            return this.towards(i, toLeft, excess[i]);
         return this.pieces(i, Math.ceil(rough ? Math.min(8, Math.sqrt(excess[i])) : factor(excess[i])));
       }),
     );

@@ -7,6 +7,8 @@ import { type Quadrature, gauss, scaled } from '../numerics/quadrature.js';
 
 /** Not a power of 2, so that halving the mesh moves the panels, and the estimate sees their error too. */
 const PANEL_RATIO = 3;
+/** Over this many widths the method's own Gauss rules, which stop at the diagonal, are accurate at a third of the cost. */
+const GAUSS_WIDTHS = 6;
 
 /** A rule on [0, end] whose panels shrink towards `end`. */
 function graded(end: number, panels: number, count: number): Quadrature {
@@ -25,6 +27,7 @@ export function acrossRidge(rule: AxisRule, width: number, tol: number): AxisRul
       const plan = rule.layout(mesh, options);
       const widths = plan.units.reduce((longest, unit) => Math.max(longest, unit)) / width;
       if (widths < 2) return plan;
+      if (widths < GAUSS_WIDTHS) return rule.layout(mesh, { ...options, pastDiagonal: false });
       const panels = Math.ceil(Math.log(widths) / Math.log(PANEL_RATIO));
       const regraded = (step: StepRule): StepRule => {
         if (step.span === 0) return step;

@@ -3,8 +3,8 @@
 import type { Traits } from '../../../ir/backend.js';
 import type { Pair } from '../../layout/geometry.js';
 import type { Call } from '../sum-method.js';
-import { sourceSignals } from './lattice.js';
-import { GATHER_ARGUMENTS, MEASURE_ARGUMENTS, MULTIPLY_ARGUMENTS, SCATTER_ARGUMENTS, type Signals } from './signals.js';
+import { type Signals, sourceSignals, termCount } from './lattice.js';
+import { GATHER_ARGUMENTS, MEASURE_ARGUMENTS, MULTIPLY_ARGUMENTS, SCATTER_ARGUMENTS } from './signals.js';
 import type { Convolution } from './tiling.js';
 import { BLOCK_ARGUMENTS, STAGE_ARGUMENTS } from './transform.js';
 
@@ -26,7 +26,7 @@ export const MEASURES = 64;
 /** Operations for each real of a signal, in one stage of its transform. */
 export const STAGE_WORK = 5;
 
-/** Arrays of one shape, `plane` apart, whose rows are `stride` apart. */
+/** Arrays of one shape, `plane` apart, whose rows are `stride` apart. Each entry holds all terms of its quadrant. */
 export interface Planes {
   readonly start: number;
   readonly plane: number;
@@ -93,6 +93,7 @@ export class CallList {
 
   /** The spectra of a window of each array go to `start`. */
   spectra(
+    quadrant: number,
     { start: window, plane, stride }: Planes,
     signals: number,
     [rows, columns]: Pair<number>,
@@ -101,18 +102,24 @@ export class CallList {
   ): void {
     const [{ length }, { span }] = [spans[1], this.grain];
     const lines = Math.ceil(size / length);
-    this.add('gather', signals * lines * Math.ceil(length / span), 2 * Math.min(length, span), GATHER_ARGUMENTS, {
-      lines,
-      length,
-      span,
-      window,
-      plane,
-      stride,
-      rows,
-      columns,
-      start,
-      size,
-    });
+    this.add(
+      `gather${quadrant}`,
+      signals * lines * Math.ceil(length / span),
+      2 * Math.min(length, span),
+      GATHER_ARGUMENTS,
+      {
+        lines,
+        length,
+        span,
+        window,
+        plane,
+        stride,
+        rows,
+        columns,
+        start,
+        size,
+      },
+    );
     this.transform(start, signals, size, 'forward');
   }
 
@@ -129,11 +136,13 @@ export class CallList {
       spans: [rows, columns],
       size,
     } = convolution;
-    const { plane, stride } = planes;
-    const start = planes.start + rows.sourceFrom * stride + columns.sourceFrom;
+    const terms = termCount(signals);
+    const [plane, stride] = [planes.plane / terms, planes.stride / terms];
+    const start = planes.start + rows.sourceFrom * planes.stride + columns.sourceFrom * terms;
     this.spectra(
-      { start, plane, stride },
-      sourceSignals(signals[0]) * sourceSignals(signals[1]),
+      quadrant,
+      { ...planes, start },
+      sourceSignals(signals),
       [rows.sources, columns.sources],
       convolution,
       sources,
@@ -141,13 +150,13 @@ export class CallList {
 
     const targets = signals[0].targets * signals[1].targets;
     const [half, span] = [size / 2, Math.min(size / 2, this.grain.span)];
-    this.add(
-      `multiply${quadrant}`,
-      (targets * half) / span,
-      12 * span * signals[0].terms * signals[1].terms,
-      MULTIPLY_ARGUMENTS,
-      { half, span, sources, kernels, results },
-    );
+    this.add(`multiply${quadrant}`, (targets * half) / span, 12 * span * terms, MULTIPLY_ARGUMENTS, {
+      half,
+      span,
+      sources,
+      kernels,
+      results,
+    });
     this.transform(results, targets, size, 'inverse');
 
     const measures = Math.min(MEASURES, half / span);

@@ -21,11 +21,27 @@ import {
   overBothAxes,
 } from '../sum-method.js';
 import { isConvolution } from '../translation.js';
-import { CallList, MEASURES, STAGE_WORK, grainFor } from './calls.js';
-import { type Lattice, hasStarter, latticeStart, latticesOf, packLagTable, sourceSignals } from './lattice.js';
+import { CallList, type Planes, MEASURES, STAGE_WORK, grainFor } from './calls.js';
+import {
+  type Lattice,
+  hasStarter,
+  latticeStart,
+  latticesOf,
+  packLagTable,
+  sourceSignals,
+  termCount,
+} from './lattice.js';
 import { type NearData, nearRoutine, sourcesRoutine } from './near.js';
 import { gatherRoutine, measureRoutine, multiplyRoutine, scatterRoutine } from './signals.js';
-import { type Cut, type Tiling, convolutionOf, spectrumKey, tileStarts, tilingOf } from './tiling.js';
+import {
+  type Cut,
+  type Tiling,
+  SHORTEST_TRANSFORM,
+  convolutionOf,
+  spectrumKey,
+  tileStarts,
+  tilingOf,
+} from './tiling.js';
 import { type TransformData, blockRoutine, packTransform, stageRoutine } from './transform.js';
 
 /** Starting steps are summed directly, so they must be few. */
@@ -50,7 +66,7 @@ class FftPlan implements SumPlan {
   /** The kinds of pairs that lie in different cells. */
   private readonly quadrants: Pair<Lattice>[];
   private readonly starter?: Pair<Partition>;
-  private longest = 0;
+  private longest = SHORTEST_TRANSFORM;
 
   constructor(
     private readonly part: Part,
@@ -71,7 +87,7 @@ class FftPlan implements SumPlan {
     for (const lattices of this.quadrants) {
       const [kernels, signals] = [
         kernelCount(lattices),
-        overAxes(lattices, sourceSignals) + overAxes(lattices, ({ targets }) => targets),
+        sourceSignals(lattices) + overAxes(lattices, ({ targets }) => targets),
       ];
       const sizes = new Map<string, number>();
       for (const { cut } of tiling.tiles) {
@@ -103,6 +119,11 @@ class FftPlan implements SumPlan {
       (spectra * STAGE_WORK * Math.log2(this.longest)) / 2;
   }
 
+  /** Whether any step leaves sources for a later one. */
+  get isWorthwhile(): boolean {
+    return this.quadrants.length > 0;
+  }
+
   /** The kernel's tables are made for each instance. */
   readonly holdsFor = (): boolean => true;
 
@@ -116,7 +137,7 @@ class FftPlan implements SumPlan {
         const lags = mapPair(lattices, (lattice, side) => Math.min(lattice.lags, tiling.extent[side]));
         return {
           signals: mapPair(lattices, ({ earlier, targets, terms }) => ({ earlier, targets, terms })),
-          sources: heap.zeros(cells * overAxes(lattices, sourceSignals)),
+          sources: heap.zeros(cells * sourceSignals(lattices)),
           kernel: packLagTable(tables, splitFactors(part.kernel).mixed, axes, lattices, { lags, reversed: true }),
           lags,
         };
@@ -135,19 +156,23 @@ class FftPlan implements SumPlan {
     const reserve = (count: number): number => heap.valueOf(heap.zeros(count));
     const targets = overAxes(quadrants[0], (lattice) => lattice.targets);
     const workspace = {
-      sources: reserve(this.longest * Math.max(...quadrants.map((lattices) => overAxes(lattices, sourceSignals)))),
+      sources: reserve(this.longest * Math.max(...quadrants.map((lattices) => sourceSignals(lattices)))),
       results: reserve(this.longest * targets),
       sizes: reserve(MEASURES * targets),
     };
     const convolvers = quadrants.map((lattices, index) => {
       const lags = mapPair(lattices, (lattice) => lattice.lags);
-      const table = packLagTable(tables, splitFactors(part.kernel).mixed, axes, lattices, { lags, reversed: false });
-      const kernel = { start: heap.valueOf(table), plane: lags[0] * lags[1], stride: lags[1] };
-      const sources = {
-        start: heap.valueOf(near.quadrants[index].sources),
-        plane: axes[0].steps * axes[1].steps,
-        stride: axes[1].steps,
-      };
+      const terms = termCount(lattices);
+      const planes = (array: Setting, [rows, columns]: Pair<number>): Planes => ({
+        start: heap.valueOf(array),
+        plane: rows * columns * terms,
+        stride: columns * terms,
+      });
+      const sources = planes(
+        near.quadrants[index].sources,
+        mapPair(axes, ({ steps }) => steps),
+      );
+      let kernel: Planes | undefined;
       const spectra = new Map<string, number>();
       return (cut: Cut): void => {
         const convolution = convolutionOf(cut, lattices);
@@ -156,7 +181,11 @@ class FftPlan implements SumPlan {
         if (!spectra.has(key)) {
           spectra.set(key, reserve(convolution.size * kernelCount(lattices)));
           const window = mapPair(lags, (count, side) => Math.min(count, convolution.spans[side].lags));
-          list.spectra(kernel, kernelCount(lattices), window, convolution, spectra.get(key)!);
+          kernel ??= planes(
+            packLagTable(tables, splitFactors(part.kernel).mixed, axes, lattices, { lags, reversed: false }),
+            lags,
+          );
+          list.spectra(index, kernel, kernelCount(lattices), window, convolution, spectra.get(key)!);
         }
         list.convolve(convolution, index, lattices, sources, spectra.get(key)!, workspace);
       };
@@ -196,11 +225,13 @@ function convolutionRoutines(
 ): Record<string, Routine> {
   const { calls } = transform;
   return {
-    gather: gatherRoutine(calls, width),
     forwardStage: stageRoutine(transform, false, width),
     forwardBlocks: blockRoutine(transform, false),
     ...Object.fromEntries(
-      near.quadrants.map(({ signals }, i) => [`multiply${i}`, multiplyRoutine(calls, signals, width)]),
+      near.quadrants.flatMap(({ signals }, i) => [
+        [`gather${i}`, gatherRoutine(calls, termCount(signals), width)],
+        [`multiply${i}`, multiplyRoutine(calls, signals, width)],
+      ]),
     ),
     inverseBlocks: blockRoutine(transform, true),
     inverseStage: stageRoutine(transform, true, width),
@@ -220,7 +251,7 @@ function planFft(part: Part, { discrete: { axes }, traits, rejected, direct }: S
     return undefined;
   const tiling = tilingOf(axes, traits);
   const plan = new FftPlan(part, tiling);
-  return plan.spectra > 0 && plan.work < direct.work ? plan : undefined;
+  return plan.isWorthwhile && plan.work < direct.work ? plan : undefined;
 }
 
 const isSampled = ({ kernel }: Part): boolean =>

@@ -1,9 +1,11 @@
 // A convolution kernel on an even mesh sees a pair of steps only through their lag.
 
+import type { Builder } from '../../../ir/builder.js';
+import type { Int } from '../../../ir/routine.js';
 import type { StepQuadrature } from '../../../discretise/rule.js';
 import { substitute } from '../../../expression/build.js';
 import type { Expr } from '../../../expression/expr.js';
-import { type AxisGeometry, type Pair, type QuadratureGeometry, mapPair } from '../../layout/geometry.js';
+import { type AxisGeometry, type Pair, type QuadratureGeometry } from '../../layout/geometry.js';
 import type { Setting } from '../../layout/heap.js';
 import { HostTables } from '../../layout/tables.js';
 import { repeatsFrom } from '../translation.js';
@@ -21,12 +23,28 @@ export interface Lattice {
   readonly lags: number;
   /** The first step whose sources it counts. */
   readonly from: number;
-  /** From a target's term to the target, at the lag with this index. */
-  distance(target: number, term: number, lag: number): number;
+  /** From a target's term to the target is (`offset` + `span` · (1 + the lag's index)) · `unit`. */
+  offset(target: number, term: number): number;
+  readonly span: number;
+  readonly unit: number;
 }
 
-export const sourceSignals = ({ earlier, targets, terms }: Pick<Lattice, 'earlier' | 'targets' | 'terms'>): number =>
-  earlier ? terms : targets * terms;
+/** The signals of one kind of pair, as the routines know them. */
+export type Signals = Pick<Lattice, 'earlier' | 'targets' | 'terms'>;
+
+/**
+ * Sources and kernels lie in planes, by row, column and term: so the sum over a row is one product of two runs of
+ * memory. The kernel has a plane for each target; so have the sources, along an axis where they are the target's own.
+ */
+export const termCount = ([rows, columns]: Pair<Signals>): number => rows.terms * columns.terms;
+export const planesAlong = ({ earlier, targets }: Signals): number => (earlier ? 1 : targets);
+export const sourceSignals = (signals: Pair<Signals>): number =>
+  planesAlong(signals[0]) * planesAlong(signals[1]) * termCount(signals);
+
+/** The plane of sources that a target takes. */
+export function sourcePlane(b: Builder, [rows, columns]: Pair<Signals>, [row, column]: Pair<Int>): Int {
+  return b.offset(rows.earlier ? 0 : b.times(row, planesAlong(columns)), columns.earlier ? 0 : column);
+}
 
 const isWeightless = ({ partial, finished }: StepQuadrature): boolean =>
   [...partial, finished].every(({ weights }) => weights.every((weight) => weight === 0));
@@ -61,7 +79,9 @@ export function latticesOf(quadrature: QuadratureGeometry): Lattice[] {
     terms: partial[0].weights.length,
     lags: 1,
     from,
-    distance: (target, term) => (targets[target] - points[partial[target].first + term]) * unit,
+    offset: (target, term) => targets[target] - points[partial[target].first + term],
+    span: 0,
+    unit,
   };
   const earlier: Lattice = {
     earlier: true,
@@ -69,12 +89,14 @@ export function latticesOf(quadrature: QuadratureGeometry): Lattice[] {
     terms: finished.weights.length,
     lags: last - from,
     from,
-    distance: (target, term, lag) => ((lag + 1) * span + targets[target] - points[finished.first + term]) * unit,
+    offset: (target, term) => targets[target] - points[finished.first + term],
+    span,
+    unit,
   };
   return [earlier, own].filter(({ terms, lags }) => terms * lags > 0);
 }
 
-/** The kernel for each pair of a target and a term on both axes: by row lag, then column lag. */
+/** The kernel by target, row lag, column lag and term. */
 export function packLagTable(
   tables: HostTables,
   mixed: Expr,
@@ -83,24 +105,29 @@ export function packLagTable(
   { lags: [rowLags, columnLags], reversed }: { lags: Pair<number>; reversed: boolean },
 ): Setting {
   const [rows, columns] = lattices;
-  const [rowPairs, columnPairs] = mapPair(lattices, ({ targets, terms }) => targets * terms);
+  const terms = termCount(lattices);
+  const [across, along] = [new Float64Array(terms), new Float64Array(terms)];
   const distances = (from: number, to: number): Float64Array[] => {
-    const [across, along] = [new Float64Array(to - from), new Float64Array(to - from)];
+    const [x, t] = [new Float64Array(to - from), new Float64Array(to - from)];
     for (let at = from; at < to;) {
-      const line = Math.floor(at / columnLags);
-      const pair = Math.floor(line / rowLags);
-      const [rowPair, columnPair] = [Math.floor(pair / columnPairs), pair % columnPairs];
-      const end = Math.min(to, (line + 1) * columnLags);
-      across.fill(
-        rows.distance(Math.floor(rowPair / rows.terms), rowPair % rows.terms, line % rowLags),
-        at - from,
-        end - from,
-      );
-      const [target, term] = [Math.floor(columnPair / columns.terms), columnPair % columns.terms];
-      for (let lag = at % columnLags; at < end; at++, lag++)
-        along[at - from] = columns.distance(target, term, reversed ? columnLags - 1 - lag : lag);
+      const line = Math.floor(at / (columnLags * terms));
+      const target = Math.floor(line / rowLags);
+      for (let k = 0; k < terms; k++) {
+        across[k] =
+          (rows.offset(Math.floor(target / columns.targets), Math.floor(k / columns.terms)) +
+            rows.span * (1 + (line % rowLags))) *
+          rows.unit;
+        along[k] = columns.offset(target % columns.targets, k % columns.terms);
+      }
+      const { span, unit } = columns;
+      const end = Math.min(to, (line + 1) * columnLags * terms);
+      for (let k = at % terms, lag = Math.floor(at / terms) % columnLags; at < end; k = 0, lag++)
+        for (const shift = span * (reversed ? columnLags - lag : lag + 1); k < terms && at < end; k++, at++) {
+          x[at - from] = across[k];
+          t[at - from] = (along[k] + shift) * unit;
+        }
     }
-    return [across, along];
+    return [x, t];
   };
   return tables.values(
     substitute(
@@ -108,7 +135,7 @@ export function packLagTable(
       axes.map(({ source }) => [source, 0] as const),
     ),
     axes.map(({ target }) => target),
-    rowPairs * columnPairs * rowLags * columnLags,
+    rows.targets * columns.targets * rowLags * columnLags * terms,
     distances,
   );
 }

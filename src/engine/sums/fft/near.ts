@@ -10,13 +10,12 @@ import { type Setting, element, intAt } from '../../layout/heap.js';
 import type { WeightData } from '../../layout/weights.js';
 import { bindCellSource, exchangeIndex, withItemTarget } from '../../spec/exchange.js';
 import { type PartData, type ProgramSpec, evaluate } from '../../spec/program-spec.js';
-import { sourceSignals } from './lattice.js';
-import { type Signals, eachTerm } from './signals.js';
+import { type Signals, sourcePlane, termCount } from './lattice.js';
 
 /** The pairs of one kind on each axis. Those of a cell with itself are the cell's own business. */
 export interface Quadrant {
   readonly signals: Pair<Signals>;
-  /** By source signal, row step and column step. */
+  /** By plane, row step, column step and term. */
   readonly sources: Setting;
   /** The kernel at the lags within a tile, with the columns reversed so that a sum runs along both arrays. */
   readonly kernel: Setting;
@@ -34,9 +33,20 @@ export interface NearData {
   readonly adds: boolean;
 }
 
-function placeIn(b: Builder, { steps }: NearData, array: Setting, signal: Int, row: Int, column: Int): Int {
+function placeIn(
+  b: Builder,
+  { steps }: NearData,
+  array: Setting,
+  plane: Int,
+  [row, column]: Pair<Int>,
+  terms = 1,
+): Int {
   const [rows, columns] = steps.map(({ setting }) => b.setting(setting));
-  return element(b, array, b.times(signal, b.times(rows, columns)), b.times(row, columns), column);
+  return element(
+    b,
+    array,
+    b.times(b.offset(b.times(plane, b.times(rows, columns)), b.times(row, columns), column), terms),
+  );
 }
 
 function sumInTile(b: Builder, data: NearData, quadrant: Quadrant, at: Pair<StepView>, targets: Pair<Int>): Real {
@@ -49,30 +59,27 @@ function sumInTile(b: Builder, data: NearData, quadrant: Quadrant, at: Pair<Step
     );
     return earlier ? b.int('max', 0, b.minus(at[side].step, first)) : 1;
   });
-  const total = b.variable(0);
-  eachTerm(b, signals, targets, (source, kernel) => {
-    // Rows go back from the target; columns come up to it.
-    const term = (back: Int, along: Int): Real => {
-      const row = b.minus(b.minus(at[0].step, Number(signals[0].earlier)), back);
-      const first = signals[1].earlier ? b.minus(at[1].step, counts[1]) : at[1].step;
-      const line = element(
-        b,
-        quadrant.kernel,
-        b.times(kernel, lags[0] * lags[1]),
-        b.times(back, lags[1]),
-        b.minus(lags[1], counts[1]),
-      );
-      return b.mul(
-        b.load(b.offset(line, along)),
-        b.load(b.offset(placeIn(b, data, quadrant.sources, source, row, first), along)),
-      );
-    };
-    const [sum] = signals[1].earlier
-      ? b.sum(counts[1], (along) => [b.total(counts[0], (back) => term(back, along))])
-      : b.sum(counts[0], (back) => [term(back, 0)]);
-    total.add(sum);
-  });
-  return total.get();
+  const terms = termCount(signals);
+  const [plane, target] = [
+    sourcePlane(b, signals, targets),
+    b.offset(b.times(targets[0], signals[1].targets), targets[1]),
+  ];
+  // Rows go back from the target; columns come up to it.
+  const term = (back: Int, along: Int): Real => {
+    const row = b.minus(b.minus(at[0].step, Number(signals[0].earlier)), back);
+    const first = signals[1].earlier ? b.minus(at[1].step, counts[1]) : at[1].step;
+    const line = b.offset(b.times(target, lags[0] * lags[1]), b.times(back, lags[1]), b.minus(lags[1], counts[1]));
+    return b.mul(
+      b.load(b.offset(element(b, quadrant.kernel, b.times(line, terms)), along)),
+      b.load(b.offset(placeIn(b, data, quadrant.sources, plane, [row, first], terms), along)),
+    );
+  };
+  const length = b.times(counts[1], terms);
+  if (length === 1) return b.sum(counts[0], (back) => [term(back, 0)])[0];
+  // A sum of its own for each row pays only where the rows are long.
+  return terms === 1
+    ? b.sum(length, (along) => [b.total(counts[0], (back) => term(back, along))])[0]
+    : b.total(counts[0], (back) => b.sum(length, (along) => [term(back, along)])[0]);
 }
 
 /** Before a cell is solved, with one item for each of its targets. */
@@ -85,7 +92,9 @@ export function nearRoutine(spec: ProgramSpec, { exchange }: PartData, data: Nea
       signals[side].targets === 1 ? 0 : b.int('min', target, signals[side].targets - 1),
     );
     const signal = b.offset(b.times(targets[0], signals[1].targets), targets[1]);
-    const [far, errorBound] = data.far.map((array) => b.load(placeIn(b, data, array, signal, at[0].step, at[1].step)));
+    const [far, errorBound] = data.far.map((array) =>
+      b.load(placeIn(b, data, array, signal, [at[0].step, at[1].step])),
+    );
     const history = data.quadrants.reduce(
       (total, quadrant) => b.add(total, sumInTile(b, data, quadrant, at, targets)),
       far,
@@ -98,22 +107,18 @@ export function nearRoutine(spec: ProgramSpec, { exchange }: PartData, data: Nea
   return b.finish('sumInTile');
 }
 
-/** Visits a step's sources of one kind, if it is on the lattice: each with its signal, its point and its weight. */
+/** Visits a step's sources of one kind, if it is on the lattice: each with its target and term, its point and its weight. */
 function eachSource(
   b: Builder,
   view: QuadratureView,
   weights: WeightData,
   { earlier, targets, terms }: Signals,
-  visit: (signal: Int, point: Int, weight: Real) => void,
+  visit: (signal: Pair<Int>, point: Int, weight: Real) => void,
 ): void {
   b.loop(earlier ? 1 : targets, (target) => {
     const functional = earlier ? view.finished! : view.partial(target);
     b.loop(terms, (term) =>
-      visit(
-        b.offset(b.times(target, terms), term),
-        b.offset(functional.first, term),
-        view.weight(weights, functional, term),
-      ),
+      visit([target, term], b.offset(functional.first, term), view.weight(weights, functional, term)),
     );
   });
 }
@@ -133,9 +138,10 @@ export function sourcesRoutine(spec: ProgramSpec, part: PartData, data: NearData
       eachSource(b, views[0], weights[0], signals[0], (rowSignal, rowPoint, rowWeight) =>
         eachSource(b, views[1], weights[1], signals[1], (columnSignal, columnPoint, columnWeight) => {
           const [value] = evaluate(b, spec, [factor], ...bindCellSource(b, part, views, rowPoint, columnPoint));
-          const signal = b.offset(b.times(rowSignal, sourceSignals(signals[1])), columnSignal);
+          const plane = sourcePlane(b, signals, [rowSignal[0], columnSignal[0]]);
+          const cell = placeIn(b, data, sources, plane, [at[0].step, at[1].step], termCount(signals));
           b.store(
-            placeIn(b, data, sources, signal, at[0].step, at[1].step),
+            b.offset(cell, b.times(rowSignal[1], signals[1].terms), columnSignal[1]),
             b.mul(b.mul(rowWeight, columnWeight), value),
           );
         }),

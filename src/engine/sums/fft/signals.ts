@@ -2,9 +2,9 @@
 
 import { Builder } from '../../../ir/builder.js';
 import type { Int, Routine } from '../../../ir/routine.js';
-import { type Pair, mapPair } from '../../layout/geometry.js';
+import { type Pair } from '../../layout/geometry.js';
 import { type Setting, element } from '../../layout/heap.js';
-import { type Lattice, sourceSignals } from './lattice.js';
+import { type Signals, sourcePlane, termCount } from './lattice.js';
 import { type Arguments, argumentsOf } from './transform.js';
 
 /**
@@ -43,8 +43,8 @@ export const GATHER_ARGUMENTS = [
   'size',
 ] as const;
 
-/** The rest of each signal becomes zero. */
-export function gatherRoutine(calls: Setting, width: number): Routine {
+/** Each of an array's `terms` is a signal, the rest of which becomes zero. */
+export function gatherRoutine(calls: Setting, terms: number, width: number): Routine {
   const b = new Builder();
   const given = argumentsOf(b, calls, GATHER_ARGUMENTS);
   const { signal, line, from, to } = stretchOf(b, given);
@@ -52,35 +52,16 @@ export function gatherRoutine(calls: Setting, width: number): Routine {
   const end = b.int('min', to, b.minus(given.size, lineStart));
   const isHeld = b.int('min', 1, b.int('max', 0, b.minus(given.rows, line)));
   const copied = b.int('max', from, b.int('min', end, b.times(isHeld, given.columns)));
-  const source = b.offset(given.window, b.times(signal, given.plane), b.times(line, given.stride));
+  const source = b.offset(
+    given.window,
+    b.times(b.int('div', signal, terms), given.plane),
+    b.int('mod', signal, terms),
+    b.times(line, given.stride),
+  );
   const into = b.offset(given.start, b.times(signal, given.size), lineStart);
-  b.spread(from, copied, (k) => b.store(b.offset(into, k), b.load(b.offset(source, k))));
+  b.spread(from, copied, (k) => b.store(b.offset(into, k), b.load(b.offset(source, b.times(k, terms)))));
   b.spread(copied, end, (k) => b.store(b.offset(into, k), 0));
   return b.finish('gatherSignals', { width });
-}
-
-/** The signals of one kind of pair, as the routines know them. */
-export type Signals = Pick<Lattice, 'earlier' | 'targets' | 'terms'>;
-
-/** Visits the terms of a target on both axes, with the numbers of their source signal and of their kernel. */
-export function eachTerm(
-  b: Builder,
-  signals: Pair<Signals>,
-  targets: Pair<Int>,
-  visit: (source: Int, kernel: Int) => void,
-): void {
-  const [rows, columns] = signals;
-  b.loop(rows.terms, (rowTerm) =>
-    b.loop(columns.terms, (columnTerm) => {
-      const terms = [rowTerm, columnTerm];
-      const pairs = mapPair(signals, ({ terms: count }, side) => b.offset(b.times(targets[side], count), terms[side]));
-      const sources = mapPair(signals, ({ earlier }, side) => (earlier ? terms : pairs)[side]);
-      visit(
-        b.offset(b.times(sources[0], sourceSignals(columns)), sources[1]),
-        b.offset(b.times(pairs[0], columns.targets * columns.terms), pairs[1]),
-      );
-    }),
-  );
 }
 
 export const MULTIPLY_ARGUMENTS = ['half', 'span', 'sources', 'kernels', 'results'] as const;
@@ -93,22 +74,23 @@ export function multiplyRoutine(calls: Setting, signals: Pair<Signals>, width: n
   const target = b.int('div', b.item, spans);
   const first = b.times(b.int('mod', b.item, spans), span);
   const scale = b.div(1, b.toReal(half));
+  const terms = termCount(signals);
+  const plane = sourcePlane(b, signals, [
+    b.int('div', target, signals[1].targets),
+    b.int('mod', target, signals[1].targets),
+  ]);
   b.spread(0, span, (k) => {
     const parts = (start: Int, signal: Int): Int[] =>
       [0, half].map((part) => b.offset(start, b.times(signal, b.times(2, half)), part, first, k));
     const [re, im] = [b.variable(0), b.variable(0)];
-    eachTerm(
-      b,
-      signals,
-      [b.int('div', target, signals[1].targets), b.int('mod', target, signals[1].targets)],
-      (source, kernel) => {
-        const [[a, c], [x, y]] = [parts(sources, source), parts(kernels, kernel)].map((places) =>
-          places.map((place) => b.load(place)),
-        );
-        re.add(b.sub(b.mul(a, x), b.mul(c, y)));
-        im.add(b.add(b.mul(a, y), b.mul(c, x)));
-      },
-    );
+    b.loop(terms, (term) => {
+      const [[a, c], [x, y]] = [
+        parts(sources, b.offset(b.times(plane, terms), term)),
+        parts(kernels, b.offset(b.times(target, terms), term)),
+      ].map((places) => places.map((place) => b.load(place)));
+      re.add(b.sub(b.mul(a, x), b.mul(c, y)));
+      im.add(b.add(b.mul(a, y), b.mul(c, x)));
+    });
     parts(results, target).forEach((place, i) => b.store(place, b.mul(scale, [re, im][i].get())));
   });
   return b.finish('multiplySpectra', { width });

@@ -28,10 +28,16 @@ export interface Tiling {
  */
 const TILE_NODES = { narrow: [512, 32], wide: [1024, 128] };
 
+/** A method of high order has many kernels, whose spectra cost more than shorter tiles save. An axis of two such tiles stays whole. */
+const FEWEST_STEPS = 16;
+
 /** It depends on the axes alone, so all parts have the same. */
 export function tilingOf(axes: Pair<AxisGeometry>, { wide }: Traits): Tiling {
   const nodes = TILE_NODES[wide ? 'wide' : 'narrow'][axes[0].steps === 1 ? 0 : 1];
-  const extent = mapPair(axes, ({ steps, targets }) => 1 + Math.max(4, Math.round((nodes * steps) / targets.length)));
+  const extent = mapPair(axes, ({ steps, targets }) => {
+    const least = Math.max(FEWEST_STEPS, Math.round((nodes * steps) / targets.length));
+    return 1 + (steps <= 1 + 2 * FEWEST_STEPS ? 2 * FEWEST_STEPS : least);
+  });
   const tiles: { steps: Pair<Steps>; cut?: Cut }[] = [];
   function cover(block: Pair<Steps>): void {
     const shares = mapPair(block, ([from, to], side) => (to - from) / extent[side]);
@@ -73,7 +79,7 @@ export interface Convolution {
   readonly size: number;
 }
 
-const SHORTEST_TRANSFORM = 16;
+export const SHORTEST_TRANSFORM = 16;
 
 function spanOf({ block, side: cutSide, middle }: Cut, side: 0 | 1, { earlier }: Lattice): Span {
   const [from, to] = block[side];

@@ -23,6 +23,8 @@ export interface Skeleton {
 const MOST_NODES = [128, 64];
 const MOST_RANK = 400;
 const BATCH = 48;
+/** Operations for each entry of a vector and each pair of vectors, with the samples and the search for pivots. */
+const ELIMINATION_WORK = 4;
 const LINES = 32;
 const FEWEST_CHECKS = 2;
 /** Over a plane of sources the residuals oscillate and mostly cancel, so each may be this many times what the sum may lose. */
@@ -142,7 +144,8 @@ export function findSkeleton(
     const batch = [...extra, ...Array.from({ length: BATCH }, () => sampler.anywhere())].map(scaledColumn);
     if (!batch.every((column) => column !== undefined)) return undefined;
     const added = absorb(basis, batch, pointwise);
-    if (basis.vectors.length > Math.min(mostRank, MOST_RANK, Math.sqrt(mostWork / size))) return undefined;
+    if (basis.vectors.length > Math.min(mostRank, MOST_RANK, Math.sqrt(mostWork / size / ELIMINATION_WORK)))
+      return undefined;
     if (added <= 2) break;
   }
 
