@@ -1,6 +1,6 @@
 // A batch of tasks in shared memory, and the loop with which every thread works through it.
 //
-// Workers get `work` and `serve` as source text, which needs no file and no help from a bundler. So these two use
+// Workers get `work`, `serve` and `warm` as source text, which needs no file and no help from a bundler. So these use
 // nothing but their arguments and globals, and define no inner functions.
 
 export interface Batch {
@@ -22,6 +22,13 @@ export interface Assignment {
   readonly module: WebAssembly.Module;
   readonly memory: WebAssembly.Memory;
   readonly scratch: number;
+}
+
+/** Asks a worker to touch each page between two addresses, from the last to the first. */
+export interface Warming {
+  readonly memory: WebAssembly.Memory;
+  readonly from: number;
+  readonly to: number;
 }
 
 export type Entries = Readonly<Record<number, (...args: number[]) => void>>;
@@ -64,4 +71,10 @@ function serve({ batch, module, memory, scratch }: Assignment, run: typeof work)
   }
 }
 
-export const WORKER_HANDLER = `(assignment) => (${String(serve)})(assignment, ${String(work)})`;
+/** It changes no value, so it is harmless whatever other threads do meanwhile. */
+function warm({ memory, from, to }: Warming): void {
+  const words = new Int32Array(memory.buffer, from, Math.floor((to - from) / 4));
+  for (let at = words.length - 1; at >= 0; at -= 1024) Atomics.or(words, at, 0);
+}
+
+export const WORKER_HANDLER = `(job) => job.batch ? (${String(serve)})(job, ${String(work)}) : (${String(warm)})(job)`;

@@ -1,6 +1,6 @@
 // The worker threads, which all sessions share.
 
-import { WORKER_HANDLER, type Assignment } from './batch.js';
+import { WORKER_HANDLER, type Assignment, type Warming } from './batch.js';
 import type { Thread, Threading } from './threading.js';
 
 /** An idle worker collects no garbage, so after it has seen this much memory that is now unused, it is replaced. */
@@ -47,7 +47,7 @@ export class Pool {
   }
 
   /** Hands one assignment each to as many workers as there are. The caller must `release` them. */
-  assign(assignments: readonly Assignment[]): Helper[] {
+  assign(assignments: readonly (Assignment | Warming)[]): Helper[] {
     this.start(assignments.length);
     const helpers = this.helpers.slice(0, assignments.length);
     helpers.forEach((helper, k) => {

@@ -23,6 +23,9 @@ import { Scheduler } from './scheduler.js';
 import { type Plan, bandHeight, forEachHeap, planMarch, planRun } from './tasks.js';
 import type { Threading } from './threading.js';
 
+/** The first touch of a page costs more than filling it. While the host makes the tables, a worker touches up to so many bytes. */
+const MOST_WARMED = 2 ** 28;
+
 const MATH = { ...FUNCTIONS, pow: Math.pow };
 
 export class CpuSession implements Session {
@@ -48,6 +51,10 @@ export class CpuSession implements Session {
 
     const layout = (this.layout = layOut(program, this.heap.size, ints.length, this.threads));
     const memory = acquireMemory(layout.reals, layout.stages);
+    if (this.threads > 1 && !isReusable(memory)) {
+      const pool = poolOf(threading);
+      pool.release(pool.assign([{ memory, from: Math.max(layout.reals, layout.ints - MOST_WARMED), to: layout.ints }]));
+    }
     new Uint32Array(memory.buffer, INT_HEAP_POINTER, 1)[0] = layout.ints;
     new Float64Array(memory.buffer, EXP_TABLE).set(elementaryTables());
     new BigUint64Array(memory.buffer, CONSTANTS).set(constants);

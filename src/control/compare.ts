@@ -29,7 +29,7 @@ export interface CompareOptions {
 }
 
 /** By the number of axes: in one dimension each sample needs weights of its own. In two, they stay in the cache. */
-const SAMPLES_AT_ONCE = [2 ** 15, 2 ** 19];
+const SAMPLES_AT_ONCE = [2 ** 15, 2 ** 16];
 
 /** The least that |u| may be between a sample and its neighbours. The error does not vanish where a large solution does. */
 function leastNear(before: number, value: number, after: number): number {
@@ -58,6 +58,8 @@ class Tally {
   magnitude = 0;
   unresolved: Comparison['unresolved'];
   private sizes = new Float64Array(0);
+  /** For the coarse and the fine values of a chunk: fresh memory would cost more than the comparison. */
+  private rooms: Float64Array[] = [];
 
   constructor(
     private readonly model: Model,
@@ -114,8 +116,11 @@ class Tally {
     const [height, width] = [1 + intervals * outer.stride, inner?.offsets.length ?? 1];
     const offsets = [outer.offsets.subarray(top, top + height), ...(inner ? [inner.offsets] : [])];
     const [{ shown }, size] = [this.model, height * width];
-    const [coarseValues, fineValues] = [coarse(offsets, shown), fine(offsets, shown)];
-    if (this.sizes.length < size) this.sizes = new Float64Array(size);
+    if (this.sizes.length < size) {
+      this.sizes = new Float64Array(size);
+      this.rooms = [new Float64Array(shown * size), new Float64Array(shown * size)];
+    }
+    const [coarseValues, fineValues] = [coarse, fine].map((field, k) => field(offsets, shown, this.rooms[k]));
     for (let c = 0; c < shown; c++) {
       const differences = coarseValues.subarray(c * size, (c + 1) * size);
       const gridOf = (k: number): Float64Array => fineValues.subarray(k * size, (k + 1) * size);

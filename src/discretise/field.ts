@@ -4,19 +4,29 @@ import { SINGLE_ROW } from './layout.js';
 import type { AxisPlan } from './rule.js';
 import { type Stencils, applyStencils, stencilsOf } from './stencils.js';
 
-/** The unknowns on a tensor grid of offsets: the row-major grid of each in turn. */
-export type Field = (offsets: readonly ArrayLike<number>[], unknowns: number) => Float64Array;
+/** The unknowns on a tensor grid of offsets: the row-major grid of each in turn. It may use `room` for them. */
+export type Field = (offsets: readonly ArrayLike<number>[], unknowns: number, room?: Float64Array) => Float64Array;
 
-/** Adds two rows of `slab`, which start at `a` and `b`, each with its weight. */
-function addRows(to: Float64Array, slab: Float64Array, a: number, ofA: number, b: number, ofB: number): void {
-  for (let i = 0; i < to.length; i++) to[i] += ofA * slab[a + i] + ofB * slab[b + i];
+/** Rows that `mixRows` takes in one go. */
+const ROWS_AT_ONCE = 4;
+
+/** Sums the rows of `slab` that start at `rows`, each with its weight; `adds` keeps what `to` holds. */
+function mixRows(to: Float64Array, adds: boolean, slab: Float64Array, rows: Int32Array, weights: Float64Array): void {
+  const [a, b, c, d] = [rows[0], rows[1], rows[2], rows[3]];
+  const [ofA, ofB, ofC, ofD] = [weights[0], weights[1], weights[2], weights[3]];
+  for (let i = 0; i < to.length; i++)
+    to[i] = (adds ? to[i] : 0) + ofA * slab[a + i] + ofB * slab[b + i] + (ofC * slab[c + i] + ofD * slab[d + i]);
 }
+
+let spareRow = new Float64Array(0);
+const group = { rows: new Int32Array(ROWS_AT_ONCE), weights: new Float64Array(ROWS_AT_ONCE) };
 
 /** Gathers the values on a tensor grid from slabs of slots, so that the whole grid need never exist. */
 export class GridSampler {
   /** The number of values that it gathers. */
   readonly size: number;
-  private readonly mixed: Float64Array;
+  /** A row between two of the slots'. There is none where the columns read too little of it. */
+  private readonly mixed?: Float64Array;
   private readonly rows: Stencils;
   readonly columns: Stencils;
   private readonly columnSlots: number;
@@ -33,17 +43,15 @@ export class GridSampler {
     const along = (axis: number): Stencils => stencilsOf(plans[axis], offsets[axis], openStart[axis]);
     this.rows = plans.length === 2 ? along(0) : stencilsOf(SINGLE_ROW, [0], false);
     this.columns = columns ?? along(plans.length - 1);
-    const { first, start } = this.columns;
+    const { first } = this.columns;
     this.columnSlots = plans.at(-1)!.slotStart.at(-1)!;
-    this.columnRange = [
-      Math.max(
-        0,
-        first.reduce((least, slot) => Math.min(least, slot), this.columnSlots),
-      ),
-      first.reduce((most, slot, j) => Math.max(most, Math.min(this.columnSlots, slot + start[j + 1] - start[j])), 0),
-    ];
+    this.columnRange = [Math.max(0, this.columns.range[0]), Math.min(this.columnSlots, this.columns.range[1])];
     this.size = unknowns * this.rows.first.length * first.length;
-    this.mixed = new Float64Array(Math.max(0, this.columnRange[1] - this.columnRange[0]));
+    const width = this.columnRange[1] - this.columnRange[0];
+    if (plans.length === 2 && width > 0 && width < 2 * this.columns.weights.length) {
+      if (spareRow.length < width) spareRow = new Float64Array(width);
+      this.mixed = spareRow.subarray(0, width);
+    }
   }
 
   /** The row slots that it reads, some of them more than once. */
@@ -67,18 +75,16 @@ export class GridSampler {
       const [begin, end] = [Math.max(start[i], -shift), Math.min(start[i + 1], slab.length / columnSlots - shift)];
       const rowAt = (k: number): number => (k + shift) * columnSlots;
       const to = (unknown * first.length + i) * count;
-      if (end - begin === 1 && weights[begin] === 1) applyStencils(columns, slab, rowAt(begin), values, to);
+      if (end - begin === 1 || !mixed)
+        for (let k = begin; k < end; k++) applyStencils(columns, slab, rowAt(k), values, to, weights[k]);
       else if (end > begin) {
-        mixed.fill(0);
-        for (let k = begin; k < end; k += 2)
-          addRows(
-            mixed,
-            slab,
-            rowAt(k) + from,
-            weights[k],
-            rowAt(Math.min(k + 1, end - 1)) + from,
-            k + 1 < end ? weights[k + 1] : 0,
-          );
+        for (let k = begin; k < end; k += ROWS_AT_ONCE) {
+          for (let g = 0; g < ROWS_AT_ONCE; g++) {
+            group.rows[g] = rowAt(Math.min(k + g, end - 1)) + from;
+            group.weights[g] = k + g < end ? weights[k + g] : 0;
+          }
+          mixRows(mixed, k > begin, slab, group.rows, group.weights);
+        }
         applyStencils(columns, mixed, -from, values, to);
       }
     }
@@ -94,12 +100,13 @@ export function fieldOf(plans: readonly AxisPlan[], openStart: readonly boolean[
   const size = plans.reduce((count, { slotStart }) => count * slotStart.at(-1)!, 1);
   /** A comparison asks for band after band of rows at the same columns. */
   const columns = new WeakMap<object, Stencils>();
-  return (offsets, unknowns) => {
+  return (offsets, unknowns, room) => {
     if (plans.every((plan, axis) => offsets[axis] === plan.mesh.points && !openStart[axis] && slotsAreMesh(plan)))
       return slots.subarray(0, unknowns * size);
     const sampler = new GridSampler(plans, openStart, offsets, unknowns, columns.get(offsets.at(-1)!));
     if (plans.length === 2) columns.set(offsets[1], sampler.columns);
-    const values = new Float64Array(sampler.size);
+    const values =
+      room && room.length >= sampler.size ? room.subarray(0, sampler.size).fill(0) : new Float64Array(sampler.size);
     for (let c = 0; c < unknowns; c++) sampler.add(c, 0, slots.subarray(c * size, (c + 1) * size), values);
     return values;
   };

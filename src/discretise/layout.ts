@@ -66,9 +66,7 @@ export function planOf(mesh: Mesh, rules: readonly StepRule[]): AxisPlan {
 
 /** Room for the opening step and one step an interval. */
 export function roomForSteps(mesh: Mesh, opening: StepRule): StepRule[] {
-  const rules = [opening];
-  rules.length = mesh.points.length;
-  return rules;
+  return (Array(mesh.points.length) as StepRule[]).fill(opening);
 }
 
 export function layOut(mesh: Mesh, opening: StepRule, patternOf: (piece: Piece) => Pattern): AxisPlan {

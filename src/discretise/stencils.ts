@@ -10,6 +10,10 @@ export interface Stencils {
   readonly weights: Float64Array;
   /** Where the weights of each coordinate start, and at the end their number. */
   readonly start: Int32Array;
+  /** The slots that any of them reads. */
+  readonly range: readonly [from: number, to: number];
+  /** Whether each is the value of one slot, and from the second on these follow each other. */
+  readonly isRun: boolean;
 }
 
 /** The weights at one position in a step, without the zeros at their ends. */
@@ -53,20 +57,33 @@ export function stencilsOf(plan: AxisPlan, offsets: ArrayLike<number>, open: boo
   const start = startsOf(rows.length, (i) => rows[i].length);
   const weights = new Float64Array(start[rows.length]);
   for (let i = 0, at = 0; i < rows.length; i++) for (const weight of rows[i]) weights[at++] = weight;
-  return { first, weights, start };
+  let [from, to, isRun] = [Infinity, 0, true];
+  for (let i = 0; i < rows.length; i++) {
+    from = Math.min(from, first[i]);
+    to = Math.max(to, first[i] + rows[i].length);
+    // The first may lie in the opening step.
+    isRun &&= rows[i].length === 1 && rows[i][0] === 1 && (i < 2 || first[i] === first[i - 1] + 1);
+  }
+  return { first, weights, start, range: [from, to], isRun: isRun && rows.length > 1 };
 }
 
-/** Adds each stencil's value on `line`, in which slot 0 has the index `shift`, to `into` from `to` on. */
+/** Adds each stencil's value on `line`, in which slot 0 has the index `shift`, to `into` from `to` on; times `factor`. */
 export function applyStencils(
-  { first, weights, start }: Stencils,
+  { first, weights, start, isRun }: Stencils,
   line: Float64Array,
   shift: number,
   into: Float64Array,
   to: number,
+  factor = 1,
 ): void {
+  if (isRun) {
+    into[to] += factor * line[first[0] + shift];
+    for (let j = 1, at = first[1] + shift; j < first.length; j++) into[to + j] += factor * line[at++];
+    return;
+  }
   for (let j = 0, k = 0; j < first.length; j++) {
     let total = 0;
     for (let end = start[j + 1], at = first[j] + shift; k < end; k++, at++) total += weights[k] * line[at];
-    into[to + j] += total;
+    into[to + j] += factor * total;
   }
 }

@@ -5,6 +5,7 @@ import {
   type Located,
   type SampleTable,
   linearSlopes,
+  linearValue,
   linearValues,
   piecewiseTable,
   tableDerivative,
@@ -55,6 +56,11 @@ export class SampledFunction implements ExternalFunction, SampleTable {
     return this.knots.some((_, argument) => this.timesDifferentiated(argument) >= this.source.order - 1);
   }
 
+  /** Then its samples serve in place of a table. */
+  private get isPolyline(): boolean {
+    return !this.parent && this.order === 2 && this.knots.length === 1;
+  }
+
   get coefficients(): Float64Array {
     const { source, parent } = this;
     this.root.wasRead = true;
@@ -64,7 +70,22 @@ export class SampledFunction implements ExternalFunction, SampleTable {
   }
 
   evaluate(x: number, y: number): number {
-    return tableValue(this, x, y);
+    if (!this.isPolyline) return tableValue(this, x, y);
+    this.wasRead = true;
+    return linearValue(this.knots[0], this.source.values, x);
+  }
+
+  /** Some of the coefficients. Those of straight pieces are made as they are asked for. */
+  coefficientsIn(from: number, to: number): Float64Array {
+    if (!this.isPolyline) return this.coefficients.subarray(from, to);
+    this.wasRead = true;
+    const [first, last] = [from >> 1, (to + 1) >> 1];
+    const { coefficients } = piecewiseTable(
+      [this.knots[0].subarray(first, last + 1)],
+      this.source.values.subarray(first, last + 1),
+      2,
+    );
+    return coefficients.subarray(from & 1, to - 2 * first);
   }
 
   derivative(argument: number): SampledFunction {

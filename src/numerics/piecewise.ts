@@ -141,6 +141,13 @@ export function tableValue({ knots, order, coefficients }: SampleTable, x: numbe
   return value;
 }
 
+/** The same for straight pieces between samples. */
+export function linearValue(knots: Float64Array, samples: Float64Array, x: number): number {
+  if (!covers(knots, x)) return NaN;
+  const i = pieceAt(knots, x);
+  return samples[i] + ((x - knots[i]) / (knots[i + 1] - knots[i])) * (samples[i + 1] - samples[i]);
+}
+
 /** For each of some points, its piece, its place in that from 0 to 1, and the width. Outside the knots those two are NaN. */
 export interface Located {
   readonly pieces: Int32Array;

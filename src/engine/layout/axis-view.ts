@@ -119,11 +119,17 @@ export class QuadratureView {
     this.b.loop(length, (place) => visit(this.b.offset(first, place), place));
   }
 
-  weight({ weights }: WeightData, { index }: Functional, place: Int): Real {
+  /** The address of a functional's first weight; nothing if all are 1. */
+  weightsOf({ weights, starts }: WeightData, { index }: Functional): Int | undefined {
     const { b, data, at } = this;
-    if (!weights) return 1;
-    const before = b.times(index, termOf(b, data.partialLength, at.step));
-    return b.loadFixed(element(b, weights, termOf(b, data.weightStart, at.step), before, place));
+    if (!weights) return undefined;
+    const start = starts ? intAt(b, starts, at.step) : termOf(b, data.weightStart, at.step);
+    return element(b, weights, start, b.times(index, termOf(b, data.partialLength, at.step)));
+  }
+
+  weight(weights: WeightData, functional: Functional, place: Int): Real {
+    const first = this.weightsOf(weights, functional);
+    return first === undefined ? 1 : this.b.loadFixed(this.b.offset(first, place));
   }
 
   gain({ gains }: WeightData, { index }: Functional): Real {

@@ -7,7 +7,7 @@ import type { Binding } from '../../ir/emit.js';
 import type { Int, Real } from '../../ir/routine.js';
 import { SampledFunction } from '../../known/sampled.js';
 import type { SampleTable } from '../../numerics/piecewise.js';
-import { type Heap, type Instance, type Setting, element } from './heap.js';
+import { type Heap, type Instance, type Setting, concatenated, element } from './heap.js';
 
 interface KnotData {
   readonly knots: Setting;
@@ -51,7 +51,17 @@ function packTable(heap: Heap, table: SampleTable): TableData {
   return {
     axes: knots.map((axis) => packKnots(heap, axis)),
     order,
-    coefficients: heap.byInstance(count, tableOf, ({ coefficients }) => coefficients),
+    coefficients: heap.computed(1, count, (instances) => {
+      const tables = instances.map(tableOf);
+      const distinct = tables.every((each) => each === tables[0]) ? [tables[0]] : tables;
+      return (from, to) => [
+        concatenated(
+          distinct.map((each) =>
+            each instanceof SampledFunction ? each.coefficientsIn(from, to) : each.coefficients.subarray(from, to),
+          ),
+        ),
+      ];
+    })[0],
   };
 }
 

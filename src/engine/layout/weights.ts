@@ -1,6 +1,7 @@
 // The weights of every step, times exp(rate·(x - z)). Running sums hold that factor relative to an origin that
 // follows the front, so nothing overflows however long the axis is.
 
+import { startsOf } from '../../numerics/integers.js';
 import type { AxisPlan, StepQuadrature, StepRule } from '../../discretise/rule.js';
 import { constantValue } from '../../expression/evaluate.js';
 import { type Expr, isNumber } from '../../expression/expr.js';
@@ -10,12 +11,16 @@ import { Heap, type Instance, type Setting } from './heap.js';
 export interface WeightData {
   /** Absent if all are 1. */
   readonly weights?: Setting;
+  /** By step, where its weights start, if equal steps share them. Otherwise the quadrature's `weightStart` says. */
+  readonly starts?: Setting;
   /** For an exponential kernel: the factor on the running sum at each target of a step, then at the next step. */
   readonly gains?: Setting;
 }
 
 /** A running sum moves to a new origin when its exponential has changed by this many e-folds. */
 const RECENTRE_AFTER = 1;
+/** From this many steps on, the memory of their weights costs more than looking up a shared copy. */
+const SHARED_FROM = 2 ** 14;
 
 export const weightCount = ({ partial, finished }: StepQuadrature): number =>
   partial.length * partial[0].weights.length + finished.weights.length;
@@ -51,23 +56,47 @@ function writeStep(
   }
 }
 
+/** The first step of each run of steps that have equal weights, and then the number of steps. */
+function equalRuns({ axis, stretches }: QuadratureGeometry): number[] {
+  const { units } = axis.plan;
+  const firsts: number[] = [];
+  stretches.each((from, to) => {
+    for (let step = from; step < to; step++) if (step === from || units[step] !== units[step - 1]) firsts.push(step);
+  });
+  return [...firsts, axis.steps];
+}
+
+function sharedWeights(
+  heap: Heap,
+  { tables, axis, pointwise }: QuadratureGeometry,
+  runs: readonly number[],
+): WeightData {
+  const { rules, units } = axis.plan;
+  const places = startsOf(runs.length - 1, (k) => weightCount(tables[runs[k]]));
+  const [weights, starts] = [new Float64Array(places[runs.length - 1]), new Int32Array(axis.steps)];
+  for (let k = 0; k + 1 < runs.length; k++) {
+    const step = runs[k];
+    writeStep(weights, places[k], tables[step], rules[step], pointwise ? 1 : units[step], 0);
+    starts.fill(places[k], step, runs[k + 1]);
+  }
+  return { weights: heap.reals(weights), starts: heap.ints(starts) };
+}
+
 function weightsOf(
-  { tables, axis, pointwise, stretches }: QuadratureGeometry,
+  { tables, axis, pointwise }: QuadratureGeometry,
+  runs: readonly number[],
   starts: Int32Array,
   rate: number,
 ): Float64Array {
   const { rules, origins, units } = axis.plan;
   const weights = new Float64Array(starts[axis.steps]);
-  stretches.each((first, last) => {
-    for (let from = first, to = first + 1; from < last; from = to++) {
-      const unit = units[from];
-      while (to < last && units[to] === unit) to++;
-      writeStep(weights, starts[from], tables[from], rules[from], pointwise ? 1 : unit, rate * unit);
-      // Equal steps get copies, twice as many each time.
-      for (let done = 1; done < to - from; done *= 2)
-        weights.copyWithin(starts[from + done], starts[from], starts[from + Math.min(done, to - from - done)]);
-    }
-  });
+  for (let k = 0; k + 1 < runs.length; k++) {
+    const [from, to] = [runs[k], runs[k + 1]];
+    writeStep(weights, starts[from], tables[from], rules[from], pointwise ? 1 : units[from], rate * units[from]);
+    // Equal steps get copies, twice as many each time.
+    for (let done = 1; done < to - from; done *= 2)
+      weights.copyWithin(starts[from + done], starts[from], starts[from + Math.min(done, to - from - done)]);
+  }
   if (rate === 0) return weights;
   const centres = centresOf(axis.plan, rate);
   for (let step = 0; step < axis.steps; step++) {
@@ -97,10 +126,13 @@ function gainsOf({ plan, steps, targets }: AxisGeometry, rate: number): Float64A
 export function packWeights(heap: Heap, quadrature: QuadratureGeometry, rate: Expr): WeightData {
   const { axis, pointwise } = quadrature;
   if (pointwise && quadrature.points === axis.targets) return {};
+  const runs = equalRuns(quadrature);
+  if (isNumber(rate, 0) && axis.steps >= SHARED_FROM && runs.length < axis.steps / 2)
+    return sharedWeights(heap, quadrature, runs);
   const starts = weightStarts(quadrature);
   const rateOf = ({ parameters }: Instance): number => constantValue(rate, parameters);
   return {
-    weights: heap.byInstance(starts[axis.steps], rateOf, (value) => weightsOf(quadrature, starts, value)),
+    weights: heap.byInstance(starts[axis.steps], rateOf, (value) => weightsOf(quadrature, runs, starts, value)),
     gains: isNumber(rate, 0)
       ? undefined
       : heap.byInstance(axis.targets.length + axis.steps, rateOf, (value) => gainsOf(axis, value)),

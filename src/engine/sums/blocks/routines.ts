@@ -11,7 +11,7 @@ import { type Binding, bindList } from '../../../ir/emit.js';
 import type { Int, Real, Routine } from '../../../ir/routine.js';
 import { QuadratureView, type StepView, cellView } from '../../layout/axis-view.js';
 import { type Pair, mapPair } from '../../layout/geometry.js';
-import { type Setting, element, intAt, termOf } from '../../layout/heap.js';
+import { type Setting, element, intAt } from '../../layout/heap.js';
 import { bindTables } from '../../layout/tables.js';
 import { cellSourceIndex, exchangeIndex, storedIndex, withItemTarget } from '../../spec/exchange.js';
 import { type PartData, type ProgramSpec, type StoredSources, evaluate } from '../../spec/program-spec.js';
@@ -132,11 +132,9 @@ class Line {
     const { b, part, views } = this;
     const [rows] = views;
     const row = rows.partial(this.field(this.data.lines.target));
-    const { weights } = part.integrals[0].weights[0];
     return {
       count: row.length,
-      weights:
-        weights && element(b, weights, termOf(b, rows.data.weightStart, rows.at.step), b.times(row.index, row.length)),
+      weights: rows.weightsOf(part.integrals[0].weights[0], row),
       sources: part.exchange!.cellSources.map((table) =>
         element(b, table, cellSourceIndex(b, views, row.first, columnPoint)),
       ),
