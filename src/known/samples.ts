@@ -131,6 +131,13 @@ function readOrder(interpolation: unknown, what: string): number {
 /** Checking so few values again costs less than finding out whether another member has them too. */
 const MOST_BORROWED = 2 ** 11;
 
+export interface ReaderOptions {
+  /** Not to copy short lists: in a batch that would take as long as the march. */
+  readonly borrows?: boolean;
+  /** To take the zeros of a triangular matrix as samples. Otherwise they stand for none. */
+  readonly keepsZeros?: boolean;
+}
+
 /** Reads the data of one call, in which no list changes: so a long one that many members share is read and held once. */
 export class SampleReader {
   private readonly axes = new Map<unknown, Float64Array>();
@@ -139,8 +146,7 @@ export class SampleReader {
   /** The axis of the last short samples, as given and as read. */
   private last?: { readonly given: unknown; readonly axes: readonly Float64Array[] };
 
-  /** With `borrows`, short lists are not copied: in a batch that would take as long as the march. */
-  constructor(private readonly borrows = false) {}
+  constructor(private readonly options: ReaderOptions = {}) {}
 
   /** Nothing unless these are plain samples, on the same axis as the last. */
   borrow(name: string, data: unknown): Samples | undefined {
@@ -154,9 +160,6 @@ export class SampleReader {
     const order = interpolation === undefined ? 2 : interpolation !== 'smooth' && ORDERS.get(interpolation as string);
     return order ? { name, order, axes: last.axes, values, isBorrowed: true } : undefined;
   }
-
-  /** `zerosPad`: the zeros of a triangular matrix stand for no samples. */
-  constructor(private readonly zerosPad = true) {}
 
   private axis(list: unknown, what: string, index: number): Float64Array {
     let axis = this.axes.get(list);
@@ -196,7 +199,7 @@ export class SampleReader {
     const half = halfOf(axes, values);
     // One sample more than a piece has coefficients makes the continuation as good as the interpolant.
     const samples =
-      half && (this.zerosPad || !half.isPadded)
+      half && !(this.options.keepsZeros && half.isPadded)
         ? {
             name,
             order,
@@ -205,10 +208,8 @@ export class SampleReader {
             values: continuedAcross(axes[0], values, half, isNoisy ? 2 : order + Number(order > 1), isNoisy),
           }
         : { name, order, axes, values };
+    if (this.options.borrows && axes.length === 1 && count <= MOST_BORROWED) this.last = { given: data.axes[0], axes };
     if (!isNoisy) return samples;
-    if (this.borrows && axes.length === 1 && count <= MOST_BORROWED) this.last = { given: data.axes[0], axes };
-    const samples = { name, order, axes, values };
-    if (order < 4 || String(data.interpolation).toLowerCase() !== 'smooth') return samples;
     const known = this.smoothed.get(data);
     return known?.name === name ? known : this.smoothed.set(data, withSmoothing(samples)).get(data)!;
   }

@@ -180,3 +180,20 @@ test.each(['trapezoid', 'collocation(m=2)', 'multistep', 'twostep', 'simpson', '
     for (const point of points) expect(kept.at(...point)).toBeCloseTo(whole.at(...point), 14);
   },
 );
+
+test('a later batch is not misled by samples that the caller has changed in place', async () => {
+  const axis = Float64Array.of(0, 0.5, 1);
+  const lists = [new Float64Array(3), new Float64Array(3)];
+  const members = lists.map((values) => ({ data: { g: { axes: [axis], values } } }));
+  // The analysis of a known integral reads the values.
+  const problem = { equation: 'y(t) = int(g(s), s, 0, t) + int(y(s), s, 0, t)', domain: { t: [0, 1] } };
+  for (const levels of [
+    [1, 2],
+    [5, 3],
+    [3, 7],
+  ]) {
+    lists.forEach((values, k) => values.fill(levels[k]));
+    const solutions = await solveBatch(problem, members);
+    solutions.forEach((solution, k) => expect(solution.at(1)).toBeCloseTo(levels[k] * (Math.E - 1), 7));
+  }
+});

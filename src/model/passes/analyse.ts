@@ -142,7 +142,7 @@ export class Analyser {
     private readonly fixedMesh: boolean,
     { isBatch = false } = {},
   ) {
-    this.reader = new SampleReader(isBatch);
+    this.reader = new SampleReader({ borrows: isBatch });
   }
 
   /** All that is typed in a statement, with the names of its values. */
@@ -176,7 +176,7 @@ export class Analyser {
       return this.modelWith(statement, key, dataOf(statement, this.reader));
     } catch (error) {
       if (!(error instanceof PaddedDataError)) throw error;
-      return this.modelWith(statement, key, dataOf(statement, new SampleReader(false)));
+      return this.modelWith(statement, key, dataOf(statement, new SampleReader({ keepsZeros: true })));
     }
   }
 
