@@ -9,6 +9,7 @@ import { type Syntax, failAt, spanning, textOf } from './syntax.js';
 export interface Reading {
   readonly notation: Notation;
   readonly parameters: readonly string[];
+  isValue(name: string): boolean;
 }
 
 /** Whether it holds a variable or an unknown. */
@@ -56,20 +57,41 @@ function mayJoinExponent(power: Syntax, factor: Syntax, { notation, parameters }
   return isNumeral || exponent.kind !== 'number';
 }
 
+/** On paper, a bracket after a formula may be its number or its range, and one after `(k*y)` its argument. */
+function checkBracket(previous: Syntax, bracket: Syntax, reading: Reading): void {
+  if (bracket.kind !== 'group') return;
+  const {
+    span,
+    args: [inner],
+  } = bracket;
+  const refuse = (remedy: string): never =>
+    failAt(`"${textOf(span)}" is ambiguous. ${remedy}, or write * before a factor.`, span);
+  if (reading.notation.typeset) {
+    const isLast = /^\s*(?:$|[$.,]|\\end|\\\])/.test(span.text.slice(span.end));
+    if (isLast && inner.kind === 'number' && span.start > previous.span.end)
+      refuse('Leave out the number of the equation');
+    if (previous.kind === 'integral' && isCondition(inner)) refuse('Leave out the range of a variable');
+  }
+  const [product] = previous.args;
+  const isOfFunctions =
+    previous.kind === 'group' &&
+    product.kind === 'product' &&
+    textOf(product.span).includes('*') &&
+    product.args.every((arg) => arg.kind === 'name') &&
+    product.args.some((arg) => arg.kind === 'name' && !reading.isValue(arg.name) && !CONSTANTS.has(arg.name));
+  if (isOfFunctions && inner.kind === 'name') refuse('Write a convolution as an integral');
+}
+
 /** `factor` follows `previous` with no operator between them. */
 export function checkJuxtaposed(previous: Syntax, factor: Syntax, reading: Reading): void {
   if (reading.notation.mathematica) return;
   const b = textOf(factor.span);
-  const isLast = /^[\s$]*$|^\s*(?:[.,]|\\end|\\\])/.test(factor.span.text.slice(factor.span.end));
   if (previous.kind === 'divisor' && baseOf(factor).kind !== 'integral') {
     const a = textOf(previous.args[0].span);
     const span = spanning(previous.span, factor.span);
     failAt(`"${textOf(span)}" is ambiguous. Write /(${a}*${b}) to divide by both, or /${a}*${b}.`, span);
   }
-  if (reading.notation.typeset && isLast && /^\(\d+(?:\.\d+)?\)$/.test(b) && factor.span.start > previous.span.end)
-    failAt(`"${b}" is ambiguous. Leave out the number of the equation, or write * before a factor.`, factor.span);
-  if (previous.kind === 'integral' && factor.kind === 'group' && isCondition(factor) && reading.notation.typeset)
-    failAt(`"${b}" is ambiguous. Leave out the range of a variable, or write * before a factor.`, factor.span);
+  checkBracket(previous, factor, reading);
   const isWholeNumber = (tree: Syntax): boolean => /^\d+$/.test(textOf(tree.span));
   if (isWholeNumber(unsigned(previous)) && /^\\\w?frac[\d{}\s]+$/.test(b))
     failAt('A number before a fraction is ambiguous. Write + or \\cdot between them.', factor.span);

@@ -107,6 +107,7 @@ const OTHER_ALIASES = {
   log_2: 'log2',
   power: 'pow',
   fabs: 'abs',
+  absolute: 'abs',
   minimum: 'min',
   maximum: 'max',
   signum: 'sign',

@@ -23,7 +23,7 @@ const STYLED =
 const ACCENTED = /\\(?:wide)?(hat|tilde|bar)(?![A-Za-z])\s*(?:\{\s*\\?([A-Za-z]+)\s*\}|\\([A-Za-z]+)|([A-Za-z]))/y;
 
 const TOKENS: readonly (readonly [commands: string, kind: Token['kind'], value: string])[] = [
-  ['cdot times ast', 'mark', '*'],
+  ['cdot times', 'mark', '*'],
   ['div', 'mark', '/'],
   ['le leq leqslant', 'mark', '≤'],
   ['ge geq geqslant', 'mark', '≥'],
@@ -60,9 +60,12 @@ const MEANINGS = new Map(TOKENS.flatMap(([commands, ...token]) => words(commands
 
 const DOMAIN_HINT = 'Leave out the ranges of the variables, and give them in `domain`.';
 const DERIVATIVE_HINT = 'Write a derivative as \\frac{dy}{dt}.';
+const CONVOLUTION_HINT = 'Write a convolution as an integral, and a product with \\cdot.';
 const HINTS = new Map([
   ['in', DOMAIN_HINT],
   ['forall', DOMAIN_HINT],
+  ['ast', CONVOLUTION_HINT],
+  ['star', CONVOLUTION_HINT],
   ['dv', DERIVATIVE_HINT],
   ['pdv', DERIVATIVE_HINT],
   ['iint', 'Give each of the two integrals its own sign and limits.'],

@@ -128,7 +128,8 @@ function lowerCall(tree: Call, args: Expr[], scope: Scope): Expr {
   }
   if (primes > 0) fail('syntax', `Write out the derivative of ${name}.`, tree);
   const short = shortBessel(name);
-  if (short && !notationOf(span.text).hasShortBessel)
+  // Beside an unknown I, I_0 is likelier its start value.
+  if (short && (!notationOf(span.text).hasShortBessel || isOwn(name[0], scope)))
     fail(
       'unknown-name',
       `Unknown function "${name}". Write ${short.name}(${short.order}, …) for Bessel's function, or define it in \`data\` or \`parameters\`.`,

@@ -105,6 +105,7 @@ describe('in an equation', () => {
   test.each([
     ['y(t) = besselj(t, 0)', /order comes first/],
     ['y(t) = besselj(-1.5, t)', /above -1/],
+    ['I(t) = I_0(1 + t) + ∫_0^t I(s) ds', /besseli\(0, …\)/],
     ['y(t) = I_0(1 - t)', /besseli\(0, …\)/],
   ])('%s is refused', (equation, pattern) =>
     expect(thrownBy(() => analyse(onLine(equation))).message).toMatch(pattern),

@@ -158,6 +158,8 @@ describe('a fault is pointed at', () => {
     y(t) = ∫_0^t y(s) ds »(0 < t < 1) ⇒ range of a variable
     »\sin t y^2(t) ⇒ ambiguous
     »\sin t y ⇒ ambiguous
+    (a*y)»(t) ⇒ convolution
+    y(t) »\ast y(t) ⇒ convolution
     »\sin{2}t ⇒ ambiguous
     »\sin{t}^2 ⇒ ambiguous
     \frac{t}{2}»^2 ⇒ ambiguous
