@@ -65,7 +65,9 @@ const ROUTES = new Map(Object.entries({ system, swiftshader, llvmpipe }));
 
 function chosenRoutes(hardwareOnly: boolean): Route[] {
   const name = process.env.VOLTERRA_ADAPTER;
-  if (!name) return hardwareOnly ? [system] : [system, swiftshader];
+  // With no GPU, the system's drivers offer only software too, and may print complaints on the way.
+  const hasNoGpu = (): boolean => process.platform === 'linux' && !globalThis.navigator?.gpu && !hasGpuDevice();
+  if (!name) return hardwareOnly ? [system] : hasNoGpu() ? [swiftshader, system] : [system, swiftshader];
   const route = ROUTES.get(name.toLowerCase());
   if (route) return [route];
   throw new InputError('invalid-option', `VOLTERRA_ADAPTER is "${name}"; use ${[...ROUTES.keys()].join(', ')}.`);

@@ -23,8 +23,9 @@ test('with nothing set up, a process finds an adapter, prints nothing of its own
     console.log(double.passes, process.env.VK_ICD_FILENAMES === undefined);`;
   const env = { ...process.env, VOLTERRA_ADAPTER: undefined, VK_ICD_FILENAMES: undefined };
   const args = ['--import', './scripts/typescript.js', '--input-type=module', '--eval', script];
-  const { status, stdout } = spawnSync(process.execPath, args, { env, encoding: 'utf8', timeout: 50_000 });
+  const { status, stdout, stderr } = spawnSync(process.execPath, args, { env, encoding: 'utf8', timeout: 50_000 });
   expect({ status, stdout }).toEqual({ status: 0, stdout: 'true true\n' });
+  if (!hasGpuDevice()) expect(stderr).toBe('');
 });
 
 test('a software adapter is refused where hardware is asked for, unless it is the caller’s', async () => {
