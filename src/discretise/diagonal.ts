@@ -7,6 +7,7 @@
 // Each weight is a function of the source times one of the line. So it is a factor of the kernel, and the engine and
 // its sums see only ordinary integrals.
 
+import type { InputError } from '../errors.js';
 import { ONE, add, call, external, multiply, negate, power, substitute, subtract, sum } from '../expression/build.js';
 import { derivative } from '../expression/derivative.js';
 import { type Expr, Role, factorsOf } from '../expression/expr.js';
@@ -26,7 +27,14 @@ import {
 } from '../model/model.js';
 import { continued } from '../model/passes/confine.js';
 import { prescribed, startOf } from '../model/start.js';
-import { diagonalOffset, fillOutside, isMirrored, sharesMesh, startsAtDiagonal } from '../model/triangle.js';
+import {
+  diagonalAt,
+  diagonalOffset,
+  fillOutside,
+  isMirrored,
+  sharesMesh,
+  startsAtDiagonal,
+} from '../model/triangle.js';
 import { lagrange } from '../numerics/polynomial.js';
 import { interpolatory } from '../numerics/quadrature.js';
 import type { Field } from './field.js';
@@ -82,19 +90,30 @@ export function sharedMeshes(model: Model, meshes: readonly Mesh[]): readonly Me
   return [shared, across(shared)];
 }
 
+/** Whether its only nodes are the mesh points, as the trapezoidal rule's are. The diagonal then runs through nodes. */
+function isOnMeshPoints({ rules }: AxisPlan): boolean {
+  return [...new Set(rules)].every(
+    ({ span, targets, quadrature: { points }, dense }) =>
+      span <= 1 &&
+      [targets, points].every((list) => list.length === 1 && list[0] === span) &&
+      dense([span / 2]).offset === 0 - span,
+  );
+}
+
+const leansBack = (name: string): InputError =>
+  invalidMethod(
+    `${name} takes values from the step before, which lies outside this triangle. Use collocation, with Radau or Gauss nodes.`,
+  );
+
 /** Along an axis that starts at the diagonal, the step before may be idle, so no step may lean on it. */
 export function selfContained(model: Model, rule: AxisRule, plan: AxisPlan, axis: number): AxisPlan {
-  if (!sharesMesh(model)) return plan;
+  if (!sharesMesh(model) || isOnMeshPoints(plan)) return plan;
   const steps = new Map(
     [...new Set(plan.rules)].map((step) => [step, { ...step, dense: step.integrand ?? step.dense }]),
   );
   const isAlone = ({ span, targets, dense, quadrature }: StepRule): boolean =>
     span === 0 || (span === 1 && targets[0] > 0 && dense([0.5]).offset === 0 && quadrature.values.offset === 0);
-  if (![...steps.values()].every(isAlone))
-    throw invalidMethod(
-      `${rule.name} takes values from the step before, which lies outside this triangle. ` +
-        'Use collocation, with Radau or Gauss nodes.',
-    );
+  if (![...steps.values()].every(isAlone)) throw leansBack(rule.name);
   return startsAtDiagonal(model, axis) ? { ...plan, rules: plan.rules.map((step) => steps.get(step)!) } : plan;
 }
 
@@ -122,6 +141,7 @@ function ofOffset(label: string, offset: Expr, evaluate: (offset: number) => num
 class Cut {
   private readonly plan: AxisPlan;
   private readonly nodes: readonly number[];
+  readonly throughNodes: boolean;
 
   constructor(
     private readonly model: Model,
@@ -130,12 +150,13 @@ class Cut {
   ) {
     this.plan = plans[axis];
     this.nodes = this.plan.rules[1].targets;
+    this.throughNodes = isOnMeshPoints(this.plan);
   }
 
   /** The step that is cut on the line at this offset of the other axis. */
   private stepOn(line: number): number {
     const step = stepHolding(this.plans[1 - this.axis], line);
-    return isMirrored(this.model) ? this.plan.rules.length - step : step;
+    return isMirrored(this.model) ? this.plan.rules.length - step - Number(this.throughNodes) : step;
   }
 
   private position(step: number, offset: number): number {
@@ -163,6 +184,7 @@ class Cut {
       const step = this.stepOn(line);
       if (step >= plan.rules.length) return nodes.map(() => 0);
       if (step === 0) return nodes.map(() => (kind === 'at' ? 1 / plan.units[0] : 0));
+      if (this.throughNodes) return plan.rules[step].quadrature.partial[0].weights;
       const position = this.position(step, diagonalOffset(model, line));
       return kind === 'at'
         ? lagrange(nodes, position).map((value) => value / plan.units[step])
@@ -219,6 +241,10 @@ function masked({ kernel, ranges }: Integral, condition: Expr, weight: Expr = ON
 export function fittedToDiagonal(model: Model, plans: readonly AxisPlan[]): Model {
   if (!sharesMesh(model)) return model;
   const cuts = plans.map((_, axis) => new Cut(model, plans, axis));
+  const throughNodes = cuts.some((cut) => cut.throughNodes);
+  if (throughNodes && !cuts.every((cut) => cut.throughNodes)) throw leansBack('Beside another method, trapezoid');
+  if (throughNodes && model.integrals.some(({ ranges }) => ranges.some((range) => diagonalOf(range) === 'at')))
+    throw leansBack('For a value on the diagonal, trapezoid');
   // A cell that only touches the diagonal is solved too, since a point at that corner may be read from it.
   const reach = 2 * plans[0].units.reduce((a, b) => Math.max(a, b));
   const integrals: Integral[] = [];
@@ -231,15 +257,21 @@ export function fittedToDiagonal(model: Model, plans: readonly AxisPlan[]): Mode
     const [plain, nodes, line] = rangesFor(ranges, axis);
     const past = cuts[axis].stepsPast(SOURCE[axis]);
     const inCut = added(masked(integral, subtract(0.5, power(past, 2)), cuts[axis].weight(kind)), nodes);
-    if (kind === 'from') return [integralValue(j), subtract(added(masked(integral, add(past, 0.5)), plain), inCut)];
     const own = substitute(integral.kernel, [[SOURCE[axis], TARGET[axis]]]);
-    const here = isHere(ranges[1 - axis])
-      ? substitute(
-          own,
-          model.unknowns.map((_, c) => [sourceValue(c), targetValue(c)]),
-        )
-      : added(own, line);
-    return [integralValue(j), call('select', add(cuts[axis].stepsPast(TARGET[axis]), 0.5), inCut, here)];
+    const here = (): Expr =>
+      isHere(ranges[1 - axis])
+        ? substitute(
+            own,
+            model.unknowns.map((_, c) => [sourceValue(c), targetValue(c)]),
+          )
+        : added(own, line);
+    const isReached = add(cuts[axis].stepsPast(TARGET[axis]), 0.5);
+    if (kind === 'at') return [integralValue(j), call('select', isReached, inCut, here())];
+    const value = subtract(added(masked(integral, add(past, 0.5)), plain), inCut);
+    if (!throughNodes) return [integralValue(j), value];
+    // A node just beyond the diagonal is read between mesh points, so it needs its short integral too.
+    const beyond = multiply(subtract(TARGET[axis], diagonalAt(model, TARGET[1 - axis])), here());
+    return [integralValue(j), call('select', isReached, value, beyond)];
   });
   const residuals = model.residuals.map((residual) => substitute(continued(model, residual, reach), values));
   const past = cuts[0].stepsPast(TARGET[0]);

@@ -47,6 +47,19 @@ describe('integrals along both axes', () => {
     expect(fine.report.sum.strategy).toBe('separable');
   });
 
+  test.each([0, 3, 4].map((k) => COUPLED[k]).concat([COUPLED.at(-1)]))(
+    '%s has the order 2 with trapezoid, between mesh points too',
+    async (equation, given) => {
+      const [coarse, fine] = await Promise.all(
+        [16, 32].map((steps) =>
+          solve({ equation, domain: BELOW, given }, { method: 'trapezoid', steps, estimate: false }),
+        ),
+      );
+      const exact = (t, s) => exp(2 * t + 3 * s);
+      expect(Math.log2(errorOn(coarse, exact) / errorOn(fine, exact))).toBeCloseTo(2, 0);
+    },
+  );
+
   test('a kernel that ties both variables to the outer limit', async () => {
     const equation = 'u(t,s) = 1 - (t - s)*(exp(t*s) - 1) + int(int(t*exp(t*q)*u(r,q), q, 0, s), r, s, t)';
     expect(errorOn(await solve({ equation, domain: BELOW }, { steps: 8, estimate: false }), () => 1)).toBeLessThan(
@@ -61,7 +74,7 @@ describe('integrals along both axes', () => {
   });
 
   test('a method that leans on the step before is refused', async () => {
-    const error = await failureOf(solve({ equation: COUPLED[0][0], domain: BELOW }, { method: 'trapezoid' }));
+    const error = await failureOf(solve({ equation: COUPLED[0][0], domain: BELOW }, { method: 'simpson' }));
     expect(error.message).toMatch(/Use collocation/);
   });
 });
