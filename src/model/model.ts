@@ -121,6 +121,8 @@ export interface Model {
   readonly amplifiesNoise?: boolean;
   /** The shortest step that rounding allows, as a share of its distance from 0, if not the usual one. */
   readonly shortest?: number;
+  /** The names of the data that an Abel inversion takes as projections. */
+  readonly profiles?: readonly string[];
   readonly mismatches?: readonly Mismatch[];
   /** The integrands of known integrals at their limits, in TARGET: what their externals hide from a search. */
   readonly hidden?: readonly Expr[];

@@ -62,8 +62,8 @@ test.each([
 
 test.each([
   ['linear', 2e-2],
-  ['cubic', 5e-4],
-])('Abel inversion of %s data is right on the axis', async (interpolation, within) => {
+  [undefined, 5e-4],
+])('Abel inversion with the interpolation %s is right on the axis', async (interpolation, within) => {
   const axes = [Array.from({ length: 51 }, (_, k) => k / 10)];
   const P = { axes, values: axes[0].map((y) => sqrt(Math.PI) * exp(-y * y)), interpolation };
   const equation = 'P(y) = 2*int(f(r)*r/sqrt(r^2 - y^2), r, y, 5)';

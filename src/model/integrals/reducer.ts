@@ -156,7 +156,7 @@ export class Reducer {
         '`given` has its values. Write them as a known function.'
       );
     if (this.draft.triangle && use.args.some((each, i) => contains(each, SOURCE[1 - i])))
-      return 'The variable of an integral can move only one argument of the unknowns, and the same one in all: unknowns at two moving points are not supported.';
+      return 'The variable of an integral can move only one argument of the unknowns, and the same one in all: unknowns at two moving points are not supported. Give one of them as data, and repeat the solve with each result until it settles.';
     if (contains(arg, SOURCE[axis]) && contains(arg, TARGET[axis]))
       return `${rule} It may be ${name} - s too, but not beside an unknown at s, as in an autoconvolution.`;
     if (lagBehind(this.draft, axis, TARGET[axis], arg) !== undefined)

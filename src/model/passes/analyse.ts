@@ -152,20 +152,32 @@ export class Analyser {
     return JSON.stringify([statement, names, this.fixedMesh && data.size > 0]);
   }
 
-  /** Data whose interpolation was left open is cubic where the equation would refuse straight pieces. */
+  /**
+   * Data whose interpolation was left open is cubic where the equation would refuse straight pieces, and in an Abel
+   * inversion, which would have only the order 1 on its axis.
+   */
   modelOf(statement: Statement, key = this.keyOf(statement)): Model {
-    try {
-      return this.modelAsGiven(statement, key);
-    } catch (error) {
-      const open = [...statement.data].flatMap(([name, data]) =>
-        isRecord(data) && data.interpolation === undefined
-          ? [[name, { ...data, interpolation: 'cubic' }] as const]
-          : [],
+    const openAmong = (names: Iterable<string>): string[] =>
+      [...names].filter((name) => {
+        const data = statement.data.get(name);
+        return isRecord(data) && data.interpolation === undefined;
+      });
+    const withCubic = (names: readonly string[]): Model => {
+      const cubic = names.map(
+        (name) => [name, { ...(statement.data.get(name) as object), interpolation: 'cubic' }] as const,
       );
+      return this.modelAsGiven({ ...statement, data: new Map([...statement.data, ...cubic]) }, key);
+    };
+    try {
+      const model = this.modelAsGiven(statement, key);
+      const profiles = model.profiles?.length ? openAmong(model.profiles) : [];
+      return profiles.length > 0 ? withCubic(profiles) : model;
+    } catch (error) {
+      const open = openAmong(statement.data.keys());
       if (!(error instanceof RoughDataError) || open.length === 0) throw error;
-      const model = this.modelAsGiven({ ...statement, data: new Map([...statement.data, ...open]) }, key);
+      const model = withCubic(open);
       const warning =
-        `The equation needs a derivative that straight pieces lack, so ${open.map(([name]) => name).join(', ')} was interpolated by a cubic spline. ` +
+        `The equation needs a derivative that straight pieces lack, so ${open.join(', ')} was interpolated by a cubic spline. ` +
         "Give the interpolation 'cubic' to say so, or 'smooth' for noisy data.";
       return { ...model, warnings: [warning, ...model.warnings] };
     }

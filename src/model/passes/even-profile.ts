@@ -7,6 +7,7 @@ import { derivative } from '../../expression/derivative.js';
 import { constantValue } from '../../expression/evaluate.js';
 import { type Expr, Role, callsHost, dependsOnlyOn, nodesOf } from '../../expression/expr.js';
 import { KINKED_ORDER, kinksOf } from '../../expression/kinks.js';
+import { dataIn } from '../../known/uncertainty.js';
 import type { DraftIntegral, Pass } from '../draft/draft-model.js';
 import { Draft, editing } from '../draft/draft.js';
 import { isPairedAlong } from '../integrals/rough-factor.js';
@@ -62,10 +63,13 @@ function knotOffsets({ decisions }: Draft, node: Expr, axis: number): number[] {
 }
 
 export const evenProfiles: Pass = editing((draft) => {
+  const profiles: Expr[] = [];
   for (const axis of draft.axes.keys())
     for (const [row, residual] of draft.residuals.entries()) {
       if (residual.roles & Role.targetValue || !nodesOf([residual]).some(({ kind }) => kind === 'external')) continue;
-      if (draft.integralsIn([residual]).some((integral) => isProjection(draft, integral, axis)))
-        draft.residuals[row] = rewriter((node) => levelled(draft, node, axis))(residual);
+      if (!draft.integralsIn([residual]).some((integral) => isProjection(draft, integral, axis))) continue;
+      profiles.push(residual);
+      draft.residuals[row] = rewriter((node) => levelled(draft, node, axis))(residual);
     }
+  return { profiles: [...dataIn(profiles).keys()] };
 });
