@@ -11,7 +11,7 @@ import { withNodes } from '../methods/collocation.js';
 import type { Model } from '../model/model.js';
 import { isAnalyticInSteps, jumpingUnknowns } from '../model/regularity.js';
 import { AxisControl } from './axis-control.js';
-import { Blur } from './blur.js';
+import { withRelays } from './relays.js';
 import { type Comparison, compare } from './compare.js';
 import type { Trials } from './controller.js';
 import { nodesForData } from './data.js';
@@ -20,7 +20,7 @@ import { type Assessment, type Level, assess } from './estimate.js';
 import { withNamedIntegrals } from './named-integrals.js';
 import { bisect, bisectSteep, withShortestSteps } from './refine.js';
 
-/** Of the finer mesh, by the number of axes. */
+/** Of the finer solution, by the number of axes. */
 export const MOST_NODES = [4.2e6, 3.5e7];
 /** Above this difference, the meshes do not even agree on the shape of the solution. */
 export const LOST = 0.1;
@@ -28,6 +28,8 @@ export const LOST = 0.1;
 export const AIM = 0.3;
 /** Local errors this many times smaller than the whole still account for it. */
 const MOST_AMPLIFICATION = 50;
+/** Smaller local errors may be those of rounding and of Newton's method, which no mesh reduces. */
+const LOCAL_NOISE = 1e-12;
 /** Below this many operations, halving the mesh costs less than compiling a second order. */
 const WORK_WORTH_RAISING = 4e6;
 /** One more node a step is expected to gain this much. Below `CHEAP_ORDER` it costs less than any finer mesh. */
@@ -35,6 +37,9 @@ const GAIN_OF_ORDER = 10;
 const CHEAP_ORDER = 5;
 /** On more nodes than this, where the error lies is worked out only if the mesh has to be refined. */
 const LOCATED_UP_TO = 1e6;
+
+/** From this share of the most nodes on, shorter steps may not fit. */
+const CROWDED = 0.1;
 
 const largest = (values: Float64Array): number => values.reduce((a, b) => Math.max(a, b), 0);
 
@@ -50,6 +55,8 @@ export interface Round extends Assessment {
   readonly raised: boolean;
   /** Of the mesh halved, which is the measure of a round's size however it was checked. */
   readonly nodes: number;
+  /** The share of `MOST_NODES` that the fine solution takes. */
+  readonly load: number;
 }
 
 /** The difference as a share of the solution, also where that is small. */
@@ -57,7 +64,8 @@ export const shapeError = ({ difference, magnitude }: Comparison): number => dif
 
 export class Adaptation {
   readonly model: Model;
-  readonly blur: Blur;
+  /** The same in the form that is marched. Its further unknowns follow those of `model`. */
+  readonly marched: Model;
   readonly controls: AxisControl[];
   /** What the equation demands, whatever its solution. */
   readonly demands: readonly Demand[];
@@ -67,6 +75,7 @@ export class Adaptation {
   /** The fine solution of the last round, if it is the coarse one of the next. */
   private reused: SolvedLevel | undefined;
   private isAnalytic?: boolean;
+  private wasRaised = false;
 
   constructor(
     private readonly run: Run,
@@ -75,7 +84,7 @@ export class Adaptation {
     tol: number,
   ) {
     const model = (this.model = withShortestSteps(withNamedIntegrals(typed), tol));
-    this.blur = new Blur(model, typed.unknowns.length);
+    this.marched = withRelays(model, typed.unknowns.length);
     this.sumTol = tol;
     this.demands = equationDemands(model, tol);
     this.controls = rules.map((rule, axis) => {
@@ -103,14 +112,22 @@ export class Adaptation {
     return nodeCount(this.rules, this.meshes) * 2 ** this.controls.length;
   }
 
+  /** Of the next round, if it is checked as the last one was. */
+  get load(): number {
+    const { controls, meshes } = this;
+    const raised = controls.map((control) => this.wasRaised && control.raisedBy(1));
+    const nodes = raised.every((rule) => !!rule) ? nodeCount(raised, meshes) : this.nodes;
+    return nodes / MOST_NODES[controls.length - 1];
+  }
+
   private async *solve(
     rules: readonly AxisRule[],
     meshes: readonly Mesh[],
     isFine: boolean,
   ): Trials<SolvedLevel | Failed> {
-    // The coarse solution has looser sums and wider jumps too, so that the two do not share those errors.
+    // The coarse solution has looser sums too, so that the two do not share that error.
     const request = {
-      model: this.blur.model(isFine ? 0.5 : 1),
+      model: this.marched,
       rules,
       meshes,
       tol: this.sumTol * (isFine ? 1 : 4),
@@ -119,7 +136,7 @@ export class Adaptation {
     const solved = yield request;
     if ('failure' in solved) return solved;
     this.pilot = solved.field!;
-    return { rules, meshes, request, solved, field: solved.field! };
+    return { rules, meshes, request, solved, field: solved.field!, epsilon: solved.backend.traits.epsilon };
   }
 
   /** Whether one of the user's unknowns may jump at a break, so that its continuity there says nothing of its error. */
@@ -152,6 +169,15 @@ export class Adaptation {
     );
   }
 
+  /** Puts a mesh point at every knot of the data, if there is room. Says whether that was new. */
+  followKnots(): boolean {
+    const meshes = this.controls.map((control) => control.throughKnots());
+    const nodes = nodeCount(this.rules, meshes) * 2 ** meshes.length;
+    if (nodes === this.nodes || nodes > MOST_NODES[meshes.length - 1]) return false;
+    meshes.forEach((mesh, axis) => (this.controls[axis].mesh = mesh));
+    return true;
+  }
+
   async *round(): Trials<Round | Failed> {
     sharedMeshes(this.model, this.meshes).forEach((mesh, axis) => (this.controls[axis].mesh = mesh));
     const { rules, meshes, nodes, reused } = this;
@@ -159,14 +185,14 @@ export class Adaptation {
 
     const coarse = reused ?? (yield* this.solve(rules, meshes, false));
     if ('failure' in coarse) return coarse;
-    const raised = this.raises(coarse);
+    const raised = (this.wasRaised = this.raises(coarse));
     const fine = yield* this.finer(coarse, raised);
     if ('failure' in fine) return fine;
     const assessment = await assess(this.run, this.model, coarse, fine, {
       raised: raised ? fine.rules : undefined,
       locates: nodes <= LOCATED_UP_TO || !raised,
     });
-    return { ...assessment, coarse, fine, raised, nodes };
+    return { ...assessment, coarse, fine, raised, nodes, load: this.load };
   }
 
   /** Each axis's share of the difference, from one more solve with the first axis alone refined. */
@@ -184,12 +210,21 @@ export class Adaptation {
     return [await between(coarse, middle), await between(middle, fine)];
   }
 
-  async *refine(round: Round, aim: number): Trials<void> {
+  /**
+   * `isLost` says that the meshes have yet to agree on the shape of some part of the solution. `isLocal` says that the
+   * error is made where it shows, however much larger it grows.
+   */
+  async *refine(round: Round, aim: number, { isLost, isLocal }: { isLost: boolean; isLocal: boolean }): Trials<void> {
     const { controls } = this;
     const { estimate, coarse, fine, raised, nodes } = round;
     const isNear =
       estimate * AIM < GAIN_OF_ORDER * aim || coarse.rules.every(({ denseOrder }) => denseOrder < CHEAP_ORDER);
-    if (raised && isNear && controls.every((control) => control.raisedBy(2))) {
+    // Near the limit of size, only a higher order has room.
+    if (
+      raised &&
+      (isNear || (round.load > CROWDED && shapeError(round) < LOST)) &&
+      controls.every((control) => control.raisedBy(2))
+    ) {
       for (const control of controls) control.raise();
       this.reused = fine;
       return;
@@ -200,15 +235,15 @@ export class Adaptation {
         : round;
     const worst = Math.max(...local.map(largest));
     // Far from convergence the order says little, so grow in small strides; and never far past the limit.
-    const room = (MOST_NODES[controls.length - 1] / nodes) ** (1 / controls.length);
+    const room = round.load ** (-1 / controls.length);
     const most = Math.min(round.difference > 1e-2 ? 3 : 8, Math.max(1.01, room));
-    if (worst * MOST_AMPLIFICATION >= estimate) {
-      const allowed = aim * Math.min(1, worst / estimate);
+    if (worst * MOST_AMPLIFICATION >= estimate || (isLocal && worst > 0)) {
+      const allowed = Math.max(aim * Math.min(1, worst / estimate), Math.min(aim / MOST_AMPLIFICATION, LOCAL_NOISE));
       return controls.forEach((control, axis) =>
         control.refineWhere(
           local[axis].map((error) => error / allowed),
           most,
-          shapeError(round) > LOST,
+          isLost,
         ),
       );
     }

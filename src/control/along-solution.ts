@@ -1,10 +1,12 @@
 // Peaks, kinks and jumps that depend on the solution, as in exp(-1e8·(y - c)²) or abs(y + 1). Once there is a solution,
 // it is put into the equation as a known function, and the same search finds them.
 
+import { Evaluator } from '../expression/evaluate.js';
+import type { Interval } from '../expression/interval.js';
 import type { Field } from '../discretise/field.js';
 import type { AxisRule, Mesh } from '../discretise/rule.js';
 import { external, substitute } from '../expression/build.js';
-import { Evaluator } from '../expression/evaluate.js';
+
 import { type Expr, type ExternalFunction, Role, callsHost, dependsOnlyOn, nodesOf } from '../expression/expr.js';
 import { switchOf, typedSwitchOf } from '../expression/switches.js';
 import { tableFunction } from '../expression/table.js';
@@ -28,6 +30,9 @@ export interface Crossing {
 const MOST_COEFFICIENTS = 9;
 /** Knots on each axis of a solution in two variables, which is taken as bilinear between them. */
 const PLANE_KNOTS = 257;
+
+/** A solution sticks to a level if it stays within the noise this many times longer than a crossing at unit slope would. */
+const STUCK = 1e3;
 
 const VALUES = Role.targetValue | Role.sourceValue;
 
@@ -114,16 +119,6 @@ export class AlongSolution {
     ];
   }
 
-  /** About the largest size of an expression along the solution. */
-  sizeOf(expr: Expr, ranges?: readonly Range[]): number {
-    const { points } = this.meshes[0];
-    const [values] = new Evaluator([this.known(expr, ranges)], [TARGET[0], SOURCE[0]], this.model.parameters).over(
-      points.length,
-      [points, points],
-    );
-    return values.reduce((most, value) => Math.max(most, Math.abs(value) || 0), 0);
-  }
-
   demands(): Demand[] {
     const { model, tol } = this;
     const accuracy = Math.max(1e-13, tol / 1000);
@@ -134,6 +129,21 @@ export class AlongSolution {
         ? demandsOf(model, survey(model, [this.known(expr, ranges)], { ranges, accuracy, watches }), ranges)
         : [],
     );
+  }
+
+  /** The stretches up to `length` in which the solution does not stick to the zeros of `argument`. */
+  private offLevel(argument: Expr, coordinate: Expr, length: number, noise: number): Interval[] {
+    const points = [...this.meshes[0].points.filter((point) => point < length), length];
+    const [values] = new Evaluator([argument], [coordinate], this.model.parameters).over(points.length, [points]);
+    const spans: Interval[] = [];
+    let from = 0;
+    for (let first = 0, last = 0; first < points.length; first = ++last) {
+      while (Math.abs(values[last]) <= noise && Math.abs(values[last + 1]) <= noise) last++;
+      if (points[last] - points[first] <= STUCK * noise * length) continue;
+      spans.push([from, points[first]]);
+      from = points[last];
+    }
+    return [...spans, [from, length] as const].filter((span) => span[0] < span[1]);
   }
 
   /** In one dimension; in two they are curves, which no mesh can follow. Nothing if there are too many to find. */
@@ -152,10 +162,13 @@ export class AlongSolution {
         if (!dependsOnlyOn(argument, coordinate.roles) || callsHost(argument)) continue;
         const length = lengthsOf(model)[0] - (ranges?.[0].lag ?? 0);
         // A solution that hovers about the level crosses it with its own error.
-        const { places, complete } = findZeros(argument, coordinate, [0, length], model.parameters, tol / 100);
-        if (!complete) return undefined;
-        for (const offset of places)
-          if (offset > 0 && offset < length) found.push({ offset, jumps: switched.kind !== 'kink' });
+        const [jumps, noise] = [switched.kind !== 'kink', tol / 100];
+        const spans = jumps ? this.offLevel(argument, coordinate, length, noise) : [[0, length] as const];
+        for (const span of spans) {
+          const { places, complete } = findZeros(argument, coordinate, span, model.parameters, noise);
+          if (!complete) return undefined;
+          for (const offset of places) if (offset > 0 && offset < length) found.push({ offset, jumps });
+        }
       }
     return found.toSorted((a, b) => a.offset - b.offset);
   }

@@ -5,18 +5,22 @@ import type { Interval } from '../expression/interval.js';
 import { widthOf } from '../features/bisection.js';
 import { countBelow } from '../numerics/sorted.js';
 import { Adaptation, type Round } from './adaptation.js';
-import { AlongSolution } from './along-solution.js';
+import { AlongSolution, type Crossing } from './along-solution.js';
 import { type Demand, LEEWAY } from './demands.js';
 import type { Level } from './estimate.js';
 import { type Growth, growthOf } from './growth.js';
-import { isSame, isShortest, justAfter } from './refine.js';
+import { SHORTEST, isSame, isShortest, justAfter } from './refine.js';
 
 /** A kink this share of a step from a mesh point, times the root of the tolerance, costs nothing: its error is quadratic. */
 const KINK_OFFSET = 0.03;
 /** A jump within a step costs its size times the step, so the step must be this share of the tolerance and the axis. */
 const JUMP_STEP = 0.01;
+/** While the tolerance is missed, the equation may be amplifying that cost by as much as this. */
+const JUMP_AMPLIFICATION = 1e4;
 /** How much shorter the steps at a jump get in one round; the solution in its step places it no better. */
 const JUMP_GAIN = 16;
+/** Each jump shifts the later ones, so where that is amplified it takes more steps across their reach to gain. */
+const STEPS_AT_JUMP = { first: 4, most: 512 };
 /** E-folds of growth that are resolved at first. After 40, any change that rounding can hold has left its equilibrium. */
 const FIRST_FOLDS = 50;
 
@@ -25,8 +29,12 @@ export class Audit {
   amplification = 1;
   /** What the solution demands and the mesh could not be given. */
   doubts: Demand[] = [];
-  /** Whether the last solution had jumps that were still too blurred. */
-  private isBlurred = false;
+  /** Whether the last solution had jumps within steps that were too long for them. */
+  hasOpenJumps = false;
+  /** Where the last solution jumps or kinks by its own doing. */
+  private crossings: readonly Crossing[] = [];
+  /** Steps to put within the reach of a jump. */
+  private stepsAtJump = STEPS_AT_JUMP.first;
   private folds = FIRST_FOLDS;
 
   constructor(
@@ -38,15 +46,18 @@ export class Audit {
     return new AlongSolution(this.adaptation.model, rules, meshes, field, this.tol);
   }
 
-  /** Moves the mesh to the kinks and jumps of this solution. Gives the demands of the jumps that are not yet closed in on. */
-  followCrossings(fine: Level): Demand[] {
+  /**
+   * Moves the mesh to the kinks and jumps of this solution. Gives the demands of the jumps that are not yet closed in on.
+   * `missed` tells of a round that missed the tolerance.
+   */
+  followCrossings(fine: Level, missed?: { gained: boolean; isLost: boolean }): Demand[] {
     const { tol } = this;
     const [control] = this.adaptation.controls;
     const [{ points }] = fine.meshes;
     const length = points.at(-1)!;
-    const along = this.along(fine);
-    const crossings = along.crossings();
-    this.isBlurred = this.adaptation.blur.sharpen(along, tol, JUMP_GAIN);
+    const crossings = this.along(fine).crossings();
+    const before = this.crossings.filter(({ jumps }) => jumps).map(({ offset }) => offset);
+    this.crossings = crossings ?? [];
     if (!crossings) return [{ axis: 0, span: [0, length], spacing: 0, cause: 'unfinished' }];
     const stepAround = (offset: number): Interval => {
       const after = countBelow(points, offset);
@@ -62,22 +73,38 @@ export class Audit {
       );
       return Math.abs(offset - nearest) > Math.max(KINK_OFFSET * Math.sqrt(tol) * beside, 0.01 * tol * length);
     };
-    if (kinks.some(isOff)) control.placeKinks(kinks);
-    const demands = crossings.flatMap(({ offset, jumps }): Demand[] => {
-      const step = stepAround(offset);
-      if (!jumps || widthOf(step) <= JUMP_STEP * tol * length || isShortest(...step)) return [];
-      const reach = widthOf(step) / JUMP_GAIN;
-      return [
-        {
-          axis: 0,
-          span: [offset - reach, offset + reach],
-          spacing: reach / nodesPerInterval(control.rule),
-          cause: 'jump',
-        },
-      ];
+    if (!missed?.isLost && kinks.some(isOff)) control.placeKinks(kinks);
+    const shortest = (JUMP_STEP * tol * length) / (missed ? JUMP_AMPLIFICATION : 1);
+    const open = crossings
+      .filter(({ jumps }) => jumps)
+      .map(({ offset }) => ({ offset, step: stepAround(offset) }))
+      .filter(({ step }) => widthOf(step) > shortest && !isShortest(...step));
+    if (missed && !missed.gained && open.length > 0)
+      this.stepsAtJump = Math.min(STEPS_AT_JUMP.most, 2 * this.stepsAtJump);
+    const demands = open.map(({ offset, step }): Demand => {
+      // It may still move by a part of how far it last did.
+      const moved = before.reduce((least, place) => Math.min(least, Math.abs(place - offset)), Infinity);
+      const reach = Math.max(widthOf(step) / JUMP_GAIN, moved < Infinity ? moved / 4 : 0);
+      const longest = Math.min(widthOf(step) / 2, (2 * reach) / this.stepsAtJump);
+      return {
+        axis: 0,
+        span: [offset - reach, offset + reach],
+        spacing: longest / nodesPerInterval(control.rule),
+        cause: 'jump',
+      };
     });
+    this.hasOpenJumps = open.length > 0;
     control.meet(demands);
     return demands;
+  }
+
+  /** A jump that the equation shows, and that is located to within rounding, is as good as one at a break. */
+  withoutLocatedJumps(round: Round): Round {
+    const place = round.unresolved?.offset ?? NaN;
+    const isLocated = this.crossings.some(
+      ({ offset, jumps }) => jumps && Math.abs(offset - place) < 10 * SHORTEST * place,
+    );
+    return isLocated ? { ...round, unresolved: undefined } : round;
   }
 
   /** The earliest demands, up to so many e-folds: a solution that leaves its equilibrium there may need no others. */
@@ -112,6 +139,6 @@ export class Audit {
     for (const control of controls) control.meet([...control.unmet(peaks, LEEWAY), ...this.earliest(growth.demands)]);
     if (growth.demands.length > 0) this.folds *= 4;
     this.doubts = [...missed, ...growth.demands, ...this.followCrossings(fine)];
-    return this.isBlurred || controls.some(({ mesh }, axis) => !isSame(mesh, meshes[axis]));
+    return controls.some(({ mesh }, axis) => !isSame(mesh, meshes[axis]));
   }
 }

@@ -27,7 +27,7 @@ import { acrossRidge } from './ridge.js';
 /** Nodes on the first mesh, by the number of axes. Primes, so that no round frequency is sampled in step. */
 const FIRST_NODES = [61, 29];
 /** The most nodes to spend on demands, by the number of axes; the finer mesh of a round has twice as many. */
-const MOST_DEMANDED = [1e6, 1500];
+const MOST_DEMANDED = [1e6, 2500];
 /** The same where the demand is all along the axis, as under a ridge off the diagonal, which no fast sum compresses. */
 const MOST_DEMANDED_EVERYWHERE = [1e5, 600];
 /** In one round; it brings the first step from 1 to 1e-95. */
@@ -51,7 +51,7 @@ export class AxisControl {
   private readonly power: number | undefined;
   private readonly lags: number[];
   private rounds = 0;
-  private knots?: Float64Array;
+
   /** The breaks that were read off a solution, and move with the next. */
   private kinks: readonly number[] = [];
   /** By the offset that it was graded towards: an interval's length and excess when it last was. */
@@ -179,17 +179,26 @@ export class AxisControl {
     else this.adopt(insert(this.mesh, (i) => this.pieces(i, Math.ceil(factor))));
   }
 
+  /** Shares that cut an interval at the knots of its data; none if there are more than `most`. */
+  private knotShares(i: number, most = Infinity): number[] {
+    const knots = knotsAlong(this.model, this.axis);
+    const [from, to] = [this.mesh.points[i], this.mesh.points[i + 1]];
+    const inside = knots.subarray(countBelow(knots, from), countBelow(knots, to));
+    if (inside.length > most) return [];
+    return [...inside]
+      .filter((knot, k) => !isShortest(inside[k - 1] ?? from, knot) && !isShortest(knot, to))
+      .map((knot) => (knot - from) / (to - from));
+  }
+
+  throughKnots(): Mesh {
+    return this.even ? this.mesh : insert(this.mesh, (i) => this.knotShares(i));
+  }
+
   /** Shares that cut an interval into `count` pieces; or at the knots of its data, since only those remove their kinks. */
   private pieces(i: number, count: number): number[] {
     if (count < 2) return [];
-    const knots = (this.knots ??= knotsAlong(this.model, this.axis));
-    const [from, to] = [this.mesh.points[i], this.mesh.points[i + 1]];
-    const inside = knots.subarray(countBelow(knots, from), countBelow(knots, to));
-    const cuts =
-      inside.length > KNOTS_PER_PIECE * count
-        ? []
-        : [...inside].filter((knot, k) => !isShortest(inside[k - 1] ?? from, knot) && !isShortest(knot, to));
-    return cuts.length > 0 ? cuts.map((knot) => (knot - from) / (to - from)) : equalShares(this.mesh, i, count);
+    const cuts = this.knotShares(i, KNOTS_PER_PIECE * count);
+    return cuts.length > 0 ? cuts : equalShares(this.mesh, i, count);
   }
 
   /** From the power of its length with which the interval's error fell, or at first should fall. */
@@ -220,14 +229,16 @@ export class AxisControl {
 
   /**
    * A step too long for an oscillation damps it, and then all later steps look accurate.
-   * So where a solution is lost at a place that moves on with each round, the rest is refined too.
+   * So where a solution is lost at a place that moves on with each round, the rest gets steps as short as those before it.
    */
   private spreadLoss(excess: Float64Array): void {
     const { points } = this.mesh;
     const worst = excess.reduce((found, error, i) => (error > excess[found] ? i : found), 0);
     // At a jump the worst interval is one that was refined already.
-    const isLong = points[worst + 1] - points[worst] >= (0.9 * points[worst]) / worst;
-    if (isLong && points[worst] >= 1.02 * this.worstEnd) excess.fill(excess[worst], worst);
+    const mean = points[worst] / worst;
+    if (points[worst + 1] - points[worst] >= 0.9 * mean && points[worst] >= 1.02 * this.worstEnd)
+      for (let i = worst, error = excess[worst]; i < excess.length; i++)
+        excess[i] = Math.max(error, ((points[i + 1] - points[i]) / mean) ** this.rule.denseOrder);
     this.worstEnd = points[worst + 1];
   }
 

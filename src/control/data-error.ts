@@ -1,5 +1,7 @@
 // What sampled data itself knows of the solution, measured by solving once more with other data that is nearly as good.
 
+import { nodesOf } from '../expression/expr.js';
+import { detailOf } from '../features/detail.js';
 import type { PassRequest, Solved } from '../engine/pass.js';
 import { Run } from '../engine/run.js';
 import type { DataSet } from '../known/sampled.js';
@@ -20,6 +22,15 @@ const BY_HOST = 4;
 const SHARE_OF_DATA = 0.25;
 /** Where no tolerance was given, noise that moves the solution by less than this is not worth a word. */
 const NOTICEABLE = 1e-6;
+
+/** A larger change shows that single samples carry the solution, where the data has such samples. */
+const SPOILT = 1e-3;
+
+const hasSpike = (model: Model): boolean =>
+  nodesOf(equationParts(model)).some((node) => {
+    const table = node.kind === 'external' ? node.external.samples : undefined;
+    return table?.knots.some((knots, i) => detailOf(table, i).hidesFeature([knots[0], knots.at(-1)!], 0.1));
+  });
 
 const digits = (value: number): string => value.toExponential(0);
 
@@ -56,7 +67,8 @@ export class DataLimit {
     if (!(estimate < this.change))
       this.change = yield* changeWith(this.run, coarse.request, coarse.solved, halved(data));
     const error = this.change;
-    if (!(estimate <= SHARE_OF_DATA * error)) return undefined;
+    if (!(estimate <= SHARE_OF_DATA * error) || (error > SPOILT && !model.amplifiesNoise && hasSpike(model)))
+      return undefined;
     this.error = error;
     return (
       `That is the accuracy of the data ${[...data.keys()].join(', ')}: the solution moves so much if every second sample is left out, ` +

@@ -1,14 +1,26 @@
 // What sampled data asks of the mesh and the order.
 
+import { asTyped } from '../model/passes/breaks.js';
 import { Evaluator, constantValue } from '../expression/evaluate.js';
 import { Role, dependsOnlyOn, isConstant, nodesOf } from '../expression/expr.js';
 import { KINKED_ORDER, kinksOf } from '../expression/kinks.js';
 import { type Model, SOURCE, TARGET, equationParts, lengthsOf } from '../model/model.js';
 
+const knotsByModel = new WeakMap<Model, Float64Array[]>();
+
 /** Increasing offsets at which a function of this axis alone kinks. Dense data has too many for them to be breaks. */
 export function knotsAlong(model: Model, axis: number): Float64Array {
+  if (!knotsByModel.has(model)) knotsByModel.set(model, []);
+  return (knotsByModel.get(model)![axis] ??= findKnots(model, axis));
+}
+
+function findKnots(model: Model, axis: number): Float64Array {
   const offsets = [TARGET[axis], SOURCE[axis]].flatMap((coordinate) =>
-    kinksOf(equationParts(model), coordinate, KINKED_ORDER)
+    kinksOf(
+      equationParts(model).map((part) => asTyped(part, coordinate, model.axes[axis])),
+      coordinate,
+      KINKED_ORDER,
+    )
       .filter(({ argument }) => dependsOnlyOn(argument, coordinate.roles))
       .flatMap(({ argument, slope, levels }) => {
         const [[atStart], [rate]] = new Evaluator([argument, slope], [coordinate], model.parameters).over(1, [0]);

@@ -2,22 +2,26 @@
 // most half of the other's. That can fail only at the ends of an axis and at its breaks, where the solution may be singular or
 // have a layer that no node lies in. So there the rate is observed, and the solution must be continuous.
 
+import { knotsAlong } from './data.js';
+import { nodesOf } from '../expression/expr.js';
 import type { Field } from '../discretise/field.js';
 import type { AxisRule, Mesh } from '../discretise/rule.js';
 import { Run } from '../engine/run.js';
-import { type Model, lengthsOf } from '../model/model.js';
+import { type Model, equationParts, lengthsOf } from '../model/model.js';
 import { jumpingUnknowns } from '../model/regularity.js';
 import { sharesMesh } from '../model/triangle.js';
 import { chebyshevCoefficients, chebyshevNodes } from '../numerics/chebyshev.js';
 import { countBelow } from '../numerics/sorted.js';
 import { type CompareOptions, type Comparison, compare } from './compare.js';
-import { isShortest, justAfter } from './refine.js';
+import { SHORTEST, isShortest, justAfter } from './refine.js';
 
 /** A solution, and what it was solved on. */
 export interface Level {
   readonly rules: readonly AxisRule[];
   readonly meshes: readonly Mesh[];
   readonly field: Field;
+  /** The rounding unit of its arithmetic. */
+  readonly epsilon: number;
 }
 
 export interface Assessment extends Comparison {
@@ -34,7 +38,17 @@ const STALLED = 100;
 /** Lines across the other axis on which a break is looked at. */
 const LINES = 9;
 /** Coefficients below this share of the solution may be rounding, of its values or of their places, and have no rate. */
-const ROUNDING = 1e-11;
+const roundingOf = ({ epsilon }: Level): number => Math.max(1e-11, 1e3 * epsilon);
+
+/** The solution near a singular point is read at distances that differ by this factor. */
+const STRIDE = 16;
+/** Steps within this factor of the shortest have places too rough for their rate to be observed. */
+const NEAR_SHORTEST = 30;
+/** The share of a step over which a slope is taken, and the least error that it then shows, in rounding units. */
+const NUDGE = 1e-4;
+const SEAM_NOISE = 2e5;
+/** The share of a coarse step before the first node of the fine one. */
+const BEFORE_FIRST_NODE = 0.025;
 
 /** A mesh point and an interval beside it. */
 interface Side {
@@ -86,7 +100,7 @@ function lastTerms(
         if (sharesMesh(model) && rows.some((row) => row[line] === 0)) return 0;
         const size = Math.abs(coefficients[line]) + Math.abs(coefficients[width + line]);
         const last = Math.abs(coefficients[(order - 1) * width + line]) + Math.abs(coefficients[order * width + line]);
-        return last > ROUNDING * size ? last / Math.max(1, size) : 0;
+        return last > roundingOf(level) * size ? last / Math.max(1, size) : 0;
       }),
     );
   });
@@ -122,6 +136,72 @@ function jumpsAt(model: Model, fine: Level, axis: number, points: readonly numbe
   });
 }
 
+/**
+ * Where the steps beside a point are as short as rounding allows, a finer mesh shows nothing more. What the solution
+ * still does within the last of them is then continued from how it moves on the way there.
+ */
+function beyondShortest(
+  model: Model,
+  fine: Level,
+  axis: number,
+  point: number,
+  step: number,
+): { error: number; ratio: number } {
+  const [far, middle, near] = across(
+    model,
+    fine,
+    axis,
+    [3, 2, 1].map((k) => point + step * STRIDE ** k),
+  );
+  return near
+    .map((value, i) => {
+      const [before, last, size] = [
+        Math.abs(far[i] - middle[i]),
+        Math.abs(middle[i] - value),
+        Math.max(1, Math.abs(value)),
+      ];
+      const ratio = last > 200 * fine.epsilon * size ? last / before : 0;
+      // The nodes of the last step reach two strides closer than its end.
+      return { ratio, error: (last / size) * Math.min(MOST_CAUTION, ratio ** 4 / Math.max(0, 1 - ratio)) };
+    })
+    .reduce((a, b) => (b.error > a.error ? b : a));
+}
+
+/**
+ * By coarse interval: what a kink or jump of data or of a caller's function may cost that lies between the interval's start and its
+ * first node. Both solutions would put it at the mesh point, where the slope of the solution then changes.
+ */
+function seamErrors(model: Model, { points, breaks }: Mesh, fine: Level, axis: number): Float64Array {
+  const errors = new Float64Array(points.length - 1);
+  const externals = nodesOf(equationParts(model)).flatMap((node) => (node.kind === 'external' ? [node.external] : []));
+  if (externals.every(({ isIntegral }) => isIntegral)) return errors;
+  const knots = externals.some(({ samples }) => samples) ? knotsAlong(model, axis) : undefined;
+  const hidesKnot = (i: number): boolean =>
+    !knots ||
+    knots[countBelow(knots, points[i] * (1 + SHORTEST))] < points[i] + BEFORE_FIRST_NODE * (points[i + 1] - points[i]);
+  const fixed = new Set([0, ...breaks]);
+  const seams = [...errors.keys()].filter((i) => !fixed.has(i) && hidesKnot(i));
+  if (seams.length === 0) return errors;
+  const stepAt = (i: number): number => Math.min(points[i + 1] - points[i], points[i] - points[i - 1]);
+  const values = across(
+    model,
+    fine,
+    axis,
+    seams.flatMap((i) => [-3, -2, -1, 1, 2, 3].map((k) => points[i] + k * NUDGE * stepAt(i))),
+  );
+  seams.forEach((i, k) => {
+    if (isShortest(points[i], points[i] + NUDGE * stepAt(i))) return;
+    const [l3, l2, l1, r1, r2, r3] = values.slice(6 * k, 6 * k + 6);
+    for (const line of r1.keys()) {
+      // The slopes at the point, of the parabolas through the samples on each side.
+      const change = 4 * (l2[line] + r2[line]) - 2.5 * (l1[line] + r1[line]) - 1.5 * (l3[line] + r3[line]);
+      const error = (BEFORE_FIRST_NODE * Math.abs(change)) / NUDGE / Math.max(1, Math.abs(r1[line]));
+      if (error > SEAM_NOISE * fine.epsilon) errors[i] = Math.max(errors[i], error);
+    }
+  });
+  return errors;
+}
+
 export async function assess(
   run: Run,
   model: Model,
@@ -132,6 +212,7 @@ export async function assess(
   const comparison = await compare(run, model, coarse.rules, coarse.meshes, coarse.field, fine.field, options);
   let { difference } = comparison;
   let estimate = difference;
+
   let stalled: Assessment['stalled'];
   for (const [axis, { points, breaks }] of coarse.meshes.entries()) {
     const local = comparison.local[axis];
@@ -148,6 +229,11 @@ export async function assess(
       local[anchors[k]] = Math.max(local[anchors[k]], jump);
       difference = Math.max(difference, jump);
     });
+    if (!options.raised)
+      seamErrors(model, coarse.meshes[axis], fine, axis).forEach((error, i) => {
+        local[i] = Math.max(local[i], error);
+        difference = Math.max(difference, error);
+      });
     // An interval that adds next to nothing to the difference cannot be what makes it fall slowly.
     const matters = ({ interval }: Side): boolean =>
       interval === 0 ? !model.axes[axis].unbounded?.until : local[interval] > 1e-3 * difference;
@@ -158,6 +244,13 @@ export async function assess(
           ...breaks.flatMap((point) => [point - 1, point].map((interval) => ({ point, interval }))),
           { point: points.length - 1, interval: points.length - 2 },
         ];
+    for (const { point, interval } of later) {
+      const [place, step] = [points[point], points[interval + 1] - points[interval]];
+      if (step > NEAR_SHORTEST * SHORTEST * place) continue;
+      const { error, ratio } = beyondShortest(model, fine, axis, place, (point === interval ? step : -step) / 2);
+      if (error > estimate && ratio > 0.8) stalled = { axis, offset: place };
+      estimate = Math.max(estimate, error);
+    }
     const sides = [{ point: 0, interval: 0 }, ...later].filter(matters);
     cautionAt(model, coarse, fine, axis, sides).forEach((caution, k) => {
       const { interval } = sides[k];

@@ -35,7 +35,7 @@ function coarser(model: Model, rules: readonly AxisRule[], meshes: readonly Mesh
 async function* estimateError(
   run: Run,
   { model, rules, meshes, tol }: PassRequest,
-  { field }: Solved,
+  { field, backend }: Solved,
 ): Trials<number | undefined> {
   const finer = nodeCount(rules, meshes) <= 16 * SMALL;
   const others = finer
@@ -45,8 +45,8 @@ async function* estimateError(
     const other = yield { model, rules, meshes: others, tol, pilot: field, aside: true };
     if ('failure' in other) return undefined;
     const [own, theirs]: Level[] = [
-      { rules, meshes, field: field! },
-      { rules, meshes: others, field: other.field! },
+      { rules, meshes, field: field!, epsilon: backend.traits.epsilon },
+      { rules, meshes: others, field: other.field!, epsilon: other.backend.traits.epsilon },
     ];
     if (!finer) return (await assess(run, model, theirs, own)).estimate;
     const { difference, estimate } = await assess(run, model, own, theirs);

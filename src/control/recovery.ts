@@ -38,7 +38,7 @@ export class Recovery {
     const { rules, controls } = this.adaptation;
     const meshes = meshesBefore(failed, SOLVED_SHARE, EDGE_STRIP);
     if (!meshes) return true;
-    const model = cutModel(this.adaptation.blur.model(), meshes);
+    const model = cutModel(this.adaptation.marched, meshes);
     const coarse = yield { model, rules, meshes };
     const fine = yield { model, rules, meshes: meshes.map((mesh, axis) => bisect(mesh, rules[axis])) };
     if ('failure' in coarse || 'failure' in fine) return false;

@@ -4,7 +4,7 @@
 import type { AxisRule } from '../discretise/rule.js';
 import { Run } from '../engine/run.js';
 import type { Model } from '../model/model.js';
-import { AIM, Adaptation, LOST, MOST_NODES, type Round, shapeError } from './adaptation.js';
+import { AIM, Adaptation, LOST, type Round, shapeError } from './adaptation.js';
 import { Audit } from './audit.js';
 import type { Controller } from './controller.js';
 import { DataLimit, warnOfNoise } from './data-error.js';
@@ -12,7 +12,7 @@ import { unmetWarning } from './demands.js';
 import { Recovery } from './recovery.js';
 import { isSame } from './refine.js';
 import { measureRounding, roundingFloor } from './rounding.js';
-import { AT_LIMIT, Trend } from './trend.js';
+import { AT_LIMIT, TOO_SLOW, Trend } from './trend.js';
 import { finish, roundingAdvice, stalledAdvice } from './verdict.js';
 
 /** Closing in on a failure takes up to 60, and a jump or a singular start about 20. */
@@ -25,9 +25,9 @@ const SUSPECT_SHARE = 0.1;
 export async function* toTolerance(run: Run, typed: Model, rules: readonly AxisRule[], tol: number): Controller {
   const adaptation = new Adaptation(run, typed, rules, tol);
   const { model } = adaptation;
-  const [recovery, audit, trend] = [new Recovery(run, adaptation), new Audit(adaptation, tol), new Trend(model, tol)];
+  const [recovery, audit] = [new Recovery(run, adaptation), new Audit(adaptation, tol)];
   const dataLimit = new DataLimit(run, model);
-  const mostNodes = MOST_NODES[rules.length - 1];
+  let trend = new Trend(model, tol);
   /** Finer meshes can be worse, as when rounding takes over. */
   let best: Round | undefined;
 
@@ -45,7 +45,15 @@ export async function* toTolerance(run: Run, typed: Model, rules: readonly AxisR
     const estimate = Math.max(round.estimate, rounding?.error ?? 0, floor, dataLimit.error);
     if (rounding && rounding.error > round.estimate) shortfall = roundingAdvice(fine.solved, rounding.cause);
     else if (shortfall && round.stalled && round.difference < LOST) shortfall = stalledAdvice(model, round.stalled);
-    return finish(run, model, tol, round, estimate, shortfall ?? roundingAdvice(fine.solved, 'precision'));
+
+    return finish(
+      run,
+      model,
+      tol,
+      audit.withoutLocatedJumps(round),
+      estimate,
+      shortfall ?? roundingAdvice(fine.solved, 'precision'),
+    );
   }
 
   for (let count = 1; ; count++) {
@@ -55,35 +63,45 @@ export async function* toTolerance(run: Run, typed: Model, rules: readonly AxisR
     if ('failure' in round) {
       const final = yield* recovery.from(round);
       if (final) return final;
-      if (isLast || adaptation.nodes > mostNodes) return { ...round, search: 'exhausted' };
+      if (isLast || adaptation.load > 1) return { ...round, search: 'exhausted' };
       continue;
     }
 
     recovery.reset();
     const reachable = Math.max(tol, roundingFloor(round.fine.solved));
     if (round.estimate <= reachable) {
-      if (!audit.refines(round) || isLast || adaptation.nodes > mostNodes) return yield* conclude(round);
+      if (!audit.refines(round) || isLast || adaptation.load > 1) return yield* conclude(round);
       best = undefined;
       continue;
     }
 
     if (!best || round.estimate < best.estimate) best = round;
     // What the sums lose may be what the equation amplifies.
-    if (!trend.add(round)) adaptation.sumTol /= 100;
-    const reason = (yield* dataLimit.reasonToStop(round)) ?? trend.reasonToStop(round);
+    const gained = trend.add(round);
+    if (!gained) adaptation.sumTol /= 100;
+    const reason = (yield* dataLimit.reasonToStop(round)) ?? (yield* trend.reasonToStop(run, round));
+    if (reason === TOO_SLOW && adaptation.followKnots()) {
+      trend = new Trend(model, tol);
+      continue;
+    }
     if (reason) return yield* conclude(best, reason);
     const seconds = (performance.now() - started) / 1000;
     // In a batch a round's time is that of all its members.
     if (seconds > SECONDS_TO_JUDGE && !run.company && round.fine.solved.backend.name === 'cpu')
       run.expect(
-        (seconds * Math.min(mostNodes, trend.nodesNeeded ?? 20 * round.nodes)) / round.nodes,
+        seconds * Math.min(1 / round.load, (trend.nodesNeeded ?? 20 * round.nodes) / round.nodes),
         `The error is now about ${round.estimate.toExponential(0)}; a tolerance above that would end it here.`,
       );
-    yield* adaptation.refine(round, AIM * reachable);
-    if (shapeError(round) < LOST) audit.followCrossings(round.fine);
+    const shape = shapeError(round);
+    yield* adaptation.refine(round, AIM * reachable, {
+      isLost: shape > LOST || trend.isStalling,
+      isLocal: audit.hasOpenJumps,
+    });
+    if (shape < LOST || adaptation.marched !== model)
+      audit.followCrossings(round.fine, { gained, isLost: shape > LOST });
     if (
       isLast ||
-      adaptation.nodes > 2 * mostNodes ||
+      adaptation.load > 2 ||
       (adaptation.meshes.every((mesh, axis) => isSame(mesh, round.coarse.meshes[axis])) &&
         adaptation.nodes === round.nodes)
     )

@@ -1,8 +1,10 @@
 // Follows the rounds that miss the tolerance, to tell when more would be in vain.
 
+import type { Run } from '../engine/run.js';
+import type { Trials } from './controller.js';
 import type { Model } from '../model/model.js';
-import { LOST, MOST_NODES, type Round, shapeError } from './adaptation.js';
-import { cancellationAt, roundingFloor } from './rounding.js';
+import { LOST, type Round, shapeError } from './adaptation.js';
+import { cancellationAt, measureRounding, roundingFloor } from './rounding.js';
 import { roundingAdvice, singularity } from './verdict.js';
 
 /** Rounds without gain once the mesh has closed in on a singular point. */
@@ -19,10 +21,14 @@ const JUDGED_FROM = [1e4, 1e6];
 
 const HOPELESS = 10;
 
+/** Once the mesh has grown this much without gain, rounding is measured. It is the cause if it makes up this share. */
+const GROWTH_TO_DOUBT = 8;
+const ROUNDING_SHARE = 0.1;
+
 export const AT_LIMIT =
   'The mesh reached its limit. Ask for less, shorten the domain, or use a method of higher order.';
 
-const TOO_SLOW = 'It falls too slowly with the mesh to get there, as under a rough kernel. Ask for less.';
+export const TOO_SLOW = 'It falls too slowly with the mesh to get there, as under a rough kernel. Ask for less.';
 
 export class Trend {
   private readonly history: Pick<Round, 'nodes' | 'difference'>[] = [];
@@ -30,6 +36,8 @@ export class Trend {
   private best = { nodes: 0, difference: Infinity };
   private fruitless = 0;
   private stuck = 0;
+  /** The nodes of the last round in which rounding was measured. */
+  private doubted = 0;
 
   constructor(
     private readonly model: Model,
@@ -45,6 +53,11 @@ export class Trend {
     return this.fruitless === 0;
   }
 
+  /** Whether more than one round in a row has not gained. */
+  get isStalling(): boolean {
+    return this.fruitless > 1;
+  }
+
   /** At the rate at which the difference fell while the mesh last grew fourfold, if it clearly did. */
   get nodesNeeded(): number | undefined {
     const last = this.history.at(-1)!;
@@ -54,8 +67,8 @@ export class Trend {
   }
 
   /** The cause and the remedy, if the latest round should be the last. */
-  reasonToStop(round: Round): string | undefined {
-    const { difference, nodes, unresolved, fine } = round;
+  async *reasonToStop(run: Run, round: Round): Trials<string | undefined> {
+    const { difference, nodes, load, unresolved, coarse, fine } = round;
     const { fruitless, model } = this;
     const dimension = model.axes.length - 1;
     if (unresolved && this.stuck >= MOST_STUCK) {
@@ -77,10 +90,14 @@ export class Trend {
                 ? 'cancellation'
                 : 'conditioning',
           );
+    if (this.isStalling && nodes > GROWTH_TO_DOUBT * Math.max(this.best.nodes, this.doubted)) {
+      this.doubted = nodes;
+      const { error, cause } = yield* measureRounding(run, coarse.request, coarse.solved);
+      if (error >= ROUNDING_SHARE * Math.min(1, difference)) return roundingAdvice(fine.solved, cause);
+    }
     const judged = nodes > JUDGED_FROM[dimension] && shapeError(round) < 1e-2;
-    if (fruitless >= MOST_FRUITLESS || (judged && (this.nodesNeeded ?? 0) > HOPELESS * MOST_NODES[dimension]))
-      return TOO_SLOW;
+    if (fruitless >= MOST_FRUITLESS || (judged && (this.nodesNeeded ?? 0) > (HOPELESS * nodes) / load)) return TOO_SLOW;
     const long = fine.solved.sumPlans.reduce((total, { work }) => total + work, 0) > LONG_ROUND;
-    return (long && fruitless > 0) || nodes > 0.9 * MOST_NODES[dimension] ? AT_LIMIT : undefined;
+    return (long && fruitless > 0) || load > 0.9 ? AT_LIMIT : undefined;
   }
 }

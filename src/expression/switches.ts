@@ -1,6 +1,6 @@
 // The one table of the functions that change their formula where an argument changes sign.
 
-import { ONE, integerPower, negate, rebuild, rewriter, substitute, subtract } from './build.js';
+import { ONE, add, call, integerPower, negate, rebuild, rewriter, substitute, subtract } from './build.js';
 import { type Expr, type FunctionName, dependsOnlyOn, nodesOf } from './expr.js';
 
 /** A node that equals `above` where `argument` is positive, and `below` where it is negative. */
@@ -68,6 +68,9 @@ export function withJumpsAt(expr: Expr, coordinate: Expr, instead: Expr): Expr {
 
 /** The factors on whose zeros a node has a pole or a branch point. */
 export function rootsUnder(node: Expr): Expr[] {
+  if (node.kind === 'call' && node.name === 'tan') return [call('cos', node.args[0])];
+  if (node.kind === 'call' && (node.name === 'asin' || node.name === 'acos'))
+    return [subtract(node.args[0], 1), add(node.args[0], 1)];
   const isLog = node.kind === 'call' && node.name === 'log';
   if (!isLog && (node.kind !== 'power' || integerPower(node)[1] > 1)) return [];
   const factors = (expr: Expr): Expr[] => {

@@ -1,9 +1,9 @@
 // The ways in which one node of an expression can do something between samples that the samples do not show.
 // Sums, products and waves cannot: whatever they do, they do all over the box.
 
-import { call, multiply } from '../expression/build.js';
+import { call, integerPower, multiply } from '../expression/build.js';
 import { type Parameters, constantValue } from '../expression/evaluate.js';
-import { type Expr, type FunctionName, isConstant } from '../expression/expr.js';
+import { type Expr, type FunctionName, isConstant, nodesOf } from '../expression/expr.js';
 import type { Interval } from '../expression/interval.js';
 import { typedSwitchOf } from '../expression/switches.js';
 import { detailOf } from './detail.js';
@@ -67,10 +67,15 @@ const formula = (node: Expr, argument: Expr, isTame: Test, roughAtZero = false):
   samples: () => FORMULA_SAMPLES,
 });
 
+const isSquare = (node: Expr): boolean => integerPower(node)[1] > 1;
+
 function powerHazards(node: Expr, parameters: Parameters): Hazard[] {
   const [base, typed] = node.args;
   if (!isConstant(typed)) return [formula(node, multiply(typed, call('log', base)), narrowerThan(MOST_E_FOLDS))];
   const exponent = constantValue(typed, parameters);
+  // The root of a sum that comes close to 0 is a rounded kink, and a few of those make a pulse.
+  if (exponent > 0 && exponent < 2 && exponent !== 1 && base.kind === 'sum' && nodesOf([base]).some(isSquare))
+    return [formula(node, base, withinRatio(MOST_RATIO ** 2), true)];
   // A low power is as wide as its base. A power of a coordinate is steep at 0 alone, where every mesh looks closely.
   if ((exponent >= 0 && exponent <= MOST_E_FOLDS / 2) || (exponent < 0 && base.kind === 'symbol')) return [];
   const ratio = Math.min(MOST_RATIO, Math.exp(MOST_E_FOLDS / Math.abs(exponent)));

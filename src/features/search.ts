@@ -103,8 +103,11 @@ class Search {
   }
 
   private record(kind: keyof Findings, hazard: Watched, box: Box): void {
-    const samples = kind === 'narrow' ? hazard.samples(this.bounds.range(hazard.argumentAt)) : 1;
-    this.findings[kind].push({ sides: this.sidesOf(box), cause: hazard.node, samples });
+    const { node, argumentAt } = hazard;
+    // The argument of a formula changes along each side by its share of the whole.
+    const sides = node.kind === 'external' ? 1 : Math.min(2, box.length);
+    const samples = kind === 'narrow' ? hazard.samples(this.bounds.range(argumentAt)) / sides : 1;
+    this.findings[kind].push({ sides: this.sidesOf(box), cause: node, samples });
   }
 
   /** Marks the nodes that vary in the box, and whose variation reaches a root. */

@@ -2,7 +2,8 @@
 
 import { Evaluator, type Parameters } from '../expression/evaluate.js';
 import type { Expr } from '../expression/expr.js';
-import type { Interval } from '../expression/interval.js';
+import { derivative } from '../expression/derivative.js';
+import { type Interval, bounds as boundsOf } from '../expression/interval.js';
 import { type Box, SlopeBounds, halvesOf, middleOf, widthOf } from './bisection.js';
 
 export interface Zeros {
@@ -18,6 +19,10 @@ const MOST_BOXES = 1e5;
 const CLOSEST = 1e-14;
 /** A function that is near 0, or undefined, over more than this share of the interval is not just passing by. */
 const SHORT = 1e-3;
+
+/** A function touches 0 where it is this much smaller than at this share of the interval away. */
+const TOUCH_DEPTH = 1e-8;
+const TOUCH_REACH = 1e-3;
 
 /** Where the function stays within `noise` of 0 for longer than a crossing takes, its changes of sign do not count. */
 export function findZeros(expr: Expr, variable: Expr, whole: Interval, parameters: Parameters, noise = 0): Zeros {
@@ -62,4 +67,22 @@ export function findZeros(expr: Expr, variable: Expr, whole: Interval, parameter
     else if (!isUndefined) stack.push(...halvesOf(box, 0).toReversed());
   }
   return { places, complete: stack.length === 0 };
+}
+
+/** The same, with the places where the function comes down to 0 and turns back, as 1 - cos(x) does. */
+export function findRoots(expr: Expr, variable: Expr, whole: Interval, parameters: Parameters): Zeros {
+  const [lo, hi] = boundsOf(expr, new Map([[variable.key, whole]]), parameters);
+  if (lo > 0 || hi < 0) return { places: [], complete: true };
+  const evaluator = new Evaluator([expr], [variable], parameters);
+  const reach = TOUCH_REACH * widthOf(whole);
+  const sizeAt = (x: number): number => Math.abs(evaluator.at(Math.max(whole[0], Math.min(whole[1], x))));
+  const touches = findZeros(derivative(expr, variable), variable, whole, parameters).places.filter(
+    (x) => sizeAt(x) < TOUCH_DEPTH * Math.max(sizeAt(x - reach), sizeAt(x + reach)),
+  );
+  const { places, complete } = findZeros(expr, variable, whole, parameters);
+  // Around a touch, rounding changes the sign at random.
+  const crossings = places.filter((x) =>
+    touches.every((touch) => Math.abs(x - touch) > Math.sqrt(TOUCH_DEPTH) * reach),
+  );
+  return { places: [...crossings, ...touches].toSorted((a, b) => a - b), complete };
 }

@@ -1,5 +1,6 @@
 // The search for features, on the expressions of a model: in the target, the source, and the distance between them.
 
+import { isSwitch } from '../expression/switches.js';
 import { external, rewriter, substitute, subtract, symbol } from '../expression/build.js';
 import { Evaluator, type Parameters } from '../expression/evaluate.js';
 import { type Expr, Role, callsHost, isConstant, nodesOf } from '../expression/expr.js';
@@ -120,12 +121,10 @@ export function survey(
   if (searched.some(callsHost))
     searched = searched.map(
       rewriter((node) => {
-        if (
-          node.kind !== 'external' ||
-          node.external.samples ||
-          node.external.isIntegral ||
-          node.roles & Role.sourceValue
-        )
+        // A switch is scanned with the function in it, as its zeros cannot be located.
+        const isOpaque = (inner: Expr): boolean =>
+          inner.kind === 'external' && !inner.external.samples && !inner.external.isIntegral;
+        if (!(isSwitch(node) ? nodesOf([node]) : [node]).some(isOpaque) || node.roles & Role.sourceValue)
           return undefined;
         const symbols = nodesOf([node]).filter((inner) => inner.kind === 'symbol' && !isConstant(inner));
         const own = variables.filter((variable) => symbols.some(({ key }) => key === variable.key));

@@ -1,5 +1,7 @@
 // From a problem and its options to a solution.
 
+import { unlessAtRest } from '../control/rest.js';
+import { equationDemands } from '../control/demands.js';
 import { SOLVED_SHARE, cutModel, meshesBefore } from '../control/before-failure.js';
 import { type Estimated, runController } from '../control/controller.js';
 import { onFixedMesh } from '../control/fixed-mesh.js';
@@ -15,7 +17,7 @@ import type { Platform } from '../ir/backend.js';
 import type { Problem } from '../language/problem.js';
 import { collocation } from '../methods/collocation.js';
 import type { SeriesMethod } from '../methods/definition/method.js';
-import type { Model } from '../model/model.js';
+import { type Model, lengthsOf } from '../model/model.js';
 import { analyse } from '../model/passes/analyse.js';
 import { excuseMismatches } from '../model/passes/mismatch.js';
 import { startOf } from '../model/start.js';
@@ -92,6 +94,10 @@ function bySeries(run: Run, model: Model, { name, order }: SeriesMethod): Outcom
   checkSize(model, rules, steps, true);
   const { sample, errorEstimate, warnings } = solveSeries(model, order);
   warnings.forEach((message) => run.warn(message));
+  if (equationDemands(model, DEFAULT_TOL).some(({ axis, spacing }) => SERIES_STEPS * spacing < lengthsOf(model)[axis]))
+    run.warn(
+      'The equation has a narrow peak, of which a series about the start knows nothing: the error may be far above the estimate. Use the default method.',
+    );
   if (warnings.length === 0 && errorEstimate > (options.tol ?? Infinity))
     run.warn(
       `The series has an error of about ${errorEstimate.toExponential(1)}, above the tolerance. Raise its order, or use the default method.`,
@@ -177,7 +183,7 @@ export class Solver {
     return error;
   }
 
-  private async byMarching({ rules, tol, meshes, kept }: Marching): Promise<Outcome> {
+  private async byMarching({ rules, tol, meshes, kept }: Marching, start: readonly number[]): Promise<Outcome> {
     const { run, options } = this;
     const model =
       this.model.firstKind && rules.every((rule) => rule.directFirstKind)
@@ -185,7 +191,7 @@ export class Solver {
         : this.model;
     const controller = meshes
       ? onFixedMesh(run, { model, rules, meshes, tol: options.tol, keep: kept?.wanted })
-      : toTolerance(run, model, rules, tol!);
+      : toTolerance(run, unlessAtRest(model, start), rules, tol!);
     const result = await runController(run, controller);
     if ('failure' in result) throw await this.explain(result, model, rules, tol);
     return kept && result.kept
@@ -200,7 +206,11 @@ export class Solver {
     const start = run.shared('start', model, startOf);
     if (start.other) run.warn(ambiguity(model, start.values, start.other));
     const way = run.shared('method', model, (own) => setUp(own, options));
-    return this.solutionFrom(run, model, 'rules' in way ? await this.byMarching(way) : bySeries(run, model, way));
+    return this.solutionFrom(
+      run,
+      model,
+      'rules' in way ? await this.byMarching(way, start.values) : bySeries(run, model, way),
+    );
   }
 }
 

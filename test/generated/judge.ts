@@ -22,7 +22,7 @@ export async function judge(family: string, seed: number): Promise<{ verdict: Ve
   const tol = decades(finest, loosest);
   const subject = `${family} ${seed}: ${problem.equation} on ${JSON.stringify(problem.domain)} to ${tol}`;
   try {
-    const solution = await solve(problem, { tol, signal: AbortSignal.timeout(60_000), ...options });
+    const solution = await solve(problem, { tol, threads: 1, signal: AbortSignal.timeout(60_000), ...options });
     const points = places.map((place) => [place].flat());
     const error = Math.max(
       errorOf(solution, exact),

@@ -1,12 +1,14 @@
 // Where the solution may jump or kink: at the kinks of the equation's functions, and wherever a delay carries them.
 
-import { call, substitute, subtract } from '../../expression/build.js';
+import { widthOf } from '../../features/bisection.js';
+import { type Patch, findFeatures } from '../../features/search.js';
+import { add, call, substitute, subtract } from '../../expression/build.js';
 import { derivative } from '../../expression/derivative.js';
 import type { Parameters } from '../../expression/evaluate.js';
 import { type Expr, callsHost, dependsOnlyOn, isConstant, nodesOf } from '../../expression/expr.js';
 import { KINKED_ORDER, kinksOf } from '../../expression/kinks.js';
-import { jumpArguments, rootsUnder, typedSwitchOf, withJumpsAt } from '../../expression/switches.js';
-import { type Zeros, findZeros } from '../../features/zeros.js';
+import { jumpArguments, rootsUnder, switchOf, withJumpsAt } from '../../expression/switches.js';
+import { type Zeros, findRoots, findZeros } from '../../features/zeros.js';
 import { type Equations, type Pass, withKernel } from '../draft/draft-model.js';
 import { type Draft, editing } from '../draft/draft.js';
 import { type Axis, SOURCE, TARGET, lengthOf, slackOf } from '../model.js';
@@ -15,6 +17,9 @@ import { type Axis, SOURCE, TARGET, lengthOf, slackOf } from '../model.js';
 const MAX_BREAKS = 4096;
 /** A delay under an integral smooths a kink each time it passes it on, so later breaks matter little. */
 const MAX_SMOOTHED_BREAKS = 256;
+
+/** A peak is narrow if the search finds it in less than this share of the axis. */
+const NARROW = 1 / 32;
 
 /** Offsets along an axis, inside the domain or not, at which a function of that coordinate alone is not smooth. */
 export function kinkOffsets(draft: Draft, exprs: readonly Expr[], axis: number, maxKnots = MAX_BREAKS): number[] {
@@ -43,7 +48,7 @@ function searchedOffsets(draft: Draft, exprs: readonly Expr[], axis: number): nu
   const [target, source] = [TARGET[axis], SOURCE[axis]];
   const curved = nodesOf(exprs)
     .flatMap((node) => {
-      const argument = typedSwitchOf(node)?.argument;
+      const argument = switchOf(node)?.argument;
       const isOwn = (expr: Expr, { roles }: Expr): boolean =>
         !isConstant(expr) && dependsOnlyOn(expr, roles) && !callsHost(expr);
       if (!argument) return isOwn(node, source) ? rootsUnder(node).filter((root) => root.kind !== 'symbol') : [];
@@ -55,21 +60,40 @@ function searchedOffsets(draft: Draft, exprs: readonly Expr[], axis: number): nu
     })
     .map((argument) => substitute(argument, [[source, target]]));
   return [...new Map(curved.map((argument) => [argument.key, argument])).values()].flatMap((argument) => {
+    const isSampled = nodesOf([argument]).some(({ kind }) => kind === 'external');
     const zerosFor = (parameters: Parameters): Zeros =>
-      findZeros(argument, target, [0, lengthOf(axes[axis])], parameters);
+      (isSampled ? findZeros : findRoots)(argument, target, [0, lengthOf(axes[axis])], parameters);
     const { places, complete } = decisions.search(
       [argument],
       zerosFor,
       (found) => found.complete && found.places.length === 0,
     );
     // Noisy data changes sign all along, like its own kinks, and every mesh sees that.
-    if (places.length > MAX_BREAKS && nodesOf([argument]).some(({ kind }) => kind === 'external')) return [];
+    if (places.length > MAX_BREAKS && isSampled) return [];
     if (!complete)
       draft.warnings.add(
         `The equation kinks or jumps at more points of ${axes[axis].name} than could be located: at least ${places.length}. The solution may be less accurate than estimated. Shorten the domain.`,
       );
     return places;
   });
+}
+
+/** Whether a function of this axis alone kinks, jumps or has a narrow peak within it. */
+export function hasDetail(draft: Draft, exprs: readonly Expr[], axis: number): boolean {
+  const length = lengthOf(draft.axes[axis]);
+  const isInside = (offset: number): boolean => offset > 0 && offset < length;
+  if ([...kinkOffsets(draft, exprs, axis), ...searchedOffsets(draft, exprs, axis)].some(isInside)) return true;
+  const own = nodesOf(exprs)
+    .filter((node) => !isConstant(node))
+    .filter((node) => [TARGET, SOURCE].some((names) => dependsOnlyOn(node, names[axis].roles)))
+    .filter((node) => nodesOf([node]).every(({ kind }) => kind !== 'external'))
+    .map((node) => substitute(node, [[SOURCE[axis], TARGET[axis]]]));
+  const isNarrow = ({ sides }: Patch): boolean => widthOf(sides.get(TARGET[axis].key)!) < NARROW * length;
+  return draft.decisions.search(
+    own,
+    (parameters) => findFeatures(own, [TARGET[axis]], [[0, length]], { parameters }).narrow.some(isNarrow),
+    (found) => !found,
+  );
 }
 
 /** `exprs` is everything that is evaluated in the domain, and `history` what is evaluated before it. */
@@ -121,13 +145,21 @@ function findBreaks(draft: Draft, axis: number, exprs: readonly Expr[], history:
   return breaks.toSorted((a, b) => a - b);
 }
 
+const shaded = (coordinate: Expr, slack: number): Expr => call('max', coordinate, 2 * slack);
+
+/** Undoes `takeJumpsFromLeft` along one coordinate, so that each jump is where it was typed. */
+export function asTyped(expr: Expr, coordinate: Expr, variable: Axis): Expr {
+  const slack = 2 * slackOf(variable);
+  return substitute(expr, [[shaded(coordinate, slack), add(coordinate, slack)]]);
+}
+
 /** A jump takes its value from the left at a break, and from the right at the start, whatever the rounding. */
 function leftContinuous(axes: readonly Axis[], expr: Expr): Expr {
   if (nodesOf([expr]).every((inner) => jumpArguments(inner).length === 0)) return expr;
   return axes.reduce((partly, variable, axis) => {
     const slack = 2 * slackOf(variable);
     return [TARGET[axis], SOURCE[axis]].reduce(
-      (result, coordinate) => withJumpsAt(result, coordinate, subtract(call('max', coordinate, 2 * slack), slack)),
+      (result, coordinate) => withJumpsAt(result, coordinate, subtract(shaded(coordinate, slack), slack)),
       partly,
     );
   }, expr);

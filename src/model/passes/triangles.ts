@@ -25,7 +25,7 @@ import {
   targetValue,
 } from '../model.js';
 import { diagonalOffset, lineShare, sharesMesh, stretched } from '../triangle.js';
-import { kinkOffsets } from './breaks.js';
+import { hasDetail } from './breaks.js';
 
 /** The axis to stretch, if there is one. */
 function stretchable(draft: Draft): number | undefined {
@@ -33,9 +33,11 @@ function stretchable(draft: Draft): number | undefined {
   const used = [0, 1].filter((axis) => all.some((ranges) => !isHere(ranges[axis])));
   if (used.length > 1 || all.flat().some((range) => diagonalOf(range) === 'at')) return undefined;
   const axis = used.at(0) ?? 1 - draft.triangle!.lesser;
-  // Stretching would bend the kinks of a function of this variable, and no mesh could follow them.
-  const hasKinks = kinkOffsets(draft, draft.model.undifferentiated, axis).some((offset) => offset > 0);
-  return hasKinks && all.flat().every((range) => powerOf(range) === 0) ? undefined : axis;
+  // Stretching would bend the kinks and narrow peaks of a function of this variable, and no mesh could follow them.
+  const hasKinks = hasDetail(draft, [...draft.model.undifferentiated, ...draft.model.hidden], axis);
+  return hasKinks && !draft.openStart.includes(true) && all.flat().every((range) => powerOf(range) === 0)
+    ? undefined
+    : axis;
 }
 
 /** The parts of a rough kernel, with the distance written as the line's share times the stretched one. */
