@@ -11,14 +11,15 @@ import { withNodes } from '../methods/collocation.js';
 import type { Model } from '../model/model.js';
 import { isAnalyticInSteps, jumpingUnknowns } from '../model/regularity.js';
 import { AxisControl } from './axis-control.js';
-import { withRelays } from './relays.js';
 import { type Comparison, compare } from './compare.js';
 import type { Trials } from './controller.js';
 import { nodesForData } from './data.js';
 import { type Demand, equationDemands } from './demands.js';
 import { type Assessment, type Level, assess } from './estimate.js';
+import { withMovingCuts } from './moving-cuts.js';
 import { withNamedIntegrals } from './named-integrals.js';
 import { bisect, bisectSteep, withShortestSteps } from './refine.js';
+import { withRelays } from './relays.js';
 
 /** Of the finer solution, by the number of axes. */
 export const MOST_NODES = [4.2e6, 3.5e7];
@@ -65,7 +66,7 @@ export const shapeError = ({ difference, magnitude }: Comparison): number => dif
 export class Adaptation {
   readonly model: Model;
   /** The same in the form that is marched. Its further unknowns follow those of `model`. */
-  readonly marched: Model;
+  marched: Model;
   readonly controls: AxisControl[];
   /** What the equation demands, whatever its solution. */
   readonly demands: readonly Demand[];
@@ -83,7 +84,7 @@ export class Adaptation {
     rules: readonly AxisRule[],
     tol: number,
   ) {
-    const model = (this.model = withShortestSteps(withNamedIntegrals(typed), tol));
+    const model = (this.model = withShortestSteps(withMovingCuts(withNamedIntegrals(typed)), tol));
     this.marched = withRelays(model, typed.unknowns.length);
     this.sumTol = tol;
     this.demands = equationDemands(model, tol);
@@ -220,11 +221,7 @@ export class Adaptation {
     const isNear =
       estimate * AIM < GAIN_OF_ORDER * aim || coarse.rules.every(({ denseOrder }) => denseOrder < CHEAP_ORDER);
     // Near the limit of size, only a higher order has room.
-    if (
-      raised &&
-      (isNear || (round.load > CROWDED && shapeError(round) < LOST)) &&
-      controls.every((control) => control.raisedBy(2))
-    ) {
+    if (raised && (isNear || round.load > CROWDED) && controls.every((control) => control.raisedBy(2))) {
       for (const control of controls) control.raise();
       this.reused = fine;
       return;

@@ -1,13 +1,12 @@
 // Peaks, kinks and jumps that depend on the solution, as in exp(-1e8·(y - c)²) or abs(y + 1). Once there is a solution,
 // it is put into the equation as a known function, and the same search finds them.
 
-import { Evaluator } from '../expression/evaluate.js';
-import type { Interval } from '../expression/interval.js';
 import type { Field } from '../discretise/field.js';
 import type { AxisRule, Mesh } from '../discretise/rule.js';
 import { external, substitute } from '../expression/build.js';
-
+import { Evaluator } from '../expression/evaluate.js';
 import { type Expr, type ExternalFunction, Role, callsHost, dependsOnlyOn, nodesOf } from '../expression/expr.js';
+import type { Interval } from '../expression/interval.js';
 import { switchOf, typedSwitchOf } from '../expression/switches.js';
 import { tableFunction } from '../expression/table.js';
 import { hazardsOf } from '../features/hazards.js';

@@ -81,17 +81,19 @@ export class Audit {
       .filter(({ step }) => widthOf(step) > shortest && !isShortest(...step));
     if (missed && !missed.gained && open.length > 0)
       this.stepsAtJump = Math.min(STEPS_AT_JUMP.most, 2 * this.stepsAtJump);
-    const demands = open.map(({ offset, step }): Demand => {
+    const demands = open.flatMap(({ offset, step }) => {
       // It may still move by a part of how far it last did.
-      const moved = before.reduce((least, place) => Math.min(least, Math.abs(place - offset)), Infinity);
-      const reach = Math.max(widthOf(step) / JUMP_GAIN, moved < Infinity ? moved / 4 : 0);
-      const longest = Math.min(widthOf(step) / 2, (2 * reach) / this.stepsAtJump);
-      return {
+      const moved = before.reduce(
+        (least, place) => Math.min(least, Math.abs(place - offset)),
+        before.length > 0 ? length : 0,
+      );
+      const near = widthOf(step) / JUMP_GAIN;
+      return [near, Math.max(near, moved / 4)].map((reach): Demand => ({
         axis: 0,
         span: [offset - reach, offset + reach],
-        spacing: longest / nodesPerInterval(control.rule),
+        spacing: (2 * reach) / this.stepsAtJump / nodesPerInterval(control.rule),
         cause: 'jump',
-      };
+      }));
     });
     this.hasOpenJumps = open.length > 0;
     control.meet(demands);

@@ -50,6 +50,8 @@ export class AxisControl {
   private readonly even: boolean;
   private readonly power: number | undefined;
   private readonly lags: number[];
+  /** The lags of delayed values, which repeat the solution without smoothing it. */
+  private readonly echoes: number[];
   private rounds = 0;
 
   /** The breaks that were read off a solution, and move with the next. */
@@ -70,6 +72,9 @@ export class AxisControl {
     this.even = method.needsEvenMesh || sampledKernelOrder(model) !== undefined;
     this.power = singularPower(model, axis);
     this.lags = lagsAlong(model, axis).filter((lag) => lag > 0 && lag < length);
+    this.echoes = model.integrals.flatMap(({ ranges: { [axis]: range } }) =>
+      range.kind === 'point' && range.lag > 0 ? range.lag : [],
+    );
     const nodes = FIRST_NODES[model.axes.length - 1] * (this.power === undefined ? 1 : 2);
     const ridges = demands.filter(({ cause, spacing }) => cause === 'ridge' && !this.even && spacing < length / nodes);
     // A patch holds up to 30 e-folds, and its spacing a quarter of that.
@@ -101,9 +106,7 @@ export class AxisControl {
   }
 
   private adopt(mesh: Mesh): void {
-    const isSharp = this.model.integrals.some(
-      ({ ranges }) => ranges[this.axis].kind === 'point' && ranges[this.axis].lag > 0,
-    );
+    const isSharp = this.echoes.length > 0;
     this.mesh = balance(
       this.lags.length > 0 ? carried(mesh, this.lags, isSharp ? 1 : 16, !isSharp && this.power !== undefined) : mesh,
       this.power !== undefined,
@@ -242,11 +245,23 @@ export class AxisControl {
     this.worstEnd = points[worst + 1];
   }
 
+  /** A delayed value repeats the errors of the step that it is read from. Shorter steps than that one only follow them. */
+  private blameEchoed(excess: Float64Array): void {
+    const { points } = this.mesh;
+    const length = (i: number): number => points[i + 1] - points[i];
+    for (const lag of this.echoes)
+      for (let i = excess.length - 1; points[i] > lag; i--) {
+        const source = countBelow(points, points[i] + length(i) / 2 - lag) - 1;
+        if (length(source) > 1.5 * length(i)) excess[source] = Math.max(excess[source], excess[i]);
+      }
+  }
+
   /** `excess` is each interval's error over what is allowed. No step shrinks more than `most` times. */
   refineWhere(excess: Float64Array, most: number, lost: boolean): void {
     const factor = (error: number): number => Math.min(most, this.factorFor(error));
     if (this.even) return this.refineEverywhere(factor(excess.reduce((a, b) => Math.max(a, b))));
     if (lost) this.spreadLoss(excess);
+    this.blameEchoed(excess);
     const mayGrade = this.power !== undefined || this.rounds > 0;
     const anchors = new Set(mayGrade ? [0, ...this.mesh.breaks, excess.length] : []);
     // Where few intervals are at fault the solution is rough, and the error falls slower than the order says.

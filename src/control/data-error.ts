@@ -1,9 +1,9 @@
 // What sampled data itself knows of the solution, measured by solving once more with other data that is nearly as good.
 
-import { nodesOf } from '../expression/expr.js';
-import { detailOf } from '../features/detail.js';
 import type { PassRequest, Solved } from '../engine/pass.js';
 import { Run } from '../engine/run.js';
+import { nodesOf } from '../expression/expr.js';
+import { detailOf } from '../features/detail.js';
 import type { DataSet } from '../known/sampled.js';
 import { dataIn, halved, noiseOf, shaken } from '../known/uncertainty.js';
 import { type Model, equationParts, isRough } from '../model/model.js';

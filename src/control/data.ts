@@ -1,10 +1,10 @@
 // What sampled data asks of the mesh and the order.
 
-import { asTyped } from '../model/passes/breaks.js';
 import { Evaluator, constantValue } from '../expression/evaluate.js';
 import { Role, dependsOnlyOn, isConstant, nodesOf } from '../expression/expr.js';
 import { KINKED_ORDER, kinksOf } from '../expression/kinks.js';
 import { type Model, SOURCE, TARGET, equationParts, lengthsOf } from '../model/model.js';
+import { asTyped } from '../model/passes/breaks.js';
 
 const knotsByModel = new WeakMap<Model, Float64Array[]>();
 

@@ -2,17 +2,18 @@
 // most half of the other's. That can fail only at the ends of an axis and at its breaks, where the solution may be singular or
 // have a layer that no node lies in. So there the rate is observed, and the solution must be continuous.
 
-import { knotsAlong } from './data.js';
-import { nodesOf } from '../expression/expr.js';
 import type { Field } from '../discretise/field.js';
 import type { AxisRule, Mesh } from '../discretise/rule.js';
 import { Run } from '../engine/run.js';
+import { nodesOf } from '../expression/expr.js';
 import { type Model, equationParts, lengthsOf } from '../model/model.js';
 import { jumpingUnknowns } from '../model/regularity.js';
 import { sharesMesh } from '../model/triangle.js';
 import { chebyshevCoefficients, chebyshevNodes } from '../numerics/chebyshev.js';
 import { countBelow } from '../numerics/sorted.js';
 import { type CompareOptions, type Comparison, compare } from './compare.js';
+import { knotsAlong } from './data.js';
+import { hasCuts } from './moving-cuts.js';
 import { SHORTEST, isShortest, justAfter } from './refine.js';
 
 /** A solution, and what it was solved on. */
@@ -99,7 +100,8 @@ function lastTerms(
         // Outside a triangle the field is 0, so a line that crosses the diagonal shows no rate.
         if (sharesMesh(model) && rows.some((row) => row[line] === 0)) return 0;
         const size = Math.abs(coefficients[line]) + Math.abs(coefficients[width + line]);
-        const last = Math.abs(coefficients[(order - 1) * width + line]) + Math.abs(coefficients[order * width + line]);
+        const last =
+          Math.abs(coefficients[Math.max(1, order - 1) * width + line]) + Math.abs(coefficients[order * width + line]);
         return last > roundingOf(level) * size ? last / Math.max(1, size) : 0;
       }),
     );
@@ -168,13 +170,13 @@ function beyondShortest(
 }
 
 /**
- * By coarse interval: what a kink or jump of data or of a caller's function may cost that lies between the interval's start and its
+ * By coarse interval: what a kink or jump that is no break may cost that lies between the interval's start and its
  * first node. Both solutions would put it at the mesh point, where the slope of the solution then changes.
  */
 function seamErrors(model: Model, { points, breaks }: Mesh, fine: Level, axis: number): Float64Array {
   const errors = new Float64Array(points.length - 1);
   const externals = nodesOf(equationParts(model)).flatMap((node) => (node.kind === 'external' ? [node.external] : []));
-  if (externals.every(({ isIntegral }) => isIntegral)) return errors;
+  if (externals.every(({ isIntegral }) => isIntegral) && !hasCuts(model)) return errors;
   const knots = externals.some(({ samples }) => samples) ? knotsAlong(model, axis) : undefined;
   const hidesKnot = (i: number): boolean =>
     !knots ||

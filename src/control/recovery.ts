@@ -10,6 +10,7 @@ import { compare } from './compare.js';
 import type { Trials } from './controller.js';
 import { growthOf } from './growth.js';
 import { bisect } from './refine.js';
+import { withOtherGains } from './relays.js';
 
 /** A failure is narrowed down to this share of the way to it, by the number of axes. */
 const FAILURE_WIDTH = [1e-7, 1e-3];
@@ -26,6 +27,7 @@ const RESOLVED = 1e-3;
 
 export class Recovery {
   private failures = 0;
+  private attempts = 0;
   private lastCell: readonly Interval[] | undefined;
 
   constructor(
@@ -71,6 +73,7 @@ export class Recovery {
     const shortest = lengthsOf(model).map(
       (length, axis) => FAILURE_WIDTH[dimension] * Math.max(cell[axis][1], EARLIEST[dimension] * length),
     );
+    adaptation.marched = withOtherGains(adaptation.marched, ++this.attempts);
     const shortened = controls.map((control, axis) => control.refineAt(cell[axis], shortest[axis]));
     const isShort = cell.every(([from, to]) => to - from <= SHORT * to);
     const narrowed = !shortened.includes(true) || ++this.failures > MOST_FAILURES[dimension] * (isShort ? 1 : 3);

@@ -3,8 +3,11 @@
 // where its argument is 0. Then every cell has a solution, also where that sticks to the jump, as under dry friction.
 
 import {
+  ONE,
   ZERO,
   add,
+  sum,
+  symbol,
   call,
   divide,
   integerPower,
@@ -31,12 +34,23 @@ import { startOf } from '../model/start.js';
 
 /** Where the argument does not depend on its relay, a Newton step then aims at ±2, and not at infinity. */
 const DAMPING = 0.5;
-/** Makes the relay 0 where the argument is 0 whatever the relay does. Single precision can still hold it. */
-const LEAST = 1e-30;
+/**
+ * Where its argument is 0 whatever it does, a relay is drawn to the value `IDLE`, which stands for sign(0). No solution
+ * that sticks is likely to need just that value. Single precision can still hold the strength of the pull.
+ */
+const IDLE = { value: 0.2718281828, within: 1e-6, pull: 1e-30 };
+/** A relay that is this much more sensitive flips at once, as the sign itself does. */
+const SHARP = 1e14;
+
+const gainName = (relay: number): string => `%gain${relay}`;
 
 /** The median of r - 1, r + 1 and -g is 0 where r = 1 and g ≥ 0, where r = -1 and g ≤ 0, and where g = 0 between them. */
 function relayEquation(relay: Expr, argument: Expr): Expr {
-  const pull = subtract(multiply(relay, add(multiply(DAMPING, call('abs', argument)), LEAST)), argument);
+  const pull = sum([
+    multiply(DAMPING, relay, call('abs', argument)),
+    multiply(IDLE.pull, subtract(relay, IDLE.value)),
+    negate(argument),
+  ]);
   return call('max', subtract(relay, 1), call('min', add(relay, 1), pull));
 }
 
@@ -67,9 +81,10 @@ export function withRelays(model: Model, implicit: number): Model {
       const isSame = ({ key }: Expr): boolean => key === argument.key || key === negate(argument).key;
       const index = switches.some(isSame) ? switches.findIndex(isSame) : switches.push(argument) - 1;
       const relay = (ranges ? sourceValue : targetValue)(model.unknowns.length + index);
-      // A comparison holds sign², for its value at 0. The square of a relay would take it below 0.
-      if (times % 2 === 0) return call('abs', relay);
-      return switches[index].key === argument.key ? relay : negate(relay);
+      const isBusy = call('select', subtract(call('abs', subtract(relay, IDLE.value)), IDLE.within), ONE, ZERO);
+      // A comparison holds sign², for its value at 0.
+      if (times % 2 === 0) return isBusy;
+      return multiply(switches[index].key === argument.key ? 1 : -1, relay, isBusy);
     })(expr);
   const residuals = model.residuals.map((residual) => rewritten(residual));
   const integrals = model.integrals.map(({ kernel, ranges }) => ({ kernel: rewritten(kernel, ranges), ranges }));
@@ -82,9 +97,33 @@ export function withRelays(model: Model, implicit: number): Model {
     const size = Math.abs(
       new Evaluator([argument], [...inputs, ...relays], model.parameters).at(0, 0, ...start, ...relays.map(() => 1)),
     );
-    return relayEquation(relays[k], divide(argument, size > 0 && size < Infinity ? size : 1));
+    const gain = symbol(gainName(k), Role.parameter);
+    return relayEquation(relays[k], divide(multiply(gain, argument), size > 0 && size < Infinity ? size : 1));
   });
   const unknowns = [...model.unknowns, ...switches.map(() => 'a jump')];
   const history = model.history && unknowns.map((_, c) => model.history![c] ?? ZERO);
-  return { ...model, unknowns, history, residuals: [...residuals, ...equations], integrals, firstKind: undefined };
+  const parameters = new Map([...model.parameters, ...switches.map((_, k) => [gainName(k), 1] as const)]);
+  return {
+    ...model,
+    unknowns,
+    history,
+    parameters,
+    residuals: [...residuals, ...equations],
+    integrals,
+    firstKind: undefined,
+  };
+}
+
+/**
+ * The same equations, scaled for another attempt. Newton's method looks for the value at which a relay would stick, and
+ * misses a jump that drives the solution away; a sharp relay finds that, but cannot stick. The attempts try all
+ * relays sharp, and then each mixture.
+ */
+export function withOtherGains(model: Model, attempt: number): Model {
+  let count = 0;
+  while (model.parameters.has(gainName(count))) count++;
+  if (count === 0) return model;
+  const isSharp = (relay: number): boolean => Math.floor(-attempt / 2 ** relay) % 2 !== 0;
+  const gains = Array.from({ length: count }, (_, k) => [gainName(k), isSharp(k) ? SHARP : 1] as const);
+  return { ...model, parameters: new Map([...model.parameters, ...gains]) };
 }

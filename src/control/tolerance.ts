@@ -19,6 +19,8 @@ import { finish, roundingAdvice, stalledAdvice } from './verdict.js';
 const MOST_ROUNDS = 100;
 /** A shorter round says too little about the time of later ones. */
 const SECONDS_TO_JUDGE = 2;
+/** Where the rate does not tell, the mesh is expected to grow this much more. */
+const LIKELY_GROWTH = 10;
 /** Rounding is measured if its bound reaches this share of the tolerance. */
 const SUSPECT_SHARE = 0.1;
 
@@ -89,7 +91,8 @@ export async function* toTolerance(run: Run, typed: Model, rules: readonly AxisR
     // In a batch a round's time is that of all its members.
     if (seconds > SECONDS_TO_JUDGE && !run.company && round.fine.solved.backend.name === 'cpu')
       run.expect(
-        seconds * Math.min(1 / round.load, (trend.nodesNeeded ?? 20 * round.nodes) / round.nodes),
+        seconds *
+          Math.min(1 / round.load, ((!round.raised && trend.nodesNeeded) || LIKELY_GROWTH * round.nodes) / round.nodes),
         `The error is now about ${round.estimate.toExponential(0)}; a tolerance above that would end it here.`,
       );
     const shape = shapeError(round);

@@ -1,9 +1,9 @@
 // Follows the rounds that miss the tolerance, to tell when more would be in vain.
 
 import type { Run } from '../engine/run.js';
-import type { Trials } from './controller.js';
 import type { Model } from '../model/model.js';
 import { LOST, type Round, shapeError } from './adaptation.js';
+import type { Trials } from './controller.js';
 import { cancellationAt, measureRounding, roundingFloor } from './rounding.js';
 import { roundingAdvice, singularity } from './verdict.js';
 
@@ -18,6 +18,8 @@ const MOST_FRUITLESS = 24;
 
 /** From this many nodes on, by the number of axes, the solve ends if the tolerance would need several times the most. */
 const JUDGED_FROM = [1e4, 1e6];
+
+const DISCOVERY = 1e4;
 
 const HOPELESS = 10;
 
@@ -47,7 +49,8 @@ export class Trend {
   /** Says whether the round gained. */
   add({ nodes, difference, unresolved }: Round): boolean {
     this.history.push({ nodes, difference });
-    if (difference > this.best.difference / 2) this.fruitless++;
+    // A far larger difference shows something that the meshes before had missed, and starts the count anew.
+    if (difference > this.best.difference / 2 && difference < DISCOVERY * this.best.difference) this.fruitless++;
     else [this.best, this.fruitless] = [{ nodes, difference }, 0];
     this.stuck = unresolved && unresolved.difference > LOST && this.fruitless > 0 ? this.stuck + 1 : 0;
     return this.fruitless === 0;
@@ -79,7 +82,12 @@ export class Trend {
     const cancellation = fruitless > 0 ? cancellationAt(model, fine.meshes, fine.field, round.worst) : 1;
     const nearRounding = difference < Math.max(1e3, 4 * cancellation) * floor;
     const grew = nodes > (nearRounding ? 1.5 : shapeError(round) < 1e-3 ? 50 : 2000) * this.best.nodes;
-    if (grew && fruitless >= (nearRounding ? 1 : 2))
+    // In two dimensions a few hundred waves take that much growth before the meshes begin to agree.
+    if (
+      grew &&
+      (dimension === 0 || difference < LOST || nearRounding || load > 0.9) &&
+      fruitless >= (nearRounding ? 1 : 2)
+    )
       return difference > LOST && !nearRounding
         ? 'Finer meshes do not agree at all: the equation may be singular somewhere, or amplify rounding errors beyond use. Shorten the domain.'
         : roundingAdvice(
@@ -95,7 +103,8 @@ export class Trend {
       const { error, cause } = yield* measureRounding(run, coarse.request, coarse.solved);
       if (error >= ROUNDING_SHARE * Math.min(1, difference)) return roundingAdvice(fine.solved, cause);
     }
-    const judged = nodes > JUDGED_FROM[dimension] && shapeError(round) < 1e-2;
+    // The error of an analytic solution falls ever faster, so its rate so far says nothing.
+    const judged = !round.raised && nodes > JUDGED_FROM[dimension] && shapeError(round) < 1e-2;
     if (fruitless >= MOST_FRUITLESS || (judged && (this.nodesNeeded ?? 0) > (HOPELESS * nodes) / load)) return TOO_SLOW;
     const long = fine.solved.sumPlans.reduce((total, { work }) => total + work, 0) > LONG_ROUND;
     return (long && fruitless > 0) || load > 0.9 ? AT_LIMIT : undefined;

@@ -1,6 +1,7 @@
 // How each kind of range is summed along an axis, for any method on any mesh.
 
 import type { IntervalRange, Range } from '../model/model.js';
+import { cutQuadratures } from './cuts.js';
 import { nodeSums } from './diagonal.js';
 import { blurAt, endOf, stepAt } from './locate.js';
 import { type HeldFactor, roughQuadratures } from './rough.js';
@@ -133,6 +134,7 @@ function* interval(plan: AxisPlan, range: IntervalRange): Work<AxisQuadrature[]>
 export function* quadraturesFor(plan: AxisPlan, range: Range, held?: HeldFactor): Work<AxisQuadrature[]> {
   if (held && range.kind === 'interval') return yield* roughQuadratures(plan, range, held);
   if (range.kind === 'point') return [range.lag === 0 ? ownPoint(plan) : yield* laggedPoint(plan, range.lag)];
+  if (range.cuts) return yield* cutQuadratures(plan, range);
   if (range.diagonal === 'nodes') return [nodeSums(plan)];
   const plain = range.lag === 0 && range.power === 0 && range.memory >= endOf(plan, plan.rules.length - 1);
   return plain ? [{ tables: plan.rules.map(({ quadrature }) => quadrature) }] : yield* interval(plan, range);

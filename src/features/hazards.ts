@@ -25,8 +25,8 @@ const MOST_E_FOLDS = 30;
 /** The same for a quotient: 1/(1 + x²) falls to a hundredth at ten times its half-width. */
 const MOST_RATIO = 100;
 const FORMULA_SAMPLES = 4;
-/** A spike in data may stand in an eighth of a tame box. */
-const DATA_SAMPLES = 16;
+/** A tame box may be 36 pieces long around one spike, which is two pieces wide; or one, in constant data. */
+const DATA_SAMPLES = 32;
 
 type Test = Hazard['isTame'];
 
@@ -93,7 +93,8 @@ export function hazardsOf(node: Expr, parameters: Parameters, accuracy: number):
           argument,
           roughAtZero: false,
           isTame: (range) => !detailOf(table, i).hidesFeature(range, accuracy),
-          samples: (range) => Math.min(DATA_SAMPLES, 2 * detailOf(table, i).pieces(range)),
+          samples: (range) =>
+            Math.min(DATA_SAMPLES * (table.order === 1 ? 2 : 1), 2 * detailOf(table, i).pieces(range)),
         }))
       : [];
   }

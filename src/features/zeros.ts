@@ -1,8 +1,8 @@
 // The places where a function of one variable changes sign, by the same bounds as the search for features.
 
+import { derivative } from '../expression/derivative.js';
 import { Evaluator, type Parameters } from '../expression/evaluate.js';
 import type { Expr } from '../expression/expr.js';
-import { derivative } from '../expression/derivative.js';
 import { type Interval, bounds as boundsOf } from '../expression/interval.js';
 import { type Box, SlopeBounds, halvesOf, middleOf, widthOf } from './bisection.js';
 

@@ -44,6 +44,8 @@ export interface IntervalRange {
    * plain range and of the `nodes` of all steps up to the target's own, each with the weight of its step.
    */
   readonly diagonal?: 'from' | 'at' | 'nodes';
+  /** For a plain range: the kernel kinks or jumps at the zeros of these, which hold this axis's target and source alone. */
+  readonly cuts?: readonly Expr[];
 }
 
 export interface Integral {

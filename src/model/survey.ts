@@ -1,10 +1,10 @@
 // The search for features, on the expressions of a model: in the target, the source, and the distance between them.
 
-import { isSwitch } from '../expression/switches.js';
 import { external, rewriter, substitute, subtract, symbol } from '../expression/build.js';
 import { Evaluator, type Parameters } from '../expression/evaluate.js';
 import { type Expr, Role, callsHost, isConstant, nodesOf } from '../expression/expr.js';
 import type { Interval } from '../expression/interval.js';
+import { isSwitch } from '../expression/switches.js';
 import { tableFunction } from '../expression/table.js';
 import type { Box } from '../features/bisection.js';
 import { type Findings, type Patch, type SearchOptions, findFeatures, leadsTo } from '../features/search.js';

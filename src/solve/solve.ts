@@ -1,10 +1,10 @@
 // From a problem and its options to a solution.
 
-import { unlessAtRest } from '../control/rest.js';
-import { equationDemands } from '../control/demands.js';
 import { SOLVED_SHARE, cutModel, meshesBefore } from '../control/before-failure.js';
 import { type Estimated, runController } from '../control/controller.js';
+import { equationDemands } from '../control/demands.js';
 import { onFixedMesh } from '../control/fixed-mesh.js';
+import { unlessAtRest } from '../control/rest.js';
 import { toTolerance } from '../control/tolerance.js';
 import type { Field } from '../discretise/field.js';
 import { checkSize, meshesFor } from '../discretise/meshes.js';

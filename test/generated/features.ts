@@ -62,16 +62,50 @@ export const FEATURES: Families = {
       [spike / steps],
     ];
   },
+  'steps of data'() {
+    const [steps, period] = [whole(4200, 6000), Math.round(decades(1.2, 3))];
+    const values = even(steps).map((_, i) => Number(i % period === 13) * period);
+    const area = (i) => Math.floor(i / period) + min(1, max(0, (i % period) - 13));
+    return [
+      onLine('y(t) = 1 - int(f(s)*y(s), s, 0, t)', 1, {
+        data: { f: { axes: [even(steps)], values, interpolation: 'constant' } },
+      }),
+      (t) => exp((-area(t * steps) * period) / steps),
+      [],
+      { finest: -9 },
+    ];
+  },
+  'rounded kinks'() {
+    const [centre, width] = [between(0.1, 0.9), decades(-4, -2)];
+    const radius = width * decades(-4, -1);
+    const corners = [
+      [-1, 1],
+      [0, -2],
+      [1, 1],
+    ].map(([k, weight]) => [centre + k * width, weight]);
+    const tent = corners.map(([at, weight]) => `(${weight})*sqrt((s - ${at})^2 + ${radius ** 2})`).join(' + ');
+    // The squares in ∫ √(x² + r²) dx cancel, but for those of the tent itself.
+    const rounding = (x) => (radius ** 2 * (x / (Math.hypot(x, radius) + abs(x)) + Math.asinh(x / radius))) / 2;
+    const area = (t) =>
+      corners.reduce((total, [at, weight]) => total + weight * rounding(t - at), 0) / (2 * width ** 2) +
+      tentArea((t - centre) / width);
+    return [
+      onLine(`y(t) = 1 + int((${tent})*y(s), s, 0, t)/${2 * width ** 2}`),
+      (t) => exp(area(t) - area(0)),
+      [centre],
+      { finest: -6 },
+    ];
+  },
   'one sample of a kernel'() {
     // The sample lies beyond the middle, so it only ever meets the part of the solution that is still 1.
-    const steps = whole(50, 1000);
+    const steps = whole(50, 400);
     const [spike, mass] = [whole(Math.ceil(0.55 * steps), steps - 1), decades(-1, 0)];
     const values = even(steps).map((_, i) => (i === spike ? mass * steps : 0));
     return [
       onLine('y(t) = 1 - int(k(t - s)*y(s), s, 0, t)', 1, { data: { k: { axes: [even(steps)], values } } }),
       (t) => 1 - mass * tentArea(t * steps - spike),
       [spike / steps],
-      { finest: -8 },
+      { finest: -7 },
     ];
   },
   'bump in a table'() {

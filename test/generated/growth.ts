@@ -1,6 +1,6 @@
 // Problems in which the equation amplifies what long steps damp, or the error is not where the difference is.
 
-import { onLine } from '../solve/harness.js';
+import { onLine, planar } from '../solve/harness.js';
 import { type Families, between, decades, oneOf } from './draw.js';
 
 const { cos, tan, atan, exp, log, sqrt, PI } = Math;
@@ -23,6 +23,16 @@ export const GROWTH: Families = {
         { finest: -7 },
       ],
     );
+  },
+  'exact equilibrium'() {
+    const [level, rate] = [between(-3, 3), decades(1, 4)];
+    const parameters = { c: level, k: rate };
+    const problem = oneOf(
+      onLine("y' = k*(y - c)*(y^2 + 1)", 10, { initial: 'c', parameters }),
+      onLine('y(t) = c + k*int(sin(y(s) - c)/sqrt(t - s), s, 0, t)', 10, { parameters }),
+      { ...planar('k*(u(z,s)^2 - c^2)*c', 'c'), parameters },
+    );
+    return [problem, () => level];
   },
   'unstable focus'() {
     const [a, w, seed] = [between(0.1, 1), between(0.5, 3), decades(-6, -3)];

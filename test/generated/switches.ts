@@ -3,7 +3,7 @@
 import { onLine, planar } from '../solve/harness.js';
 import { type Families, between, goursatSeries, oneOf } from './draw.js';
 
-const { sin, exp, log, sqrt, abs, floor, PI } = Math;
+const { sin, exp, log, sqrt, abs, floor, max, min, PI } = Math;
 
 /** The integral of sign(sin x) from 0. */
 const triangle = (x) => PI - abs(PI - (x - 2 * PI * floor(x / (2 * PI))));
@@ -97,6 +97,80 @@ export const SWITCHES: Families = {
     const exact = (t) =>
       t < start ? start - t : tau - ((2 * tau) / PI) * (PI - triangle((PI / (2 * tau)) * (t - start - tau)));
     return [onLine(`y'(t) = -sign(y(t - ${tau}))`, between(3, 6), { history: start }), exact, [], { finest: -8 }];
+  },
+  relay() {
+    const [speed, force] = [between(0.5, 2), between(0.5, 3)];
+    const swing = (2 * speed) / force;
+    const exact = (t) => (-1) ** floor(t / swing) * (t % swing) * (speed - (force * (t % swing)) / 2);
+    const push = oneOf('sign(y)', '(2*heaviside(y) - 1)', '((y > 0) - (y < 0))');
+    const given = ['y(0) = 0', `y'(0) = ${speed}`];
+    return [onLine(`y'' = -${force}*${push}`, between(1.2, 3.8) * swing, { given }), exact, [], { finest: -8 }];
+  },
+  'sliding along a jump'() {
+    const [start, gain, w] = [between(0.3, 2), between(1.5, 4), between(0.2, 1.2)];
+    return oneOf(
+      [
+        onLine(`y' = -${gain}*sign(y - sin(${w}*t))`, 1, { initial: start }),
+        (t) => max(start - gain * t, sin(w * t)),
+        [],
+        { finest: -9 },
+      ],
+      [
+        onLine(`y' = ${gain}*(y < ${start}) - ${w}*y*(y >= ${start})`, 2, { initial: 0 }),
+        (t) => min(gain * t, start),
+        [start / gain].filter((t) => t < 2),
+        { finest: -9 },
+      ],
+    );
+  },
+  'moving jump'() {
+    // The pantograph equation y'(t) = a·q·y(q·t).
+    const [a, q] = [between(-4, 3), oneOf(0.5, between(0.1, 0.9))];
+    const series = (t, k = 1) => (k > 40 ? 1 : 1 + ((a * t * q ** k) / k) * series(t, k + 1));
+    const step = oneOf(`(s < ${q}*t)`, `(1 - sign(s^2 - (${q}*t)^2))/2`);
+    return [onLine(`y(t) = 1 + (${a})*int(${step}*y(s), s, 0, t)`, 2), (t) => series(t)];
+  },
+  'planar moving jump'() {
+    const [a, lag] = [between(-3, 3), between(0.2, 0.8)];
+    const series = (x, t, k = 1, scale = 1) =>
+      t <= k * lag ? 1 : (a * x * (t - k * lag)) ** k / scale + series(x, t, k + 1, scale * (k + 1) ** 2);
+    return [planar(`(${a})*(t - s > ${lag})*u(z,s)`), (x, t) => series(x, t), [], { finest: -8 }];
+  },
+  'folded wave'() {
+    const w = between(2, 20);
+    const [turns, rest] = [(t) => floor((w * t) / PI + 0.5), (t) => w * t - PI * turns(t)];
+    const [text, area] = oneOf(
+      [`asin(sin(${w}*s))`, (t) => (turns(t) % 2 ? PI ** 2 / 4 - rest(t) ** 2 / 2 : rest(t) ** 2 / 2) / w],
+      [`atan(tan(${w}*s))`, (t) => rest(t) ** 2 / (2 * w)],
+      [`sqrt(1 - sin(${w}*s)^2)`, (t) => (2 * turns(t) + sin(rest(t))) / w],
+    );
+    return [onLine(`y(t) = 1 - int(${text}*y(s), s, 0, t)`, 2), (t) => exp(-area(t))];
+  },
+  'kinks of a function'() {
+    const [w, phase] = [between(3, 20), between(0.1, 3)];
+    const rectified = (x) => 2 * floor(x / PI) - Math.cos(x % PI);
+    const [f, area] = oneOf(
+      [(t) => Math.sign(sin(w * t + phase)), triangle],
+      [(t) => abs(sin(w * t + phase)), rectified],
+    );
+    return [
+      onLine('y(t) = 1 + int(f(s)*y(s), s, 0, t)', 1, { functions: { f } }),
+      (t) => exp((area(w * t + phase) - area(phase)) / w),
+      [],
+      { finest: -9 },
+    ];
+  },
+  'jumps on a triangle'() {
+    const [[text, area], a] = [jumping(), between(-3, 3)];
+    return [
+      {
+        equation: `R(t,s) = 1 + (${a})*int(${text.replace('#', 'r')}*R(r,s), r, s, t)`,
+        domain: { t: [0, 1], s: [0, 't'] },
+      },
+      (t, s) => (s > t ? NaN : exp(a * (area(t) - area(s)))),
+      [],
+      { finest: -9 },
+    ];
   },
   'planar jumps'() {
     const [[p, across], [q, along]] = [jumping(), jumping()];

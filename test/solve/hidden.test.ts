@@ -170,3 +170,46 @@ describe('a narrow peak in the unknown', () => {
     expect(report.warnings.join()).toMatch(/more fine detail/);
   });
 });
+
+describe('an integral that diverges away from the start is not passed over', () => {
+  test.each(['1e-6/(s - 0.3)', '1e-6/(1 - s)', '1e-4*tan(3*s)', '1e-6/(1 + cos(7*s))'])('%s', async (kernel) => {
+    const { report } = await solve(onLine(`y(t) = 1 - int(${kernel}*y(s), s, 0, t)`), { tol: 1e-3 });
+    expect(report.warnings.join()).toMatch(/diverges|singular/);
+  });
+
+  test('nor one that converges within the rounding of its place', async () => {
+    const solution = await solve(onLine('y(t) = 1 - int(abs(s - 0.3)^-0.95*y(s), s, 0, t)/1000'), { tol: 1e-3 });
+    const error = Math.abs(solution.at(1) - Math.exp(-0.02 * (0.3 ** 0.05 + 0.7 ** 0.05)));
+    expect(solution.report.warnings.join()).toMatch(/diverges there, or nearly so/);
+    expect(solution.report.errorEstimate).toBeGreaterThan(error / 3);
+  });
+});
+
+test.each([
+  ["y' = (y > 0)", 0, () => 0],
+  ["y' = (y >= 0)", 0, (t) => t],
+  ["y' = sign(y)", 1e-12, (t) => t],
+  ["y' = 1 - 2*(y > 0.5)", 0, (t) => Math.min(t, 0.5)],
+  ["y' = -heaviside(y)", 1, (t) => Math.max(0, 1 - t)],
+])('a jump in the unknown keeps its value at 0: %s', async (equation, initial, exact) => {
+  const solution = await solve(onLine(equation, 2, { initial }));
+  expect(errorOf(solution, exact)).toBeLessThan(1e-8);
+  expect(solution.report.warnings).toEqual([]);
+});
+
+test('a jump in the unknown is solved in two dimensions', async () => {
+  const problem = { equation: 'u_t = 1 + (u > 0.5)', domain: { x: [0, 1], t: [0, 1] }, given: ['u(x,0) = x/4'] };
+  const solution = await solve(problem, { tol: 1e-2 });
+  expect(errorOf(solution, (x, t) => Math.max(t + x / 4, 2 * t + x / 2 - 0.5))).toBeLessThan(1e-2);
+  expect(solution.report.warnings).toEqual([]);
+});
+
+test('a seed that rounding loses does not make an equilibrium', async () => {
+  const { report } = await solve(onLine('y(t) = 1 + a + int(y(s) - 1, s, 0, t)', 100, { parameters: { a: 1e-20 } }));
+  expect(report.warnings.join()).toMatch(/rounding/);
+});
+
+test('a series says that it cannot see a pulse', async () => {
+  const problem = onLine('y(t) = 1 + int(1e4*exp(-(1e4*(s - 0.3))^2)*y(s), s, 0, t)');
+  expect((await solve(problem, { method: 'taylor(order=10)' })).report.warnings.join()).toMatch(/narrow peak/);
+});

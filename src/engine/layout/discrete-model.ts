@@ -63,7 +63,12 @@ export function* discretise(model: Model, plans: readonly AxisPlan[]): Work<Disc
   function* quadraturesOf(axis: AxisGeometry, ranges: readonly Range[], kernel: Expr): Work<QuadratureGeometry[]> {
     const range = ranges[axis.index] ?? HERE;
     const held = heldFactor(axis.plan, range, kernel, axis.index);
-    const key = [axis.index, ...Object.values(range), held?.factor.key, held?.restIsPaired].join();
+    const key = [
+      axis.index,
+      JSON.stringify(range, (_, value) => value?.key ?? value),
+      held?.factor.key,
+      held?.restIsPaired,
+    ].join();
     if (!known.has(key)) {
       const all = yield* quadraturesFor(axis.plan, range, held);
       known.set(

@@ -1,16 +1,17 @@
 // Where the solution may jump or kink: at the kinks of the equation's functions, and wherever a delay carries them.
 
-import { widthOf } from '../../features/bisection.js';
-import { type Patch, findFeatures } from '../../features/search.js';
 import { add, call, substitute, subtract } from '../../expression/build.js';
 import { derivative } from '../../expression/derivative.js';
 import type { Parameters } from '../../expression/evaluate.js';
 import { type Expr, callsHost, dependsOnlyOn, isConstant, nodesOf } from '../../expression/expr.js';
 import { KINKED_ORDER, kinksOf } from '../../expression/kinks.js';
 import { jumpArguments, rootsUnder, switchOf, withJumpsAt } from '../../expression/switches.js';
+import { widthOf } from '../../features/bisection.js';
+import { type Patch, findFeatures } from '../../features/search.js';
 import { type Zeros, findRoots, findZeros } from '../../features/zeros.js';
 import { type Equations, type Pass, withKernel } from '../draft/draft-model.js';
 import { type Draft, editing } from '../draft/draft.js';
+import { isPairedAlong } from '../integrals/rough-factor.js';
 import { type Axis, SOURCE, TARGET, lengthOf, slackOf } from '../model.js';
 
 /** Data with more knots than this is treated as smooth, and a delay gives no more breaks than this. */
@@ -42,6 +43,16 @@ export function kinkOffsets(draft: Draft, exprs: readonly Expr[], axis: number, 
   );
 }
 
+/** The arguments of the switches that are formulas in both the target and the source of this axis, and in nothing else. */
+export function movingSwitches(exprs: readonly Expr[], axis: number): Expr[] {
+  const found = nodesOf(exprs)
+    .flatMap((node) => switchOf(node)?.argument ?? [])
+    .filter(
+      (argument) => isPairedAlong(argument, axis) && nodesOf([argument]).every(({ kind }) => kind !== 'external'),
+    );
+  return [...new Map(found.map((argument) => [argument.key, argument])).values()];
+}
+
 /** The offsets at which a switch in this coordinate alone changes sides, or a function of the source has a pole or a branch point. */
 function searchedOffsets(draft: Draft, exprs: readonly Expr[], axis: number): number[] {
   const { decisions, axes } = draft;
@@ -59,23 +70,29 @@ function searchedOffsets(draft: Draft, exprs: readonly Expr[], axis: number): nu
         : [];
     })
     .map((argument) => substitute(argument, [[source, target]]));
-  return [...new Map(curved.map((argument) => [argument.key, argument])).values()].flatMap((argument) => {
-    const isSampled = nodesOf([argument]).some(({ kind }) => kind === 'external');
-    const zerosFor = (parameters: Parameters): Zeros =>
-      (isSampled ? findZeros : findRoots)(argument, target, [0, lengthOf(axes[axis])], parameters);
-    const { places, complete } = decisions.search(
-      [argument],
-      zerosFor,
-      (found) => found.complete && found.places.length === 0,
-    );
-    // Noisy data changes sign all along, like its own kinks, and every mesh sees that.
-    if (places.length > MAX_BREAKS && isSampled) return [];
-    if (!complete)
-      draft.warnings.add(
-        `The equation kinks or jumps at more points of ${axes[axis].name} than could be located: at least ${places.length}. The solution may be less accurate than estimated. Shorten the domain.`,
+  // The solution kinks where a moving switch enters or leaves the range. A mesh of the user's own is left even.
+  const entering = (draft.fixedMesh ? [] : movingSwitches(exprs, axis))
+    .flatMap((argument) => [0, target].map((limit) => substitute(argument, [[source, limit]])))
+    .filter((argument) => !isConstant(argument));
+  return [...new Map([...curved, ...entering].map((argument) => [argument.key, argument])).values()].flatMap(
+    (argument) => {
+      const isSampled = nodesOf([argument]).some(({ kind }) => kind === 'external');
+      const zerosFor = (parameters: Parameters): Zeros =>
+        (isSampled ? findZeros : findRoots)(argument, target, [0, lengthOf(axes[axis])], parameters);
+      const { places, complete } = decisions.search(
+        [argument],
+        zerosFor,
+        (found) => found.complete && found.places.length === 0,
       );
-    return places;
-  });
+      // Noisy data changes sign all along, like its own kinks, and every mesh sees that.
+      if (places.length > MAX_BREAKS && isSampled) return [];
+      if (!complete)
+        draft.warnings.add(
+          `The equation kinks or jumps at more points of ${axes[axis].name} than could be located: at least ${places.length}. The solution may be less accurate than estimated. Shorten the domain.`,
+        );
+      return places;
+    },
+  );
 }
 
 /** Whether a function of this axis alone kinks, jumps or has a narrow peak within it. */
