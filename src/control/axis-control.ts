@@ -282,6 +282,15 @@ export class AxisControl {
     );
   }
 
+  /** Halves the steps within an interval, if the mesh need not be even. */
+  halve([from, to]: Interval): void {
+    const { mesh } = this;
+    if (!this.even)
+      this.adopt(
+        insert(mesh, (i) => (mesh.points[i] < to && mesh.points[i + 1] > from ? equalShares(mesh, i, 2) : [])),
+      );
+  }
+
   /** Whether the step in which the march failed could still be shortened, down to `shortest`. */
   refineAt([from, to]: Interval, shortest: number): boolean {
     if (to - from <= shortest || (this.even && to - from <= 1e-4 * this.mesh.points.at(-1)!)) return false;

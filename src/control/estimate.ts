@@ -49,7 +49,7 @@ const NEAR_SHORTEST = 30;
 const NUDGE = 1e-4;
 const SEAM_NOISE = 2e5;
 /** The share of a coarse step before the first node of the fine one. */
-const BEFORE_FIRST_NODE = 0.025;
+const BEFORE_FIRST_NODE = 0.03;
 
 /** A mesh point and an interval beside it. */
 interface Side {
@@ -170,17 +170,20 @@ function beyondShortest(
 }
 
 /**
- * By coarse interval: what a kink or jump that is no break may cost that lies between the interval's start and its
- * first node. Both solutions would put it at the mesh point, where the slope of the solution then changes.
+ * By coarse interval: what a kink or jump that is no break may cost that lies between the interval's start and the
+ * nearest node on either side. Both solutions would put it at the mesh point, where the slope of the solution then changes.
  */
 function seamErrors(model: Model, { points, breaks }: Mesh, fine: Level, axis: number): Float64Array {
   const errors = new Float64Array(points.length - 1);
   const externals = nodesOf(equationParts(model)).flatMap((node) => (node.kind === 'external' ? [node.external] : []));
   if (externals.every(({ isIntegral }) => isIntegral) && !hasCuts(model)) return errors;
   const knots = externals.some(({ samples }) => samples) ? knotsAlong(model, axis) : undefined;
+  const near = (from: number, to: number): boolean => knots![countBelow(knots!, from)] < to;
+  const reach = (i: number): number => 2 * BEFORE_FIRST_NODE * (points[i + 1] - points[i]);
   const hidesKnot = (i: number): boolean =>
     !knots ||
-    knots[countBelow(knots, points[i] * (1 + SHORTEST))] < points[i] + BEFORE_FIRST_NODE * (points[i + 1] - points[i]);
+    near(points[i] * (1 + SHORTEST), points[i] + reach(i)) ||
+    near(points[i] - reach(i - 1), points[i] * (1 - SHORTEST));
   const fixed = new Set([0, ...breaks]);
   const seams = [...errors.keys()].filter((i) => !fixed.has(i) && hidesKnot(i));
   if (seams.length === 0) return errors;
@@ -198,7 +201,8 @@ function seamErrors(model: Model, { points, breaks }: Mesh, fine: Level, axis: n
       // The slopes at the point, of the parabolas through the samples on each side.
       const change = 4 * (l2[line] + r2[line]) - 2.5 * (l1[line] + r1[line]) - 1.5 * (l3[line] + r3[line]);
       const error = (BEFORE_FIRST_NODE * Math.abs(change)) / NUDGE / Math.max(1, Math.abs(r1[line]));
-      if (error > SEAM_NOISE * fine.epsilon) errors[i] = Math.max(errors[i], error);
+      if (error > SEAM_NOISE * fine.epsilon)
+        for (const side of [i - 1, i]) errors[side] = Math.max(errors[side], error);
     }
   });
   return errors;

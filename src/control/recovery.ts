@@ -3,6 +3,7 @@
 import { type Failed, failedCell } from '../engine/pass.js';
 import { Run } from '../engine/run.js';
 import type { Interval } from '../expression/interval.js';
+import { widthOf } from '../features/bisection.js';
 import { lengthsOf } from '../model/model.js';
 import { Adaptation, MOST_NODES } from './adaptation.js';
 import { SOLVED_SHARE, cutModel, meshesBefore } from './before-failure.js';
@@ -25,9 +26,16 @@ const EDGE_STRIP = 1e-6;
 /** A failure is believed if the solution before it is this accurate. */
 const RESOLVED = 1e-3;
 
+/** About one attempt in two gets through a cell in which a relay switches. */
+const MOST_RETRIES = 12;
+/** The gain at which the argument of a relay changes by about this much across its cell. */
+const GAIN_IN_CELL = 0.03;
+
 export class Recovery {
   private failures = 0;
+  /** With other gains of the relays: in all, and since the last round that got through. */
   private attempts = 0;
+  private retries = 0;
   private lastCell: readonly Interval[] | undefined;
 
   constructor(
@@ -59,9 +67,20 @@ export class Recovery {
     return difference < RESOLVED && demands.length === 0;
   }
 
+  /** Newton's method may cycle in the cell in which a relay switches. Says whether the next attempt has another chance. */
+  private retriesRelays(cell: readonly Interval[]): boolean {
+    const { adaptation } = this;
+    const { controls, marched, model } = adaptation;
+    const shortness = Math.max(...lengthsOf(model).map((length, axis) => length / (widthOf(cell[axis]) || length)));
+    adaptation.marched = withOtherGains(marched, ++this.attempts, Math.max(1, GAIN_IN_CELL * shortness));
+    if (++this.retries > MOST_RETRIES) return false;
+    controls.forEach((control, axis) => control.halve(cell[axis]));
+    return true;
+  }
+
   /** After a round that got through. */
   reset(): void {
-    this.failures = 0;
+    this.failures = this.retries = 0;
   }
 
   /** Refines the mesh, or gives the failure as final. */
@@ -73,7 +92,7 @@ export class Recovery {
     const shortest = lengthsOf(model).map(
       (length, axis) => FAILURE_WIDTH[dimension] * Math.max(cell[axis][1], EARLIEST[dimension] * length),
     );
-    adaptation.marched = withOtherGains(adaptation.marched, ++this.attempts);
+    if (adaptation.marched !== model && this.retriesRelays(cell)) return undefined;
     const shortened = controls.map((control, axis) => control.refineAt(cell[axis], shortest[axis]));
     const isShort = cell.every(([from, to]) => to - from <= SHORT * to);
     const narrowed = !shortened.includes(true) || ++this.failures > MOST_FAILURES[dimension] * (isShort ? 1 : 3);

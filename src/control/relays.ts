@@ -117,13 +117,16 @@ export function withRelays(model: Model, implicit: number): Model {
 /**
  * The same equations, scaled for another attempt. Newton's method looks for the value at which a relay would stick, and
  * misses a jump that drives the solution away; a sharp relay finds that, but cannot stick. The attempts try all
- * relays sharp, and then each mixture.
+ * relays sharp, and then each mixture. Every other time, the rest get `gain`, which suits the cell that failed.
  */
-export function withOtherGains(model: Model, attempt: number): Model {
+export function withOtherGains(model: Model, attempt: number, gain: number): Model {
   let count = 0;
   while (model.parameters.has(gainName(count))) count++;
   if (count === 0) return model;
   const isSharp = (relay: number): boolean => Math.floor(-attempt / 2 ** relay) % 2 !== 0;
-  const gains = Array.from({ length: count }, (_, k) => [gainName(k), isSharp(k) ? SHARP : 1] as const);
+  const gains = Array.from(
+    { length: count },
+    (_, k) => [gainName(k), isSharp(k) ? SHARP : attempt & (2 ** count) ? gain : 1] as const,
+  );
   return { ...model, parameters: new Map([...model.parameters, ...gains]) };
 }

@@ -4,7 +4,7 @@ import { power, product, subtract } from '../expression/build.js';
 import { type Expr, Role, contains, dependsOnlyOn, factorsOf, isConstant, nodesOf } from '../expression/expr.js';
 import { type Interval, bounds } from '../expression/interval.js';
 import { KINKED_ORDER } from '../expression/kinks.js';
-import { jumpArguments, roughAtZerosOf, switchOf } from '../expression/switches.js';
+import { jumpArguments, rootsUnder, roughAtZerosOf, switchOf } from '../expression/switches.js';
 import {
   GAP,
   type Model,
@@ -70,15 +70,17 @@ function isAnalytic(node: Expr, { axes, parameters }: Model, box: ReadonlyMap<st
   }
   const switched = switchOf(node);
   if (switched && axisOf(switched.argument) >= 0) return true;
+  const mayVanish = (expr: Expr): boolean => {
+    const [lo, hi] = bounds(expr, box, parameters);
+    return !(lo > 0 || hi < 0);
+  };
+  // A pole of a known function has a break, but the steps beside it are no better for that.
+  const isPole = (root: Expr): boolean => axisOf(root) >= 0 && axes[axisOf(root)].breaks.length > 0 && mayVanish(root);
+  if (rootsUnder(node).some(isPole)) return false;
   const hasEnds = node.kind === 'call' && (node.name === 'asin' || node.name === 'acos');
-  const edge = hasEnds
-    ? subtract(1, power(node.args[0], 2))
-    : node.kind === 'call' && node.name === 'log'
-      ? node.args[0]
-      : roughAtZerosOf(node);
-  if (!edge) return true;
-  const [lo, hi] = bounds(edge, box, parameters);
-  return lo > 0 || hi < 0;
+  const isLogarithm = node.kind === 'call' && node.name === 'log';
+  const edge = hasEnds ? subtract(1, power(node.args[0], 2)) : isLogarithm ? node.args[0] : roughAtZerosOf(node);
+  return !edge || !mayVanish(edge);
 }
 
 /**

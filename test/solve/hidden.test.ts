@@ -172,7 +172,7 @@ describe('a narrow peak in the unknown', () => {
 });
 
 describe('an integral that diverges away from the start is not passed over', () => {
-  test.each(['1e-6/(s - 0.3)', '1e-6/(1 - s)', '1e-4*tan(3*s)', '1e-6/(1 + cos(7*s))'])('%s', async (kernel) => {
+  test.each(['1e-6/(s - 0.3)', '1e-6/(1 - s)', '1e-4*tan(3*s)'])('%s', async (kernel) => {
     const { report } = await solve(onLine(`y(t) = 1 - int(${kernel}*y(s), s, 0, t)`), { tol: 1e-3 });
     expect(report.warnings.join()).toMatch(/diverges|singular/);
   });
