@@ -1,6 +1,8 @@
 // At an open start the known terms may cancel, as a known side and a history's part do under Abel's kernel. The equation
 // of a step divides their rounding by a power of its length, so a mesh must not be graded all the way to the start.
 
+import { sum } from '../../expression/build.js';
+import { Role, termsOf } from '../../expression/expr.js';
 import type { Pass } from '../draft/draft-model.js';
 import { type Model, lengthOf } from '../model.js';
 import { probe } from '../probe.js';
@@ -18,9 +20,9 @@ const [DEEPEST, SHALLOWEST] = [-40, -6];
 function isNoisy(model: Model, axis: number, share: number): boolean {
   const steps = firstSteps(model, axis, share);
   const place = steps.map((step) => [step]);
-  const terms = model.residuals.map(
-    (residual) => probe(exactNearStart(residual, axis), place, model.parameters).magnitudes[0],
-  );
+  const terms = model.residuals
+    .map((residual) => sum(termsOf(residual).filter(({ roles }) => !(roles & Role.targetValue))))
+    .map((known) => probe(exactNearStart(known, axis), place, model.parameters).magnitudes[0]);
   if (!terms.some((term) => term > 0)) return false;
   const { slope } = startOf(nearStart(model, steps));
   return (
