@@ -16,6 +16,8 @@ import type { CellSystem } from './system.js';
 const MOST_ITERATIONS = 60;
 /** Residuals within this many roundings of their terms are solved. */
 const CONVERGED = 2;
+/** Below this the rounding of a double is absolute, so a residual may never be small beside its terms. */
+const SMALLEST_NORMAL = 2 ** -1022;
 /** Up to this many unknowns, elimination costs no more than an evaluation. */
 const SMALL_SYSTEM = 4;
 /**
@@ -164,7 +166,7 @@ class Newton {
       );
       const wasNewton = isSet(b, steppedByNewton);
       const inNoise = b.and(wasNewton, b.or(within(loose), b.and(tinyStep, within(epsilon ** 0.25, loose))));
-      const nearlySolved = within(8 * CONVERGED * epsilon);
+      const nearlySolved = within(8 * CONVERGED * epsilon, epsilon <= Number.EPSILON ? SMALLEST_NORMAL : 0);
       stopWhere(b.and(b.not(shrank(0.5)), b.or(nearlySolved, inNoise)));
 
       const better = shrank(1);
