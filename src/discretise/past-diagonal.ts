@@ -1,9 +1,9 @@
-import { integerPower, rewriter, subtract, symbol } from '../expression/build.js';
+import { rewriter, subtract, symbol } from '../expression/build.js';
 import { derivative } from '../expression/derivative.js';
 import type { Parameters } from '../expression/evaluate.js';
 import { type Expr, Role, dependsOnlyOn, isConstant, nodesOf } from '../expression/expr.js';
 import { type Interval, bounds } from '../expression/interval.js';
-import { roughAtZerosOf } from '../expression/switches.js';
+import { rootsUnder, roughAtZerosOf } from '../expression/switches.js';
 import { type Model, SOURCE, TARGET, lengthOf, slackOf } from '../model/model.js';
 
 const DISTANCE = symbol('%distance');
@@ -46,10 +46,7 @@ export function smoothnessPastDiagonal({ integrals, axes }: Model, axis: number)
   );
   const source = SOURCE[axis];
   const poles = nodesOf(plain.map(({ kernel }) => kernel)).filter(
-    (node) =>
-      !isConstant(node) &&
-      dependsOnlyOn(node, source.roles) &&
-      (node.kind === 'power' ? integerPower(node)[1] <= 1 : node.kind === 'call' && node.name === 'log'),
+    (node) => !isConstant(node) && dependsOnlyOn(node, source.roles) && rootsUnder(node).length > 0,
   );
   const slack = slackOf(axes[axis]);
   /** A rule on the nodes takes the kernel at the mesh points, where it may have a pole that is integrable. */

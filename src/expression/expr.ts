@@ -66,7 +66,7 @@ export interface ExternalFunction {
   readonly isIntegral?: boolean;
   /** Whether it keeps values of a caller's function, which may be stale by the next solve. */
   readonly remembers?: boolean;
-  /** Whether it jumps at the knots of its samples. */
+  /** Whether it jumps: at the knots of its samples, or at breaks that were found by sampling it. */
   readonly jumps?: boolean;
 }
 

@@ -131,7 +131,7 @@ export interface Model {
   readonly warnings: readonly string[];
 }
 
-export const lengthsOf = ({ axes }: Model): number[] => axes.map(({ start, end }) => end - start);
+export const lengthsOf = ({ axes }: Pick<Model, 'axes'>): number[] => axes.map(({ start, end }) => end - start);
 
 export const HERE: Range = { kind: 'point', lag: 0 };
 

@@ -71,7 +71,8 @@ describe('what long steps would damp', () => {
     const problem = onLine('y(t) = 1 - int((t - s)*y(s), s, 0, t)', 1e4);
     const solution = await solve(problem, { tol: 1e-6, onProgress: ({ pass }) => (passes = pass) });
     expect(errorOf(solution, cos)).toBeLessThan(1e-6);
-    expect(passes).toBeLessThan(30);
+    // A pass that starts again with a safer sum counts twice.
+    expect(passes).toBeLessThan(40);
   });
 });
 
@@ -172,9 +173,19 @@ describe('a narrow peak in the unknown', () => {
 });
 
 describe('an integral that diverges away from the start is not passed over', () => {
-  test.each(['1e-6/(s - 0.3)', '1e-6/(1 - s)', '1e-4*tan(3*s)'])('%s', async (kernel) => {
-    const { report } = await solve(onLine(`y(t) = 1 - int(${kernel}*y(s), s, 0, t)`), { tol: 1e-3 });
-    expect(report.warnings.join()).toMatch(/diverges|singular/);
+  test.each(['1e-6/(s - 0.3)', '1e-6/(1 - s)', '1e-4*tan(3*s)', '1e-6/(1 + cos(7*s))', '(1 + 1e-12/(s - 0.3))'])(
+    '%s',
+    async (kernel) => {
+      const { report } = await solve(onLine(`y(t) = 1 - int(${kernel}*y(s), s, 0, t)`), { tol: 1e-3 });
+      expect(report.warnings.join()).toMatch(/diverges|singular/);
+    },
+  );
+
+  test('but a pole that is integrable or removable gets no warning', async () => {
+    const solution = await solve(onLine('y(t) = 1 + int(log(1 + cos(s))*y(s), s, 0, t)', 2 * PI));
+    expect(solution.report.warnings).toEqual([]);
+    expect(solution.at(2 * PI)).toBeCloseTo(2 ** (-2 * PI), 8);
+    await expectSolved(onLine('y(t) = 1 + int((s^2 - 0.09)/(s - 0.3)*y(s), s, 0, t)'), (t) => exp(t * (t / 2 + 0.3)));
   });
 
   test('nor one that converges within the rounding of its place', async () => {

@@ -36,6 +36,13 @@ describe('the mesh', () => {
     );
   });
 
+  test('has a break where such a function jumps', async () => {
+    const functions = { on: (t) => Number(t >= 0.3217) };
+    const solution = await solve(onLine('y(t) = on(t) - int(y(s), s, 0, t)', 1, { functions }));
+    expect(solution.report.warnings).toEqual([]);
+    expect(errorOf(solution, (t) => functions.on(t) * Math.exp(0.3217 - t))).toBeLessThan(1e-12);
+  });
+
   test.each([
     'trapezoid',
     'simpson',
@@ -70,9 +77,9 @@ describe('a tolerance out of reach is said to be so', () => {
     expect(errorOf(solution, Math.sin)).toBeLessThan(10 * solution.report.errorEstimate);
   });
 
-  test('at a jump that the equation does not show', async () => {
+  test('at a jump that is too close to an end to be located', async () => {
     const functions = { wave: (t) => Math.sign(Math.cos(t)) };
-    const solution = await solve(onLine('y(t) = wave(t) - int(y(s) - wave(s), s, 0, t)', 2, { functions }));
+    const solution = await solve(onLine('y(t) = wave(t) - int(y(s) - wave(s), s, 0, t)', 1.571, { functions }));
     expect(solution.report.warnings.join()).toMatch(/jumps.* at t = 1\.5707963/);
     expect(errorOf(solution, functions.wave)).toBeLessThan(1e-8);
   });

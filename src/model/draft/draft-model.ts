@@ -91,3 +91,18 @@ export function withKernel({ smooth, ranges }: DraftIntegral): Integral & DraftI
   const factors = ranges.map((range, axis) => (isRough(range) ? 1 : power(GAP[axis], powerOf(range))));
   return { smooth, ranges, kernel: product([smooth, ...factors]) };
 }
+
+/** The model with `change` made to everything that is evaluated in the domain. */
+export function withEquations(model: DraftModel, change: (expr: Expr) => Expr): DraftModel {
+  const { exact, firstKind } = model;
+  const changed = ({ residuals, integrals }: Equations): Equations => ({
+    residuals: residuals.map((residual) => change(residual)),
+    integrals: integrals.map(({ smooth, ranges }) => withKernel({ smooth: change(smooth), ranges })),
+  });
+  return {
+    ...model,
+    ...changed(model),
+    ...(exact && { exact: exact.map((expr) => change(expr)) }),
+    ...(firstKind && { firstKind: changed(firstKind) }),
+  };
+}

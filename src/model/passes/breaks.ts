@@ -9,7 +9,7 @@ import { jumpArguments, rootsUnder, switchOf, withJumpsAt } from '../../expressi
 import { widthOf } from '../../features/bisection.js';
 import { type Patch, findFeatures } from '../../features/search.js';
 import { type Zeros, findRoots, findZeros } from '../../features/zeros.js';
-import { type Equations, type Pass, withKernel } from '../draft/draft-model.js';
+import { type Pass, withEquations } from '../draft/draft-model.js';
 import { type Draft, editing } from '../draft/draft.js';
 import { isPairedAlong } from '../integrals/rough-factor.js';
 import { type Axis, SOURCE, TARGET, lengthOf, slackOf } from '../model.js';
@@ -141,7 +141,7 @@ function findBreaks(draft: Draft, axis: number, exprs: readonly Expr[], history:
   );
   const exact = [...kinkOffsets(draft, exprs, axis), ...inherited].filter(isNew);
   // A jump in the history is evaluated a shade later than it lies, and the search finds it there again.
-  const found = searchedOffsets(draft, exprs, axis).filter((place) =>
+  const found = [...searchedOffsets(draft, exprs, axis), ...draft.model.axes[axis].breaks].filter((place) =>
     inherited.every((known) => Math.abs(place - known) > 4 * slack),
   );
   const seeds = [...first, ...exact, ...found.filter(isNew)];
@@ -190,17 +190,4 @@ export const placeBreaks: Pass = editing((draft) => {
   };
 });
 
-export const takeJumpsFromLeft: Pass = (model) => {
-  const { axes, exact, firstKind } = model;
-  const fromLeft = (expr: Expr): Expr => leftContinuous(axes, expr);
-  const rewritten = ({ residuals, integrals }: Equations): Equations => ({
-    residuals: residuals.map(fromLeft),
-    integrals: integrals.map(({ smooth, ranges }) => withKernel({ smooth: fromLeft(smooth), ranges })),
-  });
-  return {
-    ...model,
-    ...rewritten(model),
-    ...(exact && { exact: exact.map(fromLeft) }),
-    ...(firstKind && { firstKind: rewritten(firstKind) }),
-  };
-};
+export const takeJumpsFromLeft: Pass = (model) => withEquations(model, (expr) => leftContinuous(model.axes, expr));

@@ -15,10 +15,12 @@ import { integrateDerivatives, integrateEdges } from './derivatives.js';
 import { eliminateDerivatives } from './eliminate.js';
 import { evenProfiles } from './even-profile.js';
 import { differentiateFirstKind } from './first-kind.js';
+import { locateFunctionBreaks } from './function-breaks.js';
 import { fixGivenValues, resolveGiven } from './given-values.js';
 import { openFlatStarts, openUnboundedStarts } from './hard-start.js';
 import { limitNoisyStarts } from './noisy-start.js';
 import { openRemovableStarts } from './open-start.js';
+import { checkPoles } from './poles.js';
 import { noteUndifferentiated, reduceIntegrals } from './reduce-integrals.js';
 import { checkStartValues } from './start-values.js';
 import { keepZerosAtStart } from './start-zeros.js';
@@ -43,8 +45,10 @@ const PASSES: readonly Pass[] = [
   checkStartValues, // Start values agree with the equations.
   keepZerosAtStart, // 1 - y² keeps its digits next to y = 1.
   fitTriangle, // A triangle is stretched to a square, or stays as half of one.
+  locateFunctionBreaks, // A caller's function is sampled for kinks and jumps.
   placeBreaks, // Where every mesh must have a point.
   shareBreaks, // The diagonal reflects them.
+  checkPoles, // An integral across a pole of its kernel may not exist.
   takeJumpsFromLeft, // Rounding cannot put a break on the wrong side of its jump.
   confineToTriangle, // Nothing is evaluated beyond the diagonal.
   openRemovableStarts, // 0/0 at the start is taken as a limit.
