@@ -1,6 +1,7 @@
 // What the page gets of a solution. The values of a huge solve stay in the worker.
 
 import type { Grid, Problem, Solution } from 'volterra-gpu';
+import { CUT_NOTE, startsInfinite, withoutInfinity } from '../../host/formats/infinite-start.js';
 import {
   AVERAGED_NOTE,
   UNRESOLVED_NOTE,
@@ -84,7 +85,7 @@ export function pictureOf(
 ): Picture {
   const { variables, report } = solution;
   const grid = evenGrid(solution, points);
-  const resolved = resolvedGrid(solution, points);
+  const resolved = resolvedGrid(withoutInfinity(solution), points);
   const { unknowns, grid: fine } = inRealParts({ ...solution, grid: resolved.grid });
   const maps = variables.length > 1 ? partsOf(fine).map((values) => pixelMap(fine.axes, values, points)) : undefined;
   const { drawn, isMissed } = maps
@@ -96,6 +97,7 @@ export function pictureOf(
   const fits = pointCount(fine) <= MOST_ROWS;
   const notes = [
     !resolved.isResolved && UNRESOLVED_NOTE,
+    startsInfinite(solution) && CUT_NOTE,
     maps && isMissed && AVERAGED_NOTE,
     isMissed && !fits && COARSE_TABLE_NOTE,
   ];

@@ -68,7 +68,7 @@ export class Plots {
           )
         : undefined;
     unknown.hidden = !this.map || names.length === 1;
-    byId('plots').className = this.map ? 'plane' : '';
+    byId('plots').className = this.map ? 'plane' : picture ? '' : 'empty';
     this.refresh();
   }
 

@@ -4,6 +4,7 @@ import { InputError, SolveError } from '../../src/errors.js';
 import type { Complex } from '../../src/numerics/complex.js';
 import type { AnyValue, Grid, Solution } from '../../src/results.js';
 import type { Figure } from '../formats/figure/figure.js';
+import { CUT_NOTE, startsInfinite, withoutInfinity } from '../formats/infinite-start.js';
 import { THINNED_NOTE, UNRESOLVED_NOTE, sharedAxis } from '../formats/picture.js';
 import { evenly, pointCount } from '../formats/solution-files.js';
 import {
@@ -95,10 +96,11 @@ export class SolvedSweep {
       this.shareAxes((axis) => (thinned ? axis : [axis[0], axis.at(-1)]));
     if (!drawsWhole) return draw(this.atPoints());
     if (thinned) return draw(this.whole(), THINNED_NOTE);
-    const { axis, isResolved } = sharedAxis(this.solutions, SAMPLES[0]);
+    const { axis, isResolved } = sharedAxis(this.solutions.map(withoutInfinity), SAMPLES[0]);
     return draw(
-      this.results((solution) => [solution.sample([axis])]),
+      this.results((solution) => [withoutInfinity(solution).sample([axis])]),
       ...(isResolved ? [] : [UNRESOLVED_NOTE]),
+      ...(this.solutions.some(startsInfinite) ? [CUT_NOTE] : []),
     );
   }
 

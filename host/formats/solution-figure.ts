@@ -3,6 +3,7 @@
 import type { Solution } from '../../src/results.js';
 import { type Figure, type Panel, type Raster, type TitleValues, equationTitle, formula } from './figure/figure.js';
 import { CURVE_MARGIN, extent } from './figure/scale.js';
+import { CUT_NOTE, startsInfinite, withoutInfinity } from './infinite-start.js';
 import {
   AVERAGED_NOTE,
   THINNED_NOTE,
@@ -117,6 +118,7 @@ export function solutionFigure(
   const drawn = { variables, unknowns, report, grid: mesh };
   if (!sample) return gridFigure(drawn, equation, options, [THINNED_NOTE]);
   const least = variables.length > 1 ? MAP_SAMPLES : CURVE_SAMPLES;
-  const { grid, isResolved } = resolvedGrid({ ...drawn, sample: sample.bind(solution) }, least);
-  return gridFigure({ ...drawn, grid }, equation, options, isResolved ? [] : [UNRESOLVED_NOTE]);
+  const { grid, isResolved } = resolvedGrid(withoutInfinity({ ...drawn, sample: sample.bind(solution) }), least);
+  const notes = [...(isResolved ? [] : [UNRESOLVED_NOTE]), ...(startsInfinite(solution) ? [CUT_NOTE] : [])];
+  return gridFigure({ ...drawn, grid }, equation, options, notes);
 }

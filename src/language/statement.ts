@@ -88,6 +88,7 @@ function listOf(value: unknown, key: string): unknown[] {
 }
 
 function readEquations(value: unknown): string[] {
+  if (value === undefined) fail('The problem has no `equation`.');
   const list = listOf(value, 'equation');
   if (list.length === 0 || !list.every((text) => typeof text === 'string'))
     fail(`\`equation\` must be text, or a list of texts for a system, not ${describe(value)}.`);

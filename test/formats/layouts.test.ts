@@ -29,6 +29,7 @@ test.each([
   ['records.npy'],
   ['records.npy', { columns: ['t', 'k'] }],
   ['rows.txt'],
+  ['k (Pa),time\n1,0\n2,0.5\n4,1\n8,2\n', { name: 'k' }],
   ['Decay\nt;0;0,5;1;2\nk;1;2;4;8\n'],
   [',0\n0.0,1\n0.5,2\n1.0,4\n2.0,8\n'],
   [',Unnamed: 0,index,t,k\n0,0,0,0.0,1\n1,1,1,0.5,2\n2,2,2,1.0,4\n3,3,3,2.0,8\n'],

@@ -1,7 +1,9 @@
 import { expect, test } from 'vitest';
 import { solutionFigure } from '../../host/formats.js';
+import { CUT_NOTE } from '../../host/formats/infinite-start.js';
 import { AVERAGED_NOTE, UNRESOLVED_NOTE } from '../../host/formats/picture.js';
 import { evenly } from '../../host/formats/solution-files.js';
+import { solve } from '../../host/node.js';
 
 /** A formula in the place of a solution on the unit square or interval, with this many steps on each axis. */
 function standIn(formula: (...point: number[]) => number, ...steps: number[]) {
@@ -15,7 +17,7 @@ function standIn(formula: (...point: number[]) => number, ...steps: number[]) {
   return {
     variables: ['x', 't'].slice(0, steps.length),
     unknowns: ['u'],
-    report: { method: 'm', steps, errorEstimate: null },
+    report: { method: 'm', steps, errorEstimate: null, warnings: [] },
     grid,
     sample,
   };
@@ -51,4 +53,13 @@ test('a map with a jump and long waves is left as it is', () => {
 
 test('a picture from the grid alone says so', () => {
   expect(solutionFigure({ ...standIn(Math.sin, 8), sample: undefined }).subtitle).toMatch(/between them is not shown/);
+});
+
+test('an infinite start does not flatten the rest of the curve', async () => {
+  const problem = { equation: 'pi = int(y(s)/sqrt(t - s), s, 0, t)', domain: { t: [0, 1] } } as const;
+  const { panels, subtitle } = solutionFigure(await solve(problem, { steps: 40, estimate: false }));
+  // y = 1/√t, which is 10 at a hundredth of the axis.
+  expect(panels[0].y.range[1]).toBeGreaterThan(10);
+  expect(panels[0].y.range[1]).toBeLessThan(50);
+  expect(subtitle).toContain(CUT_NOTE);
 });

@@ -60,8 +60,8 @@ function chosen(arrays: readonly NamedArray[], choices: readonly string[], name:
   });
 }
 
-/** The values go last. They are the one matrix among lists, or else the one array that is not named like abscissas. */
-function inOrder(all: readonly NamedArray[]): NamedArray[] {
+/** The values go last. They bear the function's name, or are the one matrix among lists, or else the one array that is not named like abscissas. */
+function inOrder(all: readonly NamedArray[], own?: string): NamedArray[] {
   const numeric = all.filter(({ shape, isNumeric }) => isNumeric && shape.reduce((a, b) => a * b, 1) > 1);
   // pandas puts its row numbers first.
   const hasRowNumbers =
@@ -70,7 +70,9 @@ function inOrder(all: readonly NamedArray[]): NamedArray[] {
   const matrices = arrays.filter(({ shape }) => shape.length > 1);
   const candidates = matrices.length === 1 ? matrices : arrays.filter(({ name }) => !ABSCISSAS.test(name));
   // x(t) is commoner than t(x).
-  const [values] = candidates.length === 1 ? candidates : arrays.length === 2 && arrays[1].name === 't' ? arrays : [];
+  const [likeliest] =
+    candidates.length === 1 ? candidates : arrays.length === 2 && arrays[1].name === 't' ? arrays : [];
+  const values = arrays.find(({ name }) => name === own) ?? likeliest;
   return values ? [...arrays.filter((array) => array !== values), values] : arrays;
 }
 
@@ -98,13 +100,18 @@ function joinedTable(arrays: readonly NumberArray[], name: string): Table | unde
   return { name, rows, columns, values: joined('values'), imaginary, place: (index) => `index ${index}` };
 }
 
-export function arraysTable(arrays: readonly NamedArray[], name: string, choices?: readonly string[]): Table {
+export function arraysTable(
+  arrays: readonly NamedArray[],
+  name: string,
+  choices?: readonly string[],
+  own?: string,
+): Table {
   if (arrays.length === 1) {
     const array = arrays[0].read();
     if (!choices) return plainTable(array, name);
     throw new InputError('invalid-data', `${name} holds one array with no names in it, so columns cannot be chosen.`);
   }
-  const ordered = choices ? chosen(arrays, choices, name) : inOrder(arrays);
+  const ordered = choices ? chosen(arrays, choices, name) : inOrder(arrays, own);
   if (ordered.length === 1) return plainTable(ordered[0].read(), name);
   const title = `${name} (${ordered.map((array) => array.name).join(', ')})`;
   const table =

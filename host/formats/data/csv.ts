@@ -13,6 +13,8 @@ export interface CsvOptions {
   readonly columns?: readonly (string | number)[];
   /** How many arguments the function takes. Needed only for a table headed `,0,1`, which is also a matrix. */
   readonly arguments?: number;
+  /** The function's name. A first column with this heading holds the values. */
+  readonly name?: string;
 }
 
 /** The one mark that reads every cell; if both do and they disagree, the file is ambiguous. */
@@ -130,8 +132,16 @@ function argumentsIn(read: () => Table): number {
   }
 }
 
+/** Read as they stand, columns headed `k,t` would give the inverse of k. */
+function withValuesLast(sheet: Sheet, { name, columns: choices }: CsvOptions): Sheet {
+  const [first, ...others] = sheet.columns;
+  const isNamed = (column: number): boolean => sheet.headings?.[column]?.split(/[\s([]/)[0] === name;
+  const isFirst = !choices && sheet.isHeaded && others.length <= 2 && isNamed(first) && !others.some(isNamed);
+  return isFirst ? { ...sheet, columns: [...others, first] } : sheet;
+}
+
 export function readCsv(text: string, name: string, options: CsvOptions): Table {
-  const sheet = readSheet(text, name, options.columns?.map(String));
+  const sheet = withValuesLast(readSheet(text, name, options.columns?.map(String)), options);
   const read = (from: Sheet): Table => turnedTable(from, options) ?? withPartsJoined(from, tableOf(from, options));
   const frame = withoutNumberedHeading(sheet, options.columns !== undefined);
   if (!frame) return read(sheet);

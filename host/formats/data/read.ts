@@ -13,7 +13,7 @@ export function readTable(bytes: Uint8Array, name: string, options: CsvOptions):
     : isNpy(bytes) || /\.npy$/i.test(name)
       ? npyArrays(bytes, name)
       : [];
-  if (arrays.length > 0) return arraysTable(arrays, name, options.columns?.map(String));
+  if (arrays.length > 0) return arraysTable(arrays, name, options.columns?.map(String), options.name);
   return readCsv(decodeText(bytes, name), name, options);
 }
 

@@ -122,7 +122,11 @@ export function withData(
 ): { problem: Problem; origins: string[] } {
   const origins: string[] = [];
   const data = [...sources].map(([name, { load, settings = {} }]) => {
-    const { origin, ...samples } = load({ ...settings, arguments: argumentCount(base, name, [...sources.keys()]) });
+    const { origin, ...samples } = load({
+      ...settings,
+      name,
+      arguments: argumentCount(base, name, [...sources.keys()]),
+    });
     if (origin) origins.push(`The samples of ${name} are in ${origin}.`);
     return [name, { ...samples, interpolation: settings.interpolation }];
   });

@@ -32,6 +32,9 @@ const RESOLVED_FROM = [1e-9, 1e-4];
 /** The slope has vanished at the start if it is this many times larger just after it. */
 const VANISHED = 1e6;
 
+/** How the warning begins. Pictures look for it. */
+export const INFINITE_START = 'The solution is infinite';
+
 export const firstSteps = (model: Model, axis: number, share: number): number[] =>
   lengthsOf(model).map((length, i) => length * (i === axis ? share : ACROSS));
 
@@ -111,7 +114,7 @@ export const openUnboundedStarts: Pass = (model, decisions) =>
       ? 'on the diagonal'
       : `at the start, ${variable.name} = ${coordinateOf(variable, 0)}`;
     const warning =
-      `The solution is infinite ${place}, where it grows ${growth}. ` +
+      `${INFINITE_START} ${place}, where it grows ${growth}. ` +
       `Its values within ${until.toExponential(0)} of there are large, but the tolerance does not hold for them.`;
     return {
       ...partly,
