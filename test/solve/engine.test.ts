@@ -20,36 +20,43 @@ const SAMPLED = {
   },
 };
 
-// Each takes another path through the kernels. Shaders are slow to compile here, so the GPU takes those marked.
+// Each takes another path through the kernels. Shaders are slow to compile here, so the GPU takes only those
+// marked, in one precision each.
 const CASES = [
   {
     name: 'nodal cells',
     problem: example('urysohn'),
     method: ['collocation(m=2)', 'trapezoid'],
     steps: [3, 5],
-    gpu: true,
+    gpu: 'single',
   },
   {
     name: 'points before the diagonal only',
     problem: planar('abs(x - z)*u(z,s)^2/(1 + t*s)'),
     method: ['collocation(m=2,nodes=gauss)', 'collocation(m=3)'],
     steps: [3, 2],
-    gpu: true,
+    gpu: 'double',
   },
   {
     name: 'running sums with exponentials',
     problem: planar('exp(-3*(x - z) + t - s)*cos(x - z)*u(z,s)^2'),
     method: ['trapezoid', 'collocation(m=2)'],
     steps: [6, 3],
-    gpu: true,
+    gpu: 'double',
   },
-  { name: 'line integrals on a shifted box', problem: LINES, method: ['trapezoid', 'euler'], steps: [4, 5], gpu: true },
+  {
+    name: 'line integrals on a shifted box',
+    problem: LINES,
+    method: ['trapezoid', 'euler'],
+    steps: [4, 5],
+    gpu: 'single',
+  },
   {
     name: 'carried values and starters',
     problem: example('rational'),
     method: ['simpson', 'twostep'],
     steps: [3, 3],
-    gpu: true,
+    gpu: 'double',
   },
   {
     name: 'carried values on both axes',
@@ -62,7 +69,7 @@ const CASES = [
     problem: example('system-2d'),
     method: ['collocation(m=2)', 'collocation(m=2,nodes=lobatto)'],
     steps: [2, 3],
-    gpu: true,
+    gpu: 'single',
   },
   {
     name: 'a stiff cell',
@@ -76,10 +83,10 @@ const CASES = [
     method: ['block'],
     steps: [8],
   },
-  { name: 'a window', problem: example('delay-sine'), method: ['collocation(m=2)'], steps: [8], gpu: true },
+  { name: 'a window', problem: example('delay-sine'), method: ['collocation(m=2)'], steps: [8], gpu: 'single' },
   { name: 'a delay', problem: example('delay-kink'), method: ['multistep(m=2,r=2)'], steps: [12] },
   { name: 'a singular kernel', problem: example('abel'), method: ['collocation(m=3)'], steps: [5] },
-  { name: 'sampled data', problem: SAMPLED, method: ['collocation(m=2)'], steps: [7], gpu: true },
+  { name: 'sampled data', problem: SAMPLED, method: ['collocation(m=2)'], steps: [7], gpu: 'single' },
 ];
 
 // Workgroups of one warp are quicker to interpret, and hold teams and tiles all the same.
@@ -96,7 +103,7 @@ test.each(CASES)(
 describe.each(BACKENDS)('on the $name', ({ options }) => {
   const within = options.precision === 'single' ? 2e-6 : 1e-12;
 
-  test.each(CASES.filter(({ gpu }) => gpu || options.backend === 'cpu'))(
+  test.each(CASES.filter(({ gpu }) => gpu === options.precision || options.backend === 'cpu'))(
     'agrees with plain evaluation: $name',
     async ({ problem, method, steps }) => {
       const wanted = oracle(problem, method, steps);

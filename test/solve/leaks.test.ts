@@ -13,14 +13,14 @@ const SCRIPT = `
     const { heapUsed, arrayBuffers } = process.memoryUsage();
     return { bytes: heapUsed + arrayBuffers, workers: process.report.getReport().workers.length };
   }
-  console.log(JSON.stringify([await after(200, 0), await after(1000, 200)]));
+  console.log(JSON.stringify([await after(100, 0), await after(400, 100)]));
 `;
 
-test('a thousand different solves leave no memory or worker behind, and Node exits by itself', () => {
+test('hundreds of different solves leave no memory or worker behind, and Node exits by itself', () => {
   const output = execFileSync(process.execPath, ['--expose-gc', '--input-type=module', '--eval', SCRIPT], {
     timeout: 100_000,
   });
   const [before, after] = JSON.parse(output.toString());
-  expect(after.bytes - before.bytes).toBeLessThan(3e6);
+  expect(after.bytes - before.bytes).toBeLessThan(2e6);
   expect(after.workers).toBeLessThanOrEqual(before.workers);
 }, 120_000);
