@@ -2,6 +2,7 @@
 // most half of the other's. That can fail only at the ends of an axis and at its breaks, where the solution may be singular or
 // have a layer that no node lies in. So there the rate is observed, and the solution must be continuous.
 
+import { cuspsAlong } from '../discretise/cusps.js';
 import type { Field } from '../discretise/field.js';
 import type { AxisRule, Mesh } from '../discretise/rule.js';
 import { Run } from '../engine/run.js';
@@ -250,9 +251,11 @@ export async function assess(
           ...breaks.flatMap((point) => [point - 1, point].map((interval) => ({ point, interval }))),
           { point: points.length - 1, interval: points.length - 2 },
         ];
+    const cusps = new Set(cuspsAlong(model, axis).map(({ offset }) => offset));
     for (const { point, interval } of later) {
       const [place, step] = [points[point], points[interval + 1] - points[interval]];
-      if (step > NEAR_SHORTEST * SHORTEST * place) continue;
+      // The weights of a singular lag hold all of its cusp, however long the step beside it.
+      if (step > NEAR_SHORTEST * SHORTEST * place || cusps.has(place)) continue;
       const { error, ratio } = beyondShortest(model, fine, axis, place, (point === interval ? step : -step) / 2);
       if (error > estimate && ratio > 0.8) stalled = { axis, offset: place };
       estimate = Math.max(estimate, error);

@@ -203,6 +203,9 @@ export class Landmarks {
       const [[atZero], [slope]] = line.over(1, [0, ...args]);
       return -atZero / slope;
     });
-    return [...new Set(places)].filter((place) => place > from && place < to).toSorted((a, b) => a - b);
+    // The root of s/t - 1 may miss the limit t by rounding.
+    const isInside = (place: number): boolean =>
+      Math.min(place - from, to - place) > 4 * Number.EPSILON * Math.abs(place);
+    return [...new Set(places)].filter(isInside).toSorted((a, b) => a - b);
   }
 }

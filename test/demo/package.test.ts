@@ -68,8 +68,8 @@ async function expectToSolve(page, backend) {
 test('the production build holds nothing of Node, and fetches the GPU code only when it is needed', async () => {
   const warnings = [];
   const customLogger = { ...createLogger('silent'), warn: (text) => warnings.push(text) };
-  // The solver alone is a little over the 500 kB at which Vite remarks on a chunk.
-  const budget = { chunkSizeWarningLimit: 700 };
+  // The solver alone is over the 500 kB at which Vite remarks on a chunk, and this page draws a figure too.
+  const budget = { chunkSizeWarningLimit: 800 };
   const { output } = await build({ root: app, base: './', logLevel: 'warn', customLogger, build: budget });
   const modules = output.flatMap(({ moduleIds = [] }) => moduleIds);
   expect(modules).toContainEqual(expect.stringContaining('volterra-gpu/dist/browser.js'));

@@ -93,10 +93,10 @@ describe('solving', () => {
     expect(await page.textContent('#readout')).toBe('');
     await page.fill('#equation', 'u(t) = 1 - int(v(s), s, 0, t)\nv(t) = int(u(s), s, 0, t)');
     await eventually(() => readout(page)).toEqual([
-      7.5,
-      expect.closeTo(Math.cos(7.5), 5),
-      7.5,
-      expect.closeTo(Math.sin(7.5), 5),
+      0.75,
+      expect.closeTo(Math.cos(0.75), 5),
+      0.75,
+      expect.closeTo(Math.sin(0.75), 5),
     ]);
 
     await page.fill('#domain', 't = 0 to 1');
