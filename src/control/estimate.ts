@@ -35,8 +35,12 @@ export interface Assessment extends Comparison {
 
 /** The estimate is at most this many times the difference. It is reached where the error does not fall at all. */
 const MOST_CAUTION = 1e6;
+/** Away from the start, one poor rate may be that of a kink within the step. Only a further round could confirm more. */
+const UNCONFIRMED = 10;
 /** From this caution on, a refinement gains under 1%. */
 const STALLED = 100;
+/** A step beside a singular point is at least this many times rougher than the next few. */
+const STANDS_OUT = 1.5;
 /** Lines across the other axis on which a break is looked at. */
 const LINES = 9;
 /** Coefficients below this share of the solution may be rounding, of its values or of their places, and have no rate. */
@@ -114,9 +118,26 @@ function cautionAt(model: Model, coarse: Level, fine: Level, axis: number, sides
   const points = sides.map(({ point }) => coarse.meshes[axis].points[point]);
   const toRight = sides.map(({ point, interval }) => point === interval);
   const [before, after] = [coarse, fine].map((level) => lastTerms(model, level, axis, points, toRight));
-  return after.map((last, k) =>
-    last === 0 || before[k] === 0 ? 0 : Math.min(MOST_CAUTION, last / Math.max(0, before[k] - last)),
-  );
+  const { points: mesh } = fine.meshes[axis];
+  /** Where a step nearby is no longer and about as rough, the point is nothing special, and the rate there is chance. */
+  const standsOut = (k: number): boolean => {
+    const inward = [0, 1, 2, 3, 4].map((i) => mesh[countBelow(mesh, points[k]) + (toRight[k] ? i : -i)]);
+    const length = (i: number): number => Math.abs(inward[i + 1] - inward[i]);
+    const next = inward.filter((_, i) => i > 0 && length(i) < 1.01 * length(0));
+    if (next.length === 0) return true;
+    const others = lastTerms(
+      model,
+      fine,
+      axis,
+      next,
+      next.map(() => toRight[k]),
+    );
+    return others.every((other) => after[k] > STANDS_OUT * other);
+  };
+  return after.map((last, k) => {
+    const caution = last === 0 || before[k] === 0 ? 0 : Math.min(MOST_CAUTION, last / Math.max(0, before[k] - last));
+    return caution > 1 && standsOut(k) ? caution : 0;
+  });
 }
 
 /** The jump of the fine solution at each of these points, in the unknowns that cannot jump. */
@@ -209,12 +230,13 @@ function seamErrors(model: Model, { points, breaks }: Mesh, fine: Level, axis: n
   return errors;
 }
 
+/** `isFinal` says that no other mesh will follow. */
 export async function assess(
   run: Run,
   model: Model,
   coarse: Level,
   fine: Level,
-  options: CompareOptions = {},
+  options: CompareOptions & { readonly isFinal?: boolean } = {},
 ): Promise<Assessment> {
   const comparison = await compare(run, model, coarse.rules, coarse.meshes, coarse.field, fine.field, options);
   let { difference } = comparison;
@@ -261,8 +283,9 @@ export async function assess(
       estimate = Math.max(estimate, error);
     }
     const sides = [{ point: 0, interval: 0 }, ...later].filter(matters);
-    cautionAt(model, coarse, fine, axis, sides).forEach((caution, k) => {
+    cautionAt(model, coarse, fine, axis, sides).forEach((observed, k) => {
       const { interval } = sides[k];
+      const caution = options.isFinal && interval > 0 ? Math.min(observed, UNCONFIRMED) : observed;
       if (caution <= 1) return;
       // A slow error is mostly smooth, and spreads: it may be all of the difference.
       const slow =

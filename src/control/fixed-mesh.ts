@@ -48,8 +48,8 @@ async function* estimateError(
       { rules, meshes, field: field!, epsilon: backend.traits.epsilon },
       { rules, meshes: others, field: other.field!, epsilon: other.backend.traits.epsilon },
     ];
-    if (!finer) return (await assess(run, model, theirs, own)).estimate;
-    const { difference, estimate } = await assess(run, model, own, theirs);
+    if (!finer) return (await assess(run, model, theirs, own, { isFinal: true })).estimate;
+    const { difference, estimate } = await assess(run, model, own, theirs, { isFinal: true });
     return difference + estimate;
   } catch (error) {
     // The method may refuse the longer steps.

@@ -19,7 +19,10 @@ const MOST_FRUITLESS = 24;
 /** From this many nodes on, by the number of axes, the solve ends if the tolerance would need several times the most. */
 const JUDGED_FROM = [1e4, 1e6];
 
+/** A difference this many times the least so far shows something that the meshes before had missed. */
 const DISCOVERY = 1e4;
+/** The same in the first rounds, or where the meshes lose all agreement: neither is rounding that comes and goes. */
+const EARLY = { rounds: 3, discovery: 10 };
 
 const HOPELESS = 10;
 
@@ -49,8 +52,11 @@ export class Trend {
   /** Says whether the round gained. */
   add({ nodes, difference, unresolved }: Round): boolean {
     this.history.push({ nodes, difference });
-    // A far larger difference shows something that the meshes before had missed, and starts the count anew.
-    if (difference > this.best.difference / 2 && difference < DISCOVERY * this.best.difference) this.fruitless++;
+    const discovery =
+      this.history.length <= EARLY.rounds || (difference > LOST && this.best.difference < LOST)
+        ? EARLY.discovery
+        : DISCOVERY;
+    if (difference > this.best.difference / 2 && difference < discovery * this.best.difference) this.fruitless++;
     else [this.best, this.fruitless] = [{ nodes, difference }, 0];
     this.stuck = unresolved && unresolved.difference > LOST && this.fruitless > 0 ? this.stuck + 1 : 0;
     return this.fruitless === 0;

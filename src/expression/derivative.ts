@@ -6,6 +6,7 @@ import {
   call,
   divide,
   external,
+  integerPower,
   multiply,
   negate,
   power,
@@ -14,7 +15,7 @@ import {
   subtract,
   sum,
 } from './build.js';
-import { type Expr, type UnaryFunction, isNumber } from './expr.js';
+import { type Expr, type UnaryFunction, factorsOf, isNumber } from './expr.js';
 
 const erfSlope = (a: Expr): Expr => multiply(2 / Math.sqrt(Math.PI), call('exp', negate(power(a, 2))));
 const asinSlope = (a: Expr): Expr => power(subtract(1, power(a, 2)), -0.5);
@@ -47,6 +48,17 @@ const SLOPES: Readonly<Record<UnaryFunction, (a: Expr, value: Expr) => Expr>> = 
   },
 };
 
+/** `outer` times `slope`, and 0 where the slope is chosen to be 0, as in sqrt(max(y, 0)), though `outer` is infinite there. */
+function unlessFlat(outer: Expr, slope: Expr): Expr {
+  const factors = factorsOf(slope);
+  const at = factors.findIndex(
+    (factor) => factor.kind === 'call' && factor.name === 'select' && factor.args.some((arg) => isNumber(arg, 0)),
+  );
+  if (at < 0) return multiply(outer, slope);
+  const [condition, ...branches] = factors[at].args;
+  return call('select', condition, ...branches.map((branch) => product([outer, ...factors.with(at, branch)])));
+}
+
 /** The partial derivative by a symbol, of an expression that holds no `apply` or `integral` node. */
 export function derivative(expr: Expr, variable: Expr): Expr {
   return rewriter((inner, slope) => {
@@ -64,10 +76,11 @@ export function derivative(expr: Expr, variable: Expr): Expr {
         return sum(slopes);
       case 'product':
         return chain((i) => product(args.toSpliced(i, 1)));
-      case 'power':
-        return chain((i) =>
-          i === 0 ? multiply(args[1], power(args[0], subtract(args[1], 1))) : multiply(inner, call('log', args[0])),
-        );
+      case 'power': {
+        const byBase = (): Expr => multiply(args[1], power(args[0], subtract(args[1], 1)));
+        if (isNumber(slopes[1], 0) && integerPower(inner)[1] === 1) return unlessFlat(byBase(), slopes[0]);
+        return chain((i) => (i === 0 ? byBase() : multiply(inner, call('log', args[0]))));
+      }
       case 'external':
         return chain((i) => external(inner.external.derivative(i), args));
       case 'call': {

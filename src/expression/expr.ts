@@ -198,3 +198,7 @@ export function hasFiniteNumbers(expr: Expr): boolean {
     return first.kind !== 'number' || Number.isFinite(first.value);
   });
 }
+
+/** Whether this node is a call of a caller's own function, which has no bounds and hides its kinks. */
+export const isCalled = (node: Expr): boolean =>
+  node.kind === 'external' && !node.external.samples && !node.external.isIntegral;

@@ -2,7 +2,7 @@
 
 import { external, rewriter, substitute, subtract, symbol } from '../expression/build.js';
 import { Evaluator, type Parameters } from '../expression/evaluate.js';
-import { type Expr, Role, callsHost, isConstant, nodesOf } from '../expression/expr.js';
+import { type Expr, Role, callsHost, isCalled, isConstant, nodesOf } from '../expression/expr.js';
 import type { Interval } from '../expression/interval.js';
 import { isSwitch } from '../expression/switches.js';
 import { tableFunction } from '../expression/table.js';
@@ -20,6 +20,9 @@ export const RIDGE_REACH = 16;
 
 /** Points along each variable at which a caller's function of one, or of two, is sampled. */
 const SCANNED = [4097, 193];
+
+/** The first and last samples are limits from within the range, taken from this share of their spacing away. */
+const INSIDE = 1e-6;
 
 /** A share of the axis: about one step of a first mesh. */
 const ALONG_LIMIT = 1 / 8;
@@ -60,7 +63,17 @@ function scanned(
   const count = SCANNED[variables.length - 1];
   const knots = box.map(([lo, hi]) => Float64Array.from(spread(lo, hi, count - 1)));
   const columns = columnsOf(knots.map((axis) => [...axis])).map((column) => Float64Array.from(column));
-  const [values] = new Evaluator([node], variables, parameters).over(columns[0].length, causal(variables, columns));
+  const evaluator = new Evaluator([node], variables, parameters);
+  const [values] = evaluator.over(columns[0].length, causal(variables, columns));
+  // A range may end at a jump, whose other side is none of its business.
+  if (variables.length === 1)
+    for (const [end, next] of [
+      [0, 1],
+      [count - 1, count - 2],
+    ]) {
+      const inside = (share: number): number => evaluator.at(knots[0][end] + share * (knots[0][next] - knots[0][end]));
+      if (Number.isFinite(values[end])) values[end] = 2 * inside(INSIDE) - inside(2 * INSIDE);
+    }
   const table = external(
     tableFunction(
       'samples',
@@ -122,9 +135,7 @@ export function survey(
     searched = searched.map(
       rewriter((node) => {
         // A switch is scanned with the function in it, as its zeros cannot be located.
-        const isOpaque = (inner: Expr): boolean =>
-          inner.kind === 'external' && !inner.external.samples && !inner.external.isIntegral;
-        if (!(isSwitch(node) ? nodesOf([node]) : [node]).some(isOpaque) || node.roles & Role.sourceValue)
+        if (!(isSwitch(node) ? nodesOf([node]) : [node]).some(isCalled) || node.roles & Role.sourceValue)
           return undefined;
         const symbols = nodesOf([node]).filter((inner) => inner.kind === 'symbol' && !isConstant(inner));
         const own = variables.filter((variable) => symbols.some(({ key }) => key === variable.key));

@@ -30,6 +30,8 @@ export const GROWTH: Families = {
     const problem = oneOf(
       onLine("y' = k*(y - c)*(y^2 + 1)", 10, { initial: 'c', parameters }),
       onLine('y(t) = c + k*int(sin(y(s) - c)/sqrt(t - s), s, 0, t)', 10, { parameters }),
+      onLine("y' = k*(exp(y - c) - 1)", 10, { initial: 'c', parameters }),
+      onLine(["p' = k*(p - c)*(2 + q)", "q' = sin(p - q)"], 10, { initial: ['c', 0], parameters }),
       { ...planar('k*(u(z,s)^2 - c^2)*c', 'c'), parameters },
     );
     return [problem, () => level];

@@ -12,6 +12,9 @@ import { SWITCHES } from './switches.js';
 
 export const FAMILIES: Families = { ...SMOOTH, ...FORMS, ...FEATURES, ...SWITCHES, ...GROWTH, ...ROUGH };
 
+/** Of processor time, so that a busy machine gives the same verdict. */
+const MOST_SECONDS = 60;
+
 /** `right` is within the tolerance and has no warning. `flagged` has a warning or an error. `wrong` is all else. */
 export type Verdict = 'right' | 'flagged' | 'wrong';
 
@@ -21,8 +24,10 @@ export async function judge(family: string, seed: number): Promise<{ verdict: Ve
   const [problem, exact, places = [], { finest = -11, loosest = -3, options = {} } = {}] = FAMILIES[family]();
   const tol = decades(finest, loosest);
   const subject = `${family} ${seed}: ${problem.equation} on ${JSON.stringify(problem.domain)} to ${tol}`;
+  const [stop, started] = [new AbortController(), process.cpuUsage()];
+  const watch = setInterval(() => process.cpuUsage(started).user > 1e6 * MOST_SECONDS && stop.abort(), 1000);
   try {
-    const solution = await solve(problem, { tol, threads: 1, signal: AbortSignal.timeout(60_000), ...options });
+    const solution = await solve(problem, { tol, threads: 1, signal: stop.signal, ...options });
     const points = places.map((place) => [place].flat());
     const error = Math.max(
       errorOf(solution, exact),
@@ -37,5 +42,7 @@ export async function judge(family: string, seed: number): Promise<{ verdict: Ve
   } catch (error) {
     if (!error.code) throw error;
     return { verdict: 'flagged', summary: `${subject}: ${error.message}` };
+  } finally {
+    clearInterval(watch);
   }
 }

@@ -160,6 +160,25 @@ export const SWITCHES: Families = {
       { finest: -9 },
     ];
   },
+  'corner in a function of the lag'() {
+    // It lies beyond the middle, so it only ever meets the part of the solution that is still 1.
+    const [lag, a, power] = [between(0.52, 0.95), between(-5, 5), oneOf(0, 1)];
+    const k = (d) => (d > lag ? a * (d - lag) ** power : 0);
+    return [
+      onLine('y(t) = 1 + int(k(t - s)*y(s), s, 0, t)', 1, { functions: { k } }),
+      (t) => 1 + (a * max(0, t - lag) ** (power + 1)) / (power + 1),
+    ];
+  },
+  'tank that runs empty'() {
+    const [level, rate] = [between(0.2, 3), between(0.5, 3)];
+    const empty = (2 * sqrt(level)) / rate;
+    return [
+      onLine(`y' = -${rate}*sqrt(max(y, 0))`, between(1.1, 2) * empty, { initial: level }),
+      (t) => level * max(0, 1 - t / empty) ** 2,
+      [empty],
+      { finest: -9 },
+    ];
+  },
   'jumps on a triangle'() {
     const [[text, area], a] = [jumping(), between(-3, 3)];
     return [

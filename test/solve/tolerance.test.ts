@@ -102,6 +102,12 @@ describe('with given steps', () => {
     ).toMatch(/above the tolerance/);
   });
 
+  test('a rate that is poor by chance does not inflate the estimate', async () => {
+    const problem = onLine('y(t) = 1 - 9*int((t - s)*y(s), s, 0, t)', 1.069);
+    const solution = await solve(problem, { method: 'collocation(m=1)', steps: 64 });
+    expect(solution.report.errorEstimate).toBeLessThan(3 * errorOf(solution, (t) => Math.cos(3 * t)));
+  });
+
   test('a large problem claims nothing', async () => {
     expect((await solve(example('goursat'), { steps: 100 })).report.errorEstimate).toBeNull();
   });

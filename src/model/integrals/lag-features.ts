@@ -4,10 +4,11 @@
 import { ZERO, integerPower, substitute, subtract } from '../../expression/build.js';
 import { derivative } from '../../expression/derivative.js';
 import { Evaluator, type Parameters } from '../../expression/evaluate.js';
-import { type Expr, callsHost, isConstant, isNumber, nodesOf } from '../../expression/expr.js';
+import { type Expr, callsHost, isCalled, isConstant, isNumber, nodesOf } from '../../expression/expr.js';
 import type { Interval } from '../../expression/interval.js';
 import { isSwitch, rootsUnder, typedSwitchOf } from '../../expression/switches.js';
 import { widthOf } from '../../features/bisection.js';
+import { findCorners } from '../../features/corners.js';
 import { type Patch, findFeatures } from '../../features/search.js';
 import { findZeros } from '../../features/zeros.js';
 import { chebyshevCoefficients, chebyshevNodes } from '../../numerics/chebyshev.js';
@@ -53,6 +54,21 @@ export function switchLags(draft: Draft, kernel: Expr, span: Interval): number[]
       isNone,
     );
   });
+}
+
+/** The distances at which a caller's function of the distance kinks. */
+export function functionLags(draft: Draft, kernel: Expr, span: Interval): number[] {
+  return nodesOf([kernel])
+    .filter((node) => isCalled(node) && isPairedAlong(node, 0))
+    .map((node) => substitute(node, [[SOURCE[0], subtract(TARGET[0], LAG)]]))
+    .filter(({ roles }) => !(roles & TARGET[0].roles))
+    .flatMap((node) => {
+      const kinksFor = (parameters: Parameters): number[] => {
+        const evaluator = new Evaluator([node], [LAG], parameters);
+        return findCorners((lag) => evaluator.at(lag), span).flatMap(({ place, jumps }) => (jumps ? [] : place));
+      };
+      return draft.decisions.search([node], kinksFor, isNone);
+    });
 }
 
 /** The formulas in the distance that could be steep, each with the node that it stands for. */

@@ -2,7 +2,7 @@
 
 import { call, substitute } from '../../expression/build.js';
 import { Evaluator, type Parameters } from '../../expression/evaluate.js';
-import { type Expr, Role, callsHost, nodesOf } from '../../expression/expr.js';
+import { type Expr, Role, callsHost, isCalled, nodesOf } from '../../expression/expr.js';
 import { rootsUnder } from '../../expression/switches.js';
 import { findZeros } from '../../features/zeros.js';
 import { polesOf } from '../../numerics/poles.js';
@@ -36,9 +36,7 @@ export function singularLags(draft: Draft, kernel: Expr, axis: number, near: num
   const roots = nodes
     .flatMap((node) => (node.kind === 'call' && node.name === 'tan' ? call('cos', node.args[0]) : rootsUnder(node)))
     .filter((root) => root.key !== GAP[axis].key && !callsHost(root));
-  const opaque = nodes.filter(
-    (node) => node.kind === 'external' && !node.external.samples && !node.external.isIntegral,
-  );
+  const opaque = nodes.filter(isCalled);
   return [...roots, ...opaque]
     .filter((node) => isPairedAlong(node, axis))
     .flatMap((node) => {

@@ -10,7 +10,7 @@ import { isJump, typedSwitchOf } from '../../expression/switches.js';
 import type { DraftIntegral } from '../draft/draft-model.js';
 import type { Draft } from '../draft/draft.js';
 import { type Range, SOURCE, TARGET, lengthOf, slackOf } from '../model.js';
-import { inLag, ridgeLags, switchLags } from './lag-features.js';
+import { functionLags, inLag, ridgeLags, switchLags } from './lag-features.js';
 import { singularLags } from './singular-lags.js';
 
 /** Each window costs as much as an integral of its own. Left whole, a kink costs far less accuracy than a jump. */
@@ -94,7 +94,15 @@ function splitAlong(draft: Draft, { smooth: kernel, ranges }: DraftIntegral, axi
   const allKinks =
     ranges.length > 1 || (draft.fixedMesh && nodesOf([kernel]).some(isSampledInGap))
       ? undefined
-      : within([...kinkLags(draft, kernel), ...switchLags(draft, kernel, [range.lag, far])], range.lag, far, slack);
+      : within(
+          [
+            ...kinkLags(draft, kernel),
+            ...[switchLags, functionLags].flatMap((find) => find(draft, kernel, [range.lag, far])),
+          ],
+          range.lag,
+          far,
+          slack,
+        );
   const kinks = allKinks ? affordableKinks(draft, kernel, allKinks) : [];
   checkGrowth(singular.length, MOST_JUMPS, 'singular points in one kernel');
   // With more ridges than this, the mesh must resolve them, or else the solve warns.

@@ -2,14 +2,11 @@
 
 import { external, rewriter } from '../../expression/build.js';
 import { Evaluator, type Parameters } from '../../expression/evaluate.js';
-import { type Expr, type ExternalFunction, dependsOnlyOn, isConstant, nodesOf } from '../../expression/expr.js';
+import { type ExternalFunction, dependsOnlyOn, isCalled, isConstant, nodesOf } from '../../expression/expr.js';
 import { typedSwitchOf } from '../../expression/switches.js';
 import { type Corner, findCorners } from '../../features/corners.js';
 import { type Pass, withEquations } from '../draft/draft-model.js';
 import { SOURCE, TARGET, lengthOf } from '../model.js';
-
-const isCalled = (node: Expr): boolean =>
-  node.kind === 'external' && !node.external.samples && !node.external.isIntegral;
 
 const twins = new WeakMap<ExternalFunction, ExternalFunction>();
 
