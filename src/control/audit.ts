@@ -10,6 +10,7 @@ import { type Demand, LEEWAY } from './demands.js';
 import type { Level } from './estimate.js';
 import { type Growth, growthOf } from './growth.js';
 import { SHORTEST, isSame, isShortest, justAfter } from './refine.js';
+import { unseenData } from './unseen.js';
 
 /** A kink this share of a step from a mesh point, times the root of the tolerance, costs nothing: its error is quadratic. */
 const KINK_OFFSET = 0.03;
@@ -125,7 +126,8 @@ export class Audit {
   }
 
   /** Whether a solution that meets the tolerance calls for another mesh all the same. If so, the mesh has changed. */
-  refines({ fine }: Round): boolean {
+  refines(round: Round): boolean {
+    const { fine } = round;
     const { adaptation } = this;
     const { controls, model, meshes } = adaptation;
     const growth = growthOf(
@@ -136,7 +138,7 @@ export class Audit {
       controls.map(({ ridge }) => ridge),
     );
     this.amplification = growth.amplification;
-    const peaks = this.along(fine).demands();
+    const peaks = [...this.along(fine).demands(), ...unseenData(model, round, this.tol)];
     const missed = controls.flatMap((control) => control.unmet([...adaptation.demands, ...peaks], LEEWAY));
     for (const control of controls) control.meet([...control.unmet(peaks, LEEWAY), ...this.earliest(growth.demands)]);
     if (growth.demands.length > 0) this.folds *= 4;

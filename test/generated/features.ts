@@ -75,6 +75,21 @@ export const FEATURES: Families = {
       { finest: -9 },
     ];
   },
+  'frequent spikes of data'() {
+    const steps = whole(4200, 9000);
+    const [share, until, interpolation] = [decades(-1.7, -0.5), between(0.05, 1), oneOf('constant', 'linear')];
+    const values = even(steps).map((t) => (t < until && between(0, 1) < share ? 1 / share : 0));
+    const rise = (i) => (interpolation === 'linear' ? values[i + 1] - values[i] : 0);
+    const areas = [0];
+    for (let i = 0; i < steps; i++) areas.push(areas[i] + values[i] + rise(i) / 2);
+    const exact = (t) => {
+      const i = min(steps - 1, Math.floor(t * steps));
+      const part = t * steps - i;
+      return exp(-(areas[i] + part * (values[i] + (part * rise(i)) / 2)) / steps);
+    };
+    const data = { f: { axes: [even(steps)], values, interpolation } };
+    return [onLine('y(t) = 1 - int(f(s)*y(s), s, 0, t)', 1, { data }), exact, [], { finest: -9 }];
+  },
   'rounded kinks'() {
     const [centre, width] = [between(0.1, 0.9), decades(-4, -2)];
     const radius = width * decades(-4, -1);
