@@ -42,6 +42,9 @@ function commonMeasure(lags: readonly number[], shortest: number): number | unde
   return undefined;
 }
 
+/** By an axis's breaks. With one at nearly every point, as at the knots of data, a mesh costs a third of its march. */
+const lastMeshes = new WeakMap<Axis['breaks'], { readonly key: string; readonly mesh: Mesh }>();
+
 /**
  * Exactly `intervals` equal intervals if the axis has no breaks. Otherwise about as many, even between breaks,
  * and of a width that divides the lags where they have a common measure.
@@ -49,7 +52,16 @@ function commonMeasure(lags: readonly number[], shortest: number): number | unde
 export function evenMesh(axis: Axis, intervals: number, rule: AxisRule, lags: readonly number[]): Mesh {
   const length = axis.end - axis.start;
   if (axis.breaks.length === 0) return meshOf([{ end: length, intervals, endsAtBreak: false }]);
-  const multiple = rule.intervalMultiple;
+  const key = [length, intervals, rule.intervalMultiple, ...lags].join();
+  const last = lastMeshes.get(axis.breaks);
+  if (last?.key === key) return last.mesh;
+  const mesh = evenBetweenBreaks(axis, intervals, rule.intervalMultiple, lags);
+  if (intervals <= 2 * axis.breaks.length) lastMeshes.set(axis.breaks, { key, mesh });
+  return mesh;
+}
+
+function evenBetweenBreaks(axis: Axis, intervals: number, multiple: number, lags: readonly number[]): Mesh {
+  const length = axis.end - axis.start;
   const wanted = length / intervals;
   const measure = commonMeasure(
     lags.filter((lag) => lag > 0 && lag < length),

@@ -26,9 +26,19 @@ interface Stencil {
 /** Samples most often repeat a few positions from step to step, so this many are kept for each rule. */
 const REMEMBERED = 24;
 
+/** By rule and exact position, for the comparisons of later rounds and solves. */
+const computed = new WeakMap<StepRule, Map<number, Stencil>>();
+const MOST_COMPUTED = 512;
+
 /** Positions within `blur` of a node or a mesh point are taken to be there. */
 function stencilAt(rule: StepRule, near: number, blur: number): Stencil {
   const position = [Math.round(near), ...rule.targets].find((exact) => Math.abs(near - exact) <= blur) ?? near;
+  const known = computed.get(rule) ?? computed.set(rule, new Map()).get(rule)!;
+  if (known.size > MOST_COMPUTED) known.clear();
+  return known.get(position) ?? known.set(position, newStencil(rule, position)).get(position)!;
+}
+
+function newStencil(rule: StepRule, position: number): Stencil {
   const {
     offset,
     rows: [row],

@@ -51,7 +51,7 @@ function instanceMaker({ request, discrete, axisPlans }: Job, traits: Traits): (
   let last: { readonly given: Parameters; readonly instance: Instance } | undefined;
   return ({ run, request: { model: typed } }) => {
     const model = discrete.model === request.model ? typed : withOpenings(typed, request.rules, axisPlans);
-    const start = run.shared('start', model, startOf).values;
+    const start = run.remembered('start', model, startOf).values;
     if (last?.given !== model.parameters || last.instance.start !== start)
       last = { given: model.parameters, instance: instanceOf(model, start, allowedLoss) };
     return { parameters: last.instance.parameters, data: model.data, start };

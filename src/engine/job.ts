@@ -43,7 +43,7 @@ function pastDiagonal(reaches: readonly number[]): (member: Member) => readonly 
   return ({ run, request: { model } }) => {
     // A test may hold the data of the model that it was made for, so where there is data its answer is shared instead.
     if (model.data?.size) return run.shared(task, model, answers);
-    const tests = run.shared('smoothness', model, (own) =>
+    const tests = run.remembered('smoothness', model, (own) =>
       own.axes.map((_, axis) => smoothnessPastDiagonal(own, axis)),
     );
     return tests.map((test, axis) => test(model.parameters, reaches[axis]));

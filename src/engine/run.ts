@@ -1,8 +1,9 @@
 // What all passes of one solve share: its options, its warnings and its running totals.
 
 import { throwIfAborted } from '../errors.js';
+import { callsHost } from '../expression/expr.js';
 import type { Platform } from '../ir/backend.js';
-import type { Model } from '../model/model.js';
+import { type Model, equationParts } from '../model/model.js';
 import { SharedWork } from '../model/values.js';
 import { Lockstep } from './lockstep.js';
 import type { SolveOptions } from './options.js';
@@ -30,6 +31,8 @@ export interface Company {
   readonly asides: Map<string, SolveOptions>;
 }
 
+const REMEMBERED = new SharedWork();
+
 export class Run {
   readonly warnings: string[] = [];
   evaluations = 0;
@@ -49,6 +52,13 @@ export class Run {
   /** What `compute` gives for the model. In a batch it serves all members that agree in the values that it reads. */
   shared<T>(task: string, model: Model, compute: (model: Model) => T): T {
     return this.company ? this.company.work.result(task, model, compute) : compute(model);
+  }
+
+  /** The same for what no option has a say in, and is small enough to keep for later passes and solves. */
+  remembered<T>(task: string, model: Model, compute: (model: Model) => T): T {
+    return this.company || equationParts(model).some(callsHost)
+      ? this.shared(task, model, compute)
+      : REMEMBERED.result(task, model, compute);
   }
 
   warn(message: string): void {

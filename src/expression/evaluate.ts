@@ -117,10 +117,10 @@ export class Evaluator {
     return this.registers[this.outputs[0]];
   }
 
-  /** Every output at `count` points. */
-  over(count: number, columns: readonly Column[]): Float64Array[] {
+  /** Every output at `count` points, each in an array that `room` gives. */
+  over(count: number, columns: readonly Column[], room: (length: number) => Float64Array = zeros): Float64Array[] {
     const { registers } = this;
-    const results = this.outputs.map(() => zeros(count));
+    const results = this.outputs.map(() => room(count));
     for (let from = 0; from < count; from += BATCH) {
       const size = Math.min(BATCH, count - from);
       for (let k = 0; k < columns.length; k++) {

@@ -75,17 +75,14 @@ export class SampledFunction implements ExternalFunction, SampleTable {
     return linearValue(this.knots[0], this.source.values, x);
   }
 
-  /** Some of the coefficients. Those of straight pieces are made as they are asked for. */
-  coefficientsIn(from: number, to: number): Float64Array {
+  /** Some of the coefficients. Those of straight pieces are made as they are asked for, in `room`. */
+  coefficientsIn(from: number, to: number, room: Float64Array): Float64Array {
     if (!this.isPolyline) return this.coefficients.subarray(from, to);
     this.wasRead = true;
-    const [first, last] = [from >> 1, (to + 1) >> 1];
-    const { coefficients } = piecewiseTable(
-      [this.knots[0].subarray(first, last + 1)],
-      this.source.values.subarray(first, last + 1),
-      2,
-    );
-    return coefficients.subarray(from & 1, to - 2 * first);
+    const { values } = this.source;
+    for (let at = from; at < to; at++)
+      room[at - from] = at & 1 ? values[(at + 1) >> 1] - values[at >> 1] : values[at >> 1];
+    return room;
   }
 
   derivative(argument: number): SampledFunction {

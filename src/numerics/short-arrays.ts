@@ -21,3 +21,12 @@ export function shifted(points: ArrayLike<number>, offset: number, scale = 1): F
   for (let i = 0; i < result.length; i++) result[i] = offset + scale * points[i];
   return result;
 }
+
+/** Gives `count` arrays of any content, in the place of those that it gave before: fresh memory is slow to touch. */
+export function reusedArrays(count: number): (length: number) => Float64Array[] {
+  let all = new Float64Array(0);
+  return (length) => {
+    if (all.length < count * length) all = new Float64Array(count * length);
+    return Array.from({ length: count }, (_, k) => all.subarray(k * length, (k + 1) * length));
+  };
+}

@@ -203,7 +203,7 @@ export class Solver {
     const { run, model, options } = this;
     for (const message of [...model.warnings, ...excuseMismatches(model, options.tol ?? DEFAULT_TOL)])
       run.warn(message);
-    const start = run.shared('start', model, startOf);
+    const start = run.remembered('start', model, startOf);
     if (start.other) run.warn(ambiguity(model, start.values, start.other));
     const way = run.shared('method', model, (own) => setUp(own, options));
     return this.solutionFrom(

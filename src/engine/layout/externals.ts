@@ -7,6 +7,7 @@ import type { Binding } from '../../ir/emit.js';
 import type { Int, Real } from '../../ir/routine.js';
 import { SampledFunction } from '../../known/sampled.js';
 import type { SampleTable } from '../../numerics/piecewise.js';
+import { reusedArrays } from '../../numerics/short-arrays.js';
 import { type Heap, type Instance, type Setting, concatenated, element } from './heap.js';
 
 interface KnotData {
@@ -54,13 +55,16 @@ function packTable(heap: Heap, table: SampleTable): TableData {
     coefficients: heap.computed(1, count, (instances) => {
       const tables = instances.map(tableOf);
       const distinct = tables.every((each) => each === tables[0]) ? [tables[0]] : tables;
-      return (from, to) => [
-        concatenated(
-          distinct.map((each) =>
-            each instanceof SampledFunction ? each.coefficientsIn(from, to) : each.coefficients.subarray(from, to),
-          ),
-        ),
-      ];
+      const roomFor = reusedArrays(distinct.length);
+      return (from, to) => {
+        const rooms = roomFor(to - from);
+        const pieces = distinct.map((each, k) =>
+          each instanceof SampledFunction
+            ? each.coefficientsIn(from, to, rooms[k])
+            : each.coefficients.subarray(from, to),
+        );
+        return [concatenated(pieces)];
+      };
     })[0],
   };
 }

@@ -50,7 +50,7 @@ export function tabulator(
 
   if (varying.size === 0) {
     const evaluator = new Evaluator(exprs, inputs, own.parameters);
-    return (count, columns) => evaluator.over(count, columns);
+    return (count, columns) => evaluator.over(count, columns, freshRoom());
   }
   const isLookUp = (node: Expr): boolean => node.args.length === 1 && !!sampledIn(node) && !varies(node.args[0]);
   if (nodes.some((node) => sampledIn(node) && varies(node) && !isLookUp(node)))
@@ -73,11 +73,11 @@ export function tabulator(
   const rest = new Evaluator(computed, leaves);
 
   return (count, columns) => {
-    const evaluated = fixed.over(count, columns);
-    const once = fixedParts.map((part) => (varies(part) ? undefined : evaluated.shift()));
     const room = freshRoom();
+    const evaluated = fixed.over(count, columns, room);
+    const once = fixedParts.map((part) => (varies(part) ? undefined : evaluated.shift()));
     const values = leaves.map((leaf, i) => leafValues(leaf, varies(leaf), count, once[i], instances, room));
-    const results = computed.length > 0 ? rest.over(count * instances.length, values) : [];
+    const results = computed.length > 0 ? rest.over(count * instances.length, values, room) : [];
     return exprs.map((expr, i) => {
       if (!varies(expr)) return once[leaves.length + i]!;
       return results[computed.indexOf(expr)] ?? values[leaves.findIndex(({ key }) => key === expr.key)];

@@ -112,11 +112,18 @@ class Analysis {
     return this.decisions.holdFor(parameters, data);
   }
 
+  private wasCheckedFor(parameters: Parameters): boolean {
+    const last = this.checked?.parameters;
+    if (!last || last === parameters) return !!last;
+    // A caller's function may give other values in a later call.
+    return this.functions.size === 0 && [...parameters].every(([name, value]) => Object.is(value, last.get(name)));
+  }
+
   /** Nothing if it has read values of the data that differ here. */
   modelFor(parameters: Parameters, data: DataSet): Model | undefined {
     const agrees = (): boolean => agreeWhereRead(this.data, data);
     if (!agrees()) return undefined;
-    if (this.checked?.parameters !== parameters) {
+    if (!this.wasCheckedFor(parameters)) {
       // The checks may read more of the data.
       try {
         this.checked = { ...bindParameters(this.draft, parameters), data: this.data };

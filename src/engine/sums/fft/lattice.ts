@@ -5,6 +5,7 @@ import type { Int } from '../../../ir/routine.js';
 import type { StepQuadrature } from '../../../discretise/rule.js';
 import { substitute } from '../../../expression/build.js';
 import type { Expr } from '../../../expression/expr.js';
+import { reusedArrays } from '../../../numerics/short-arrays.js';
 import { type AxisGeometry, type Pair, type QuadratureGeometry } from '../../layout/geometry.js';
 import type { Setting } from '../../layout/heap.js';
 import { HostTables } from '../../layout/tables.js';
@@ -107,8 +108,9 @@ export function packLagTable(
   const [rows, columns] = lattices;
   const terms = termCount(lattices);
   const [across, along] = [new Float64Array(terms), new Float64Array(terms)];
+  const room = reusedArrays(2);
   const distances = (from: number, to: number): Float64Array[] => {
-    const [x, t] = [new Float64Array(to - from), new Float64Array(to - from)];
+    const [x, t] = room(to - from);
     for (let at = from; at < to;) {
       const line = Math.floor(at / (columnLags * terms));
       const target = Math.floor(line / rowLags);
@@ -121,11 +123,16 @@ export function packLagTable(
       }
       const { span, unit } = columns;
       const end = Math.min(to, (line + 1) * columnLags * terms);
-      for (let k = at % terms, lag = Math.floor(at / terms) % columnLags; at < end; k = 0, lag++)
-        for (const shift = span * (reversed ? columnLags - lag : lag + 1); k < terms && at < end; k++, at++) {
-          x[at - from] = across[k];
-          t[at - from] = (along[k] + shift) * unit;
-        }
+      const lag = Math.floor(at / terms) % columnLags;
+      const [first, stride] = reversed ? [columnLags - lag, -1] : [lag + 1, 1];
+      for (let i = at - from, k = at % terms, shift = span * first; i < end - from; i++) {
+        x[i] = across[k];
+        t[i] = (along[k] + shift) * unit;
+        if (++k < terms) continue;
+        k = 0;
+        shift += span * stride;
+      }
+      at = end;
     }
     return [x, t];
   };

@@ -7,6 +7,7 @@
 import { Builder } from '../../../ir/builder.js';
 import type { Int, Real, Routine } from '../../../ir/routine.js';
 import { intsOf } from '../../../numerics/integers.js';
+import { reusedArrays } from '../../../numerics/short-arrays.js';
 import type { Pair } from '../../layout/geometry.js';
 import { Heap, type Setting, element, intAt } from '../../layout/heap.js';
 
@@ -37,8 +38,9 @@ function turnsOf(node: number): number {
 
 /** For transforms of up to `size` reals. */
 export function packTransform(heap: Heap, calls: readonly number[], size: number): TransformData {
+  const room = reusedArrays(2);
   const [re, im] = heap.computed(2, size / 4, () => (from, to) => {
-    const parts = [new Float64Array(to - from), new Float64Array(to - from)];
+    const parts = room(to - from);
     for (let node = from; node < to; node++) {
       const angle = (Math.PI / 2) * turnsOf(node);
       parts[0][node - from] = Math.cos(angle);
