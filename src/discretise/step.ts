@@ -17,8 +17,6 @@ export function polynomialThrough(nodes: readonly number[], offset: number): Int
 /** Beyond this many times the width of its own rows, a map would be nearly all zeros. */
 const SPARSE = 8;
 
-const endOfMap = ({ offset, rows }: SlotMap): number => offset + rows[0].length;
-
 /** The rows of a map, with zeros, over `width` slots from `offset` on. */
 function widened(map: SlotMap, offset: number, width: number): readonly (readonly number[])[] {
   if (map.rows[0].length === width) return map.rows;
@@ -33,9 +31,12 @@ function widened(map: SlotMap, offset: number, width: number): readonly (readonl
 export function stack(maps: readonly SlotMap[], mayShift = false): SlotMap {
   const used = maps.filter(({ rows }) => rows.length > 0);
   if (used.length === 0) return NO_VALUES;
-  const offset = used.reduce((least, map) => Math.min(least, map.offset), 0);
-  const end = used.reduce((most, map) => Math.max(most, endOfMap(map)), offset);
-  const width = used.reduce((most, { rows }) => Math.max(most, rows[0].length), 0);
+  let [offset, end, width] = [0, -Infinity, 0];
+  for (const map of used) {
+    offset = Math.min(offset, map.offset);
+    end = Math.max(end, map.offset + map.rows[0].length);
+    width = Math.max(width, map.rows[0].length);
+  }
   if (!mayShift || end - offset <= SPARSE * width)
     return { offset, rows: used.flatMap((map) => widened(map, offset, end - offset)) };
   const [rows, starts] = [[] as (readonly number[])[], [] as number[]];

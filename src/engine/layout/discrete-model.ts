@@ -3,10 +3,11 @@
 import { SINGLE_ROW } from '../../discretise/layout.js';
 import { quadraturesFor } from '../../discretise/ranges.js';
 import { heldFactor, withoutFactor } from '../../discretise/rough.js';
-import type { AxisPlan } from '../../discretise/rule.js';
+import type { AxisPlan, AxisQuadrature } from '../../discretise/rule.js';
 import type { Work } from '../../discretise/work.js';
 import { multiply, product, rewriter, substitute, sum, symbol } from '../../expression/build.js';
 import { type Expr, Role, factorsOf, isConstant } from '../../expression/expr.js';
+import { equalNumbers } from '../../known/samples.js';
 import {
   HERE,
   type Model,
@@ -54,26 +55,35 @@ function asSources(kernel: Expr, pairs: readonly (readonly [Expr, Expr])[]): Exp
   )(kernel);
 }
 
+const haveSameSteps = (a: AxisPlan, b: AxisPlan): boolean =>
+  equalNumbers(a.mesh.points, b.mesh.points) &&
+  a.rules.length === b.rules.length &&
+  a.rules.every((rule, step) => rule === b.rules[step]);
+
 export function* discretise(model: Model, plans: readonly AxisPlan[]): Work<DiscreteModel> {
   const axes: Pair<AxisGeometry> =
     plans.length === 1
       ? [axisGeometry(SINGLE_ROW, 1), axisGeometry(plans[0], 0)]
       : [axisGeometry(plans[0], 0), axisGeometry(plans[1], 1)];
   const known = new Map<string, QuadratureGeometry[]>();
+  const tabulated = new Map<string, AxisQuadrature[]>();
+  const areTwins = plans.length === 2 && haveSameSteps(plans[0], plans[1]);
   function* quadraturesOf(axis: AxisGeometry, ranges: readonly Range[], kernel: Expr): Work<QuadratureGeometry[]> {
     const range = ranges[axis.index] ?? HERE;
     const held = heldFactor(axis.plan, range, kernel, axis.index);
-    const key = [
-      axis.index,
+    const kind = [
       JSON.stringify(range, (_, value) => value?.key ?? value),
       held?.factor.key,
       held?.restIsPaired,
     ].join();
+    const key = `${axis.index} ${kind}`;
     if (!known.has(key)) {
-      const all = yield* quadraturesFor(axis.plan, range, held);
+      // Axes with the same steps have the same tables, unless these hold a part of the kernel.
+      const shared = areTwins && !held && range.kind === 'interval' && !range.cuts ? kind : key;
+      if (!tabulated.has(shared)) tabulated.set(shared, yield* quadraturesFor(axis.plan, range, held));
       known.set(
         key,
-        all.map((each) => quadratureGeometry(axis, each)),
+        tabulated.get(shared)!.map((each) => quadratureGeometry(axis, each)),
       );
     }
     return known.get(key)!;
