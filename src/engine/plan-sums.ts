@@ -23,7 +23,15 @@ const WORK_WORTH_ANALYSIS = 6e7;
 /** The same for a plan in reserve, whose operations are plain sums of products and so several times faster. */
 const WORK_WORTH_BEATING = 3e8;
 
-export type PlannerContext = Pick<SumContext, 'discrete' | 'traits' | 'accuracy' | 'sameEquations' | 'pause'>;
+/** A sum that failed on an earlier mesh may well fail again, and is tried only if it would save this factor. */
+const GAIN_WORTH_RISK = 4;
+
+export interface PlannerContext extends Pick<
+  SumContext,
+  'discrete' | 'traits' | 'accuracy' | 'sameEquations' | 'pause'
+> {
+  readonly rejectedSums: Set<string>;
+}
 
 export class SumPlanner {
   /** The plan to march with. Absent at first, and after it was rejected. */
@@ -70,13 +78,22 @@ export class SumPlanner {
         rejected: this.rejected,
         sampler: this.sampler,
       });
-      if (plan && method.growsFaster) {
+      if (plan && this.isTooRisky(plan)) this.skipMethod();
+      else if (plan && method.growsFaster) {
         this.reserve = { plan, later: this.methods.slice(1) };
         this.methods = this.reserve.later.filter(() => plan.work >= WORK_WORTH_BEATING);
       } else if (plan) this.plan = plan;
       else this.skipMethod();
     }
     this.plan ??= this.reserve?.plan ?? this.direct;
+  }
+
+  private keyOf({ reported }: SumPlan): string {
+    return `${reported?.strategy} ${this.part.kernel.key}`;
+  }
+
+  private isTooRisky(plan: SumPlan): boolean {
+    return this.context.rejectedSums.has(this.keyOf(plan)) && GAIN_WORTH_RISK * plan.work > this.direct.work;
   }
 
   private get toBeat(): SumCost {
@@ -101,6 +118,7 @@ export class SumPlanner {
   /** Drops the plan if the failure may be its fault, and says so. */
   reject({ kind }: Failure): boolean {
     if (!(kind === 'sum' ? this.plan!.checked : kind === 'not-finite' && this.plan!.strays)) return false;
+    this.context.rejectedSums.add(this.keyOf(this.plan!));
     if (this.reserve && this.plan === this.reserve.plan) [this.methods, this.reserve] = [this.reserve.later, undefined];
     else {
       this.distrustsPilot ||= this.methods[0].samplesKernel;

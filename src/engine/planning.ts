@@ -44,6 +44,7 @@ export class Planning {
       traits,
       accuracy: sumAccuracy(request, traits),
       sameEquations: run.options.steps !== undefined,
+      rejectedSums: run.rejectedSums,
       pause: () => run.pause(),
     };
     this.planners = discrete.parts.map((part) => new SumPlanner(part, context, run.options.sum === 'direct'));

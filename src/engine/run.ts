@@ -38,6 +38,8 @@ export class Run {
   evaluations = 0;
   /** Set once a GPU has failed, so that later passes do not try it again. */
   cpuOnly = false;
+  /** The fast sums that have failed their check in an earlier pass, each with its kernel. */
+  rejectedSums = new Set<string>();
   private passes = 0;
   private warnedOfTime = false;
 
@@ -73,7 +75,9 @@ export class Run {
     const key = JSON.stringify(options);
     const own = this.company?.asides.get(key) ?? { ...options, backend: 'cpu', threads, signal };
     this.company?.asides.set(key, own);
-    return new Run(this.platform, own, this.company, this.clock);
+    const aside = new Run(this.platform, own, this.company, this.clock);
+    aside.rejectedSums = this.rejectedSums;
+    return aside;
   }
 
   /** Gives the event loop a turn now and then, so that a signal can arrive. */
