@@ -10,6 +10,7 @@ import { type Model, lengthsOf } from '../model/model.js';
 import { countBelow } from '../numerics/sorted.js';
 import { intervalsOfKernel, knotsAlong, sampledKernelOrder } from './data.js';
 import { type Demand, unmet } from './demands.js';
+import { jumpsAlongCurve, uneven } from './erratic.js';
 import {
   GRADING_RATIO,
   balance,
@@ -84,6 +85,7 @@ export class AxisControl {
       Math.max(nodes / nodesPerInterval(method), (2 * length) / (method.longestStep ?? Infinity)),
     );
     this.mesh = this.regularMesh();
+    if (!this.even && !model.triangle && jumpsAlongCurve(model)) this.mesh = uneven(this.mesh, axis);
 
     this.meet(demands);
   }

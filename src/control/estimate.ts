@@ -6,7 +6,7 @@ import { cuspsAlong } from '../discretise/cusps.js';
 import type { Field } from '../discretise/field.js';
 import type { AxisRule, Mesh } from '../discretise/rule.js';
 import { Run } from '../engine/run.js';
-import { nodesOf } from '../expression/expr.js';
+import { type Expr, Role, isCalled, nodesOf } from '../expression/expr.js';
 import { type Model, equationParts, lengthsOf } from '../model/model.js';
 import { jumpingUnknowns } from '../model/regularity.js';
 import { sharesMesh } from '../model/triangle.js';
@@ -14,6 +14,7 @@ import { chebyshevCoefficients, chebyshevNodes } from '../numerics/chebyshev.js'
 import { countBelow } from '../numerics/sorted.js';
 import { type CompareOptions, type Comparison, compare } from './compare.js';
 import { knotsAlong } from './data.js';
+import { erraticCaution } from './erratic.js';
 import { hasCuts } from './moving-cuts.js';
 import { SHORTEST, isShortest, justAfter } from './refine.js';
 
@@ -197,9 +198,14 @@ function beyondShortest(
  */
 function seamErrors(model: Model, { points, breaks }: Mesh, fine: Level, axis: number): Float64Array {
   const errors = new Float64Array(points.length - 1);
-  const externals = nodesOf(equationParts(model)).flatMap((node) => (node.kind === 'external' ? [node.external] : []));
-  if (externals.every(({ isIntegral }) => isIntegral) && !hasCuts(model)) return errors;
-  const knots = externals.some(({ samples }) => samples) ? knotsAlong(model, axis) : undefined;
+  const externals = nodesOf(equationParts(model)).filter(
+    (node) => node.kind === 'external' && !node.external.isIntegral,
+  );
+  if (externals.length === 0 && !hasCuts(model)) return errors;
+  // Only data in the coordinates says where its kinks are.
+  const isAnywhere = (node: Expr): boolean =>
+    isCalled(node) || (node.roles & (Role.targetValue | Role.sourceValue)) !== 0;
+  const knots = hasCuts(model) || externals.some(isAnywhere) ? undefined : knotsAlong(model, axis);
   const near = (from: number, to: number): boolean => knots![countBelow(knots!, from)] < to;
   const reach = (i: number): number => 2 * BEFORE_FIRST_NODE * (points[i + 1] - points[i]);
   const hidesKnot = (i: number): boolean =>
@@ -295,5 +301,6 @@ export async function assess(
       if (caution > STALLED) stalled ??= { axis, offset: points[sides[k].point] };
     });
   }
-  return { ...comparison, difference, stalled, estimate: Math.max(estimate, difference) };
+  estimate = Math.max(estimate, difference * erraticCaution(model, coarse.meshes, comparison.local));
+  return { ...comparison, difference, stalled, estimate };
 }

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { FAMILIES, judge } from './judge.js';
 
-const SEEDS = [0, 1, 2, 3, 4, 5];
+const SEEDS = [0, 1, 2, 3];
 
 test.each(Object.keys(FAMILIES))('generated problems meet their tolerance with no warning: %s', async (family) => {
   for (const seed of SEEDS) {

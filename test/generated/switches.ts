@@ -179,6 +179,22 @@ export const SWITCHES: Families = {
       { finest: -9 },
     ];
   },
+  'table of the unknown'() {
+    const level = between(0.2, 1);
+    const data = { f: { axes: [[-1, level, 20]], values: [2 + level, 1, 21 - level] } };
+    return [
+      onLine("y' = f(y)", 2, { initial: 0, data }),
+      (t) => (t < log(1 + level) ? (1 + level) * (1 - exp(-t)) : exp(t) / (1 + level) - 1 + level),
+      [log(1 + level)],
+      { finest: -9 },
+    ];
+  },
+  'jump along a line'() {
+    const [c, slope] = [between(0.2, 0.9), oneOf(1, between(0.5, 2))];
+    const typed = (x) => `max(0, ${x} - ${c})^2/${2 * slope}`;
+    const forcing = `1 - ${typed(`x + ${slope}*t`)} + ${typed('x')} + ${typed(`${slope}*t`)}`;
+    return [planar(`(z + ${slope}*s > ${c})*u(z,s)`, forcing), () => 1, [], { finest: -3.3 }];
+  },
   'jumps on a triangle'() {
     const [[text, area], a] = [jumping(), between(-3, 3)];
     return [
