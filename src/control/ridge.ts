@@ -3,7 +3,7 @@
 
 import type { AxisRule, StepRule } from '../discretise/rule.js';
 import { tabulate } from '../discretise/step.js';
-import { type Quadrature, gauss, scaled } from '../numerics/quadrature.js';
+import { type Quadrature, gauss, joined, scaled } from '../numerics/quadrature.js';
 
 /** Not a power of 2, so that halving the mesh moves the panels, and the estimate sees their error too. */
 const PANEL_RATIO = 3;
@@ -14,7 +14,7 @@ const GAUSS_WIDTHS = 6;
 function graded(end: number, panels: number, count: number): Quadrature {
   const edge = (k: number): number => (k === panels ? end : end * (1 - PANEL_RATIO ** -k));
   const rules = Array.from({ length: panels }, (_, k) => scaled(gauss(count), edge(k), edge(k + 1)));
-  return { points: rules.flatMap(({ points }) => points), weights: rules.flatMap(({ weights }) => weights) };
+  return joined(rules);
 }
 
 /** The same method, for a kernel that falls to half within `width` of the diagonal. */

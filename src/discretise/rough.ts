@@ -4,10 +4,10 @@
 import { ONE, power, product } from '../expression/build.js';
 import { type Expr, factorsOf } from '../expression/expr.js';
 import { withoutCancellation } from '../expression/near-point.js';
-import { endsOf, splitRough } from '../model/integrals/rough-factor.js';
+import { START, endsOf, splitRough } from '../model/integrals/rough-factor.js';
 import { GAP, type IntervalRange, type Range, SOURCE, TARGET } from '../model/model.js';
 import { ruleOf } from '../numerics/product-rule.js';
-import { gauss, scaled } from '../numerics/quadrature.js';
+import { type Quadrature, gauss, joined, scaled } from '../numerics/quadrature.js';
 import { EndRules } from './end-rules.js';
 import { endOf, stepAt } from './locate.js';
 import type { AxisPlan, AxisQuadrature, SlotMap, StepQuadrature } from './rule.js';
@@ -31,6 +31,16 @@ const EXTRA_NODES = 2;
 /** A delayed end sweeps over steeply graded steps, which would all be near at once. */
 const FROM_DELAY: Separation = { gap: 0.25, points: 16 };
 
+/** Gauss points are far enough from a rough start on a panel whose ends are in at most this ratio. */
+const PANEL_RATIO = 3.1;
+
+/** A rule for a piece that lies after a rough start: `rule` on each of its panels. */
+function afterStart(rule: Quadrature, { from, to }: Interval): Quadrature {
+  const count = Math.max(1, Math.ceil(Math.log(to / from) / Math.log(PANEL_RATIO)));
+  const edge = (k: number): number => (from * (to / from) ** (k / count) - from) / (to - from);
+  return count === 1 ? rule : joined(Array.from({ length: count }, (_, k) => scaled(rule, edge(k), edge(k + 1))));
+}
+
 /** The factor of a kernel that the weights of near sources are to hold. */
 export interface HeldFactor {
   readonly factor: Expr;
@@ -50,7 +60,7 @@ export function heldFactor(
   axis: number,
 ): HeldFactor | undefined {
   if (range.kind !== 'interval' || range.power === 0) return undefined;
-  const factor = range.rough ? splitRough(kernel, axis).rough : power(GAP[axis], range.power);
+  const factor = range.rough ? splitRough(kernel, axis, range).rough : power(GAP[axis], range.power);
   const isSpoilt = (): boolean =>
     units.some((unit, step) => unit < SHORT * origins[step]) && factorsOf(kernel).some(({ key }) => key === factor.key);
   if (!range.rough && !isSpoilt()) return undefined;
@@ -70,6 +80,8 @@ class RoughRange {
   /** By step, and for the end: the offset up to which the steps before it have finished their sources. */
   private readonly frontier: Float64Array;
   private readonly firstCounted?: Int32Array;
+  /** The end of the first step, if the start is rough: every target has weights of its own for that step. */
+  private readonly clearOfStart: number;
 
   constructor(
     private readonly plan: AxisPlan,
@@ -78,10 +90,13 @@ class RoughRange {
   ) {
     this.length = endOf(plan, plan.rules.length - 1);
     this.separation = range.lag === 0 && range.memory === Infinity ? separationFor(plan, range.power) : FROM_DELAY;
-    this.ends = endsOf(range).map(
+    this.ends = [...endsOf(range), ...(range.roughStart ? [START] : [])].map(
       (end) => new EndRules(held.factor, held.axis, end, this.length, Math.min(range.memory, this.length) - range.lag),
     );
-    this.frontier = farFrontiers(plan, range.lag, this.separation.gap);
+    this.clearOfStart = range.roughStart ? (plan.origins.find((origin) => origin > 0) ?? this.length) : 0;
+    this.frontier = farFrontiers(plan, range.lag, this.separation.gap).map((offset) =>
+      range.roughStart ? Math.max(offset, this.clearOfStart) : offset,
+    );
     if (range.memory < Infinity) this.firstCounted = this.firstFarFromMemory();
   }
 
@@ -119,7 +134,7 @@ class RoughRange {
   private readonly nearRule: PieceRule = (methodCount, { from, to }, target) => {
     const { lag, memory } = this.range;
     const count = methodCount + EXTRA_NODES;
-    const [upper, lower] = [this.behind(target, lag), this.behind(target, memory)];
+    const [upper, lower] = [this.behind(target, lag), this.range.roughStart ? 0 : this.behind(target, memory)];
     const { points } = gauss(count);
     const fromUpper = (start: number): number[] =>
       this.ends[0].weights(target, upper - to, to - start, count).toReversed();
@@ -206,7 +221,10 @@ class RoughRange {
 
   private *far(): Work<AxisQuadrature> {
     const { plan, frontier, firstCounted } = this;
-    const sources = new SourceTables(plan, (count) => farRule(this.separation, count));
+    const sources = new SourceTables(plan, (count, piece) => {
+      const rule = farRule(this.separation, count);
+      return this.range.roughStart ? afterStart(rule, piece) : rule;
+    });
     const build = (step: number): StepQuadrature =>
       sources.build(step, {
         partial: plan.rules[step].targets.map(() => ({ from: 0, to: 0 })),
@@ -226,6 +244,7 @@ class RoughRange {
     const { frontier, firstCounted } = this;
     const all = [yield* this.far(), yield* this.near((step) => ({ from: frontier[step], to: Infinity }))];
     if (firstCounted) all.push(yield* this.near((step) => ({ from: 0, to: frontier[firstCounted[step]] })));
+    if (this.clearOfStart > 0) all.push(yield* this.near(() => ({ from: 0, to: this.clearOfStart })));
     return all.filter(({ tables }) => tables.some(({ points }) => points.length > 0));
   }
 }

@@ -1,6 +1,6 @@
 // Product integration for a kernel that is (x - z)^power times a smooth function.
 
-import { type Quadrature, condense, gauss, gaussJacobi, scaled } from '../numerics/quadrature.js';
+import { type Quadrature, condense, gauss, gaussJacobi, joined, scaled } from '../numerics/quadrature.js';
 import { endOf } from './locate.js';
 import type { AxisPlan } from './rule.js';
 import { coefficientsOf } from './sources.js';
@@ -40,7 +40,7 @@ function graded(degree: number, gap: number): Quadrature {
   const panels: Quadrature[] = [];
   for (let near = 0; near < 1; near = 2 * near + gap)
     panels.push(scaled(gauss(ONE_WIDTH.points + Math.ceil(degree / 2)), near, Math.min(1, 2 * near + gap)));
-  return { points: panels.flatMap(({ points }) => points), weights: panels.flatMap(({ weights }) => weights) };
+  return joined(panels);
 }
 
 const mirrored = ({ points, weights }: Quadrature): Quadrature => ({ points: points.map((d) => 1 - d), weights });

@@ -37,6 +37,8 @@ export interface IntervalRange {
    * `power` is then only a measure of their growth, and never 0.
    */
   readonly rough?: boolean;
+  /** Whether a rough range from the start of the axis is rough there too, as with s^-0.5 or t^0.3 - s^0.3. */
+  readonly roughStart?: boolean;
   /** Those delayed limits of a rough range at which the kernel is like a fractional power of the distance, or a logarithm. */
   readonly singularEnds?: readonly { readonly lag: number; readonly inward: 1 | -1; readonly exponent: number }[];
   /**
@@ -150,7 +152,8 @@ export const isHere = (range: Range): boolean => range.kind === 'point' && range
 
 export const powerOf = (range: Range): number => (range.kind === 'interval' ? range.power : 0);
 
-export const isRough = (range: Range): boolean => range.kind === 'interval' && range.rough === true;
+export const isRough = (range: Range): range is IntervalRange & { rough: true } =>
+  range.kind === 'interval' && range.rough === true;
 
 export const lengthOf = ({ start, end }: Variable): number => end - start;
 

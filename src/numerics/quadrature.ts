@@ -114,3 +114,9 @@ export function interpolatoryOrder(nodes: readonly number[]): number {
   }
   return order;
 }
+
+/** One rule from those of several panels. */
+export const joined = (panels: readonly Quadrature[]): Quadrature => ({
+  points: panels.flatMap(({ points }) => points),
+  weights: panels.flatMap(({ weights }) => weights),
+});

@@ -114,7 +114,7 @@ test.each([
   [null, /A problem is an object/],
   [{ ...GOOD, paramters: {} }, /Did you mean "parameters"/],
   [{ ...GOOD, tol: 1e-8 }, /second argument/],
-  [{ domain: LINE }, /`equation` must be text/],
+  [{ domain: LINE }, /has no `equation`/],
   [{ equation: GOOD.equation }, /one or two variables/],
   [{ ...GOOD, domain: [0, 1] }, /must be an object/],
   [{ ...GOOD, domain: { t: [1, 1] } }, /after its start/],

@@ -60,6 +60,19 @@ test.each([
   expect(Math.log2(errorOf(coarse, exact) / errorOf(fine, exact))).toBeGreaterThan(order - 0.3);
 });
 
+// From ∫ s^p·(t - s)^q ds = B(p + 1, q + 1)·t^(p + q + 1), in the last case after the substitution of s^1.5.
+test.each([
+  ['y(t) = 1 + pi - int(y(s)/sqrt(s*(t - s)), s, 0, t)', () => 1],
+  ['pi*t/2 = int(y(s)/sqrt(s*(t - s)), s, 0, t)', (t) => t],
+  ['y(t) = 1 + t + int(s/t^2*y(s), s, 0, t)', (t) => 2 + 1.5 * t],
+  ['y(t) = t + 2*sqrt(t) - int(y(s)/s/sqrt(t - s), s, 0, t)', (t) => t],
+  ['y(t) = 1 + 4/3*t^0.75 - int(sqrt(s)*y(s)/sqrt(t^1.5 - s^1.5), s, 0, t)', () => 1],
+])('a kernel that is rough at the start too: %s', async (equation, exact) => {
+  const solution = await solve(onLine(equation));
+  expect(solution.report.warnings).toEqual([]);
+  expect(errorOf(solution, exact)).toBeLessThan(1e-8);
+});
+
 test('a singular lag keeps its digits', async () => {
   const solution = await solve(withCosine('log(abs(3*(t - s) - 1))'), {
     steps: 30,

@@ -3,7 +3,7 @@
 
 import { invalidMethod } from '../../discretise/rule.js';
 import { dot, solveLinear } from '../../numerics/linear.js';
-import { type Quadrature, gauss, scaled } from '../../numerics/quadrature.js';
+import { type Quadrature, gauss, joined, scaled } from '../../numerics/quadrature.js';
 import { MethodParameters } from '../definition/parameters.js';
 import { fittedBasis, fittedSlopes } from './basis.js';
 
@@ -131,5 +131,5 @@ export function fittedGauss(options: FittedGaussOptions = {}): Quadrature {
   const width = (to - from) / panels;
   const rule = fittedPanel(count, alpha * width, omega * width);
   const parts = Array.from({ length: panels }, (_, j) => scaled(rule, from + j * width, from + (j + 1) * width));
-  return { points: parts.flatMap(({ points }) => points), weights: parts.flatMap(({ weights }) => weights) };
+  return joined(parts);
 }

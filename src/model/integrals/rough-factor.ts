@@ -1,9 +1,11 @@
 // The factor of a kernel that is rough at an end of its range, as a function of the distance from that end.
 // The host integrates it by its values, so its form does not matter.
 
-import { integerPower, number, product, substitute, subtract, symbol } from '../../expression/build.js';
+import { ZERO, integerPower, number, product, substitute, subtract, symbol } from '../../expression/build.js';
 import { type Expr, Role, callsHost, contains, dependsOnlyOn, factorsOf, nodesOf } from '../../expression/expr.js';
 import { NearPoint } from '../../expression/near-point.js';
+import { rootsUnder } from '../../expression/switches.js';
+import { vanishesAt } from '../../expression/zeros.js';
 import { type Integrand, exponentBetween } from '../../numerics/panels.js';
 import { type IntervalRange, SOURCE, TARGET } from '../model.js';
 
@@ -31,10 +33,25 @@ const isPolynomial = (expr: Expr): boolean =>
     (node) => ['number', 'symbol', 'sum', 'product'].includes(node.kind) || integerPower(node)[1] > 1,
   );
 
+/** The nodes in this axis alone that may have a pole or a branch point where the source is at the start. */
+export const branchedAtStart = (kernel: Expr, axis: number): Expr[] =>
+  nodesOf([kernel]).filter(
+    (node) =>
+      isAlong(node, axis) && rootsUnder(node).some((root) => vanishesAt(root, { variable: SOURCE[axis], point: ZERO })),
+  );
+
+/** Whether a factor goes into the weights of a rough range, whatever the others are. */
+export const isHeld = (factor: Expr, axis: number, { roughStart }: Pick<IntervalRange, 'roughStart'>): boolean =>
+  isPairedAlong(factor, axis) || (!!roughStart && isAlong(factor, axis) && branchedAtStart(factor, axis).length > 0);
+
 /** A kernel as the product of the factors that go into the weights of a rough range, and the rest. */
-export function splitRough(kernel: Expr, axis: number): { rough: Expr; rest: Expr } {
+export function splitRough(
+  kernel: Expr,
+  axis: number,
+  range: Pick<IntervalRange, 'roughStart'>,
+): { rough: Expr; rest: Expr } {
   const factors = factorsOf(kernel);
-  const paired = factors.filter((factor) => isPairedAlong(factor, axis));
+  const paired = factors.filter((factor) => isHeld(factor, axis, range));
   // Unless it is a convolution, a zero in the source may be what makes it integrable, as in s/sqrt(s² - t²) at t = 0.
   const takesSource = contains(byLag(product(paired), axis), TARGET[axis]);
   const isTaken = (factor: Expr): boolean =>
@@ -47,6 +64,9 @@ export interface End {
   readonly lag: number;
   readonly inward: 1 | -1;
 }
+
+/** The start of the axis, as the lower end of a range. */
+export const START: End = { lag: Infinity, inward: -1 };
 
 export function endsOf({ lag, memory }: IntervalRange): End[] {
   return [{ lag, inward: 1 }, ...(memory < Infinity ? [{ lag: memory, inward: -1 } as const] : [])];
@@ -87,17 +107,23 @@ export class RoughFactor {
     private readonly end: End,
     private readonly length: number,
   ) {
-    const expr = byLag(factor, axis);
+    const expr = end === START ? factor : byLag(factor, axis);
     this.isConvolution = !contains(expr, TARGET[axis]);
-    this.near = new NearPoint(expr, { variable: LAG, point: number(end.lag), direction: end.inward }, [TARGET[axis]]);
-    this.callsHost = callsHost(factor);
-    this.isBlurred = nodesOf([factor]).some(
-      (node) =>
-        node.kind === 'external' &&
-        !node.external.samples &&
-        isPairedAlong(node, axis) &&
-        (end.lag > 0 || contains(byLag(node, axis), TARGET[axis])),
-    );
+    const approach =
+      end === START
+        ? { variable: SOURCE[axis], point: ZERO, direction: 1 }
+        : { variable: LAG, point: number(end.lag), direction: end.inward };
+    this.near = new NearPoint(expr, approach, [TARGET[axis]]);
+    this.callsHost = end !== START && callsHost(factor);
+    this.isBlurred =
+      this.callsHost &&
+      nodesOf([factor]).some(
+        (node) =>
+          node.kind === 'external' &&
+          !node.external.samples &&
+          isPairedAlong(node, axis) &&
+          (end.lag > 0 || contains(byLag(node, axis), TARGET[axis])),
+      );
   }
 
   /** For this target. `trusted` matters only where rounding hides the end from a caller's function. */

@@ -10,7 +10,15 @@ import { gradedPanels } from '../../numerics/product-rule.js';
 import { Draft } from '../draft/draft.js';
 import { type IntervalRange, SOURCE, TARGET, lengthOf } from '../model.js';
 import { steepNodes } from './lag-features.js';
-import { type End, RoughFactor, TRUSTED_ULPS, endsOf, isPairedAlong } from './rough-factor.js';
+import {
+  type End,
+  RoughFactor,
+  TRUSTED_ULPS,
+  branchedAtStart,
+  endsOf,
+  isPairedAlong,
+  splitRough,
+} from './rough-factor.js';
 
 /** The functions that are smooth wherever their argument is. Kinks and jumps are located elsewhere. */
 export const ENTIRE = ['exp', 'sin', 'cos', 'sinh', 'cosh', 'tanh', 'atan', 'erf', 'erfc'];
@@ -21,6 +29,8 @@ const TRIED_SHARES = [8, 64, 512, 4096].map((parts) => 1 / parts);
 const NODES = 16;
 /** Above the rounding of a difference quotient. */
 const SMOOTH_TO = 3e-12;
+/** A smaller relative loss is no larger than that of the other sums. */
+export const NEGLIGIBLE = 1e-9;
 /** Meshes are graded for a logarithm, or for a factor that is bounded but rough, as for this power. */
 const LOG_LIKE_POWER = -1 / 16;
 /** The power that stands for a factor that vanishes faster than any, as exp(-1/d) does. */
@@ -101,6 +111,25 @@ export function roughNodes(
     return node.roles & Role.parameter || callsHost(node) ? draft.decisions.decide(question) : question(new Map());
   });
   return [...new Set([...singular, ...steepNodes(draft, kernel, range)])];
+}
+
+/**
+ * Whether the kernel, over a range from the start of the axis, is rough in its source there. Not if it is integrable
+ * only with a zero of the unknown, as 1/s may be: no weights can hold that.
+ */
+export function isRoughAtStart(draft: Draft, kernel: Expr, axis: number, { lag, memory }: IntervalRange): boolean {
+  const suspects = lag > 0 || memory < Infinity || draft.triangle ? [] : branchedAtStart(kernel, axis);
+  if (suspects.length === 0) return false;
+  const length = lengthOf(draft.axes[axis]);
+  return draft.decisions.decide((parameters) => {
+    const along = (expr: Expr): Integrand => {
+      const evaluator = new Evaluator([expr], [TARGET[axis], SOURCE[axis]], parameters);
+      return (sources) => evaluator.over(sources.length, [length, sources])[0];
+    };
+    const { rough } = splitRough(kernel, axis, { roughStart: true });
+    const { magnitude, error } = gradedPanels(along(rough), 0, length / 256);
+    return error < NEGLIGIBLE * magnitude && suspects.some((node) => fitsNoPolynomial(along(node), length));
+  });
 }
 
 export interface Measured {

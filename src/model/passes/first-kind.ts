@@ -59,7 +59,7 @@ function withoutIdleUnknowns(draft: Draft, residual: Expr, isSuspect: (slope: Ex
 function reachesDiagonal({ smooth, ranges }: DraftIntegral, axis: number): boolean {
   const range = ranges[axis];
   if (range.kind !== 'interval' || !range.rough || range.lag > 0 || range.memory < Infinity) return false;
-  const { rough } = splitRough(smooth, axis);
+  const { rough } = splitRough(smooth, axis, range);
   const isUnbounded = (node: Expr): boolean =>
     !(node.args[1]?.kind === 'number' && node.args[1].value > 0) &&
     rootsUnder(node).some((root) => vanishesAt(root, { variable: SOURCE[axis], point: TARGET[axis] }));
@@ -73,8 +73,8 @@ function slopeOfIntegral(draft: Draft, integral: DraftIntegral, axis: number): E
   const { smooth, ranges } = integral;
   const range = ranges[axis];
   // A rough factor along the other axis must stay a factor.
-  const { rough, rest } =
-    ranges.length === 2 && isRough(ranges[1 - axis]) ? splitRough(smooth, 1 - axis) : { rough: ONE, rest: smooth };
+  const other = ranges[1 - axis] ?? HERE;
+  const { rough, rest } = isRough(other) ? splitRough(smooth, 1 - axis, other) : { rough: ONE, rest: smooth };
   const slope = multiply(rough, derivative(rest, TARGET[axis]));
   if (range.kind === 'point') return draft.integral(slope, ranges);
   const kernel = range.rough ? smooth : multiply(smooth, power(GAP[axis], range.power));

@@ -43,7 +43,7 @@ function stretchable(draft: Draft): number | undefined {
 /** The parts of a rough kernel, with the distance written as the line's share times the stretched one. */
 function roughOnSquare(draft: Draft, { smooth, ranges }: DraftIntegral, axis: number): Expr {
   const share = lineShare(draft, axis);
-  const { rough, rest } = splitRough(smooth, axis);
+  const { rough, rest } = splitRough(smooth, axis, {});
   const lag = symbol('%stretched lag');
   const byLag = stretched(draft, axis, substitute(rough, [[SOURCE[axis], subtract(TARGET[axis], lag)]]));
   const kernel = multiply(share, substitute(byLag, [[lag, multiply(share, GAP[axis])]]), stretched(draft, axis, rest));
