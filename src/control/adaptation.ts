@@ -246,8 +246,10 @@ export class Adaptation {
     }
     // The solution is resolved, so the error is in the quadrature of the kernel.
     const shares = yield* this.shares(round);
+    // The estimate may be more cautious than the differences.
+    const caution = Math.max(1, estimate / (shares.reduce((a, b) => a + b) || estimate));
     controls.forEach((control, axis) =>
-      control.refineEverywhere(Math.min(most, 4, control.factorFor(shares[axis] / aim))),
+      control.refineEverywhere(Math.min(most, 4, control.factorFor((caution * shares[axis]) / aim))),
     );
   }
 }

@@ -9,11 +9,13 @@ export interface Corner {
   readonly jumps: boolean;
 }
 
-/** A prime, so that no round place is sampled by chance. */
-const SAMPLES = 4099;
-/** A difference is looked into if it is this many times those from `NEAR` to twice as many samples away. */
-const STANDS_OUT = 8;
-const NEAR = 4;
+/** Primes, so that no round place is sampled by chance. Each further scan is made if the one before found more corners. */
+const SAMPLES = [4099, 65_537, 524_287];
+/** A difference is looked into if it is this many times the lower quartile of those within `AROUND` samples. Noise is not. */
+const STANDS_OUT = 30;
+const AROUND = 32;
+/** Closing in may wander this many samples, so those at the ends are left out. */
+const MARGIN = 4;
 /** Shares of the function's size: smaller differences are not looked into, and still smaller ones are rounding. */
 const FAINT = 1e-10;
 const ROUNDING = 64 * Number.EPSILON;
@@ -47,19 +49,31 @@ function closeIn(
   return { place: centre, jumps: most > first / PLAY };
 }
 
-/** Where 0 ≤ from. Those within about a five-hundredth of the interval from an end or from each other are left out. */
-export function findCorners(f: (x: number) => number, whole: Interval): Corner[] {
-  const step = widthOf(whole) / SAMPLES;
+function scan(f: (x: number) => number, whole: Interval, count: number): Corner[] {
+  const step = widthOf(whole) / count;
   const placeOf = (i: number): number => whole[0] + (i + 0.5) * step;
-  const values = Array.from({ length: SAMPLES }, (_, i) => f(placeOf(i)));
+  const values = Array.from({ length: count }, (_, i) => f(placeOf(i)));
   const size = values.reduce((most, value) => (Number.isFinite(value) ? Math.max(most, Math.abs(value)) : most), 0);
   const differences = fourthDifferences(values);
-  return differences.flatMap((own, k) => {
-    if (!(own > FAINT * size) || k < NEAR || k >= differences.length - NEAR) return [];
-    for (let i = Math.max(0, k - 2 * NEAR); i <= Math.min(differences.length - 1, k + 2 * NEAR); i++) {
-      const other = differences[i] * (Math.abs(i - k) < NEAR ? 1 : STANDS_OUT);
-      if (i < k ? other >= own : other > own) return [];
-    }
-    return closeIn(f, placeOf(k + 2), step, own, size) ?? [];
-  });
+  const corners: Corner[] = [];
+  for (let k = MARGIN; k < differences.length - MARGIN; k++) {
+    const own = differences[k];
+    if (!(own > FAINT * size) || [1, 2].some((i) => differences[k - i] >= own || differences[k + i] > own)) continue;
+    const around = differences.slice(Math.max(0, k - AROUND), k + AROUND);
+    if (4 * around.filter((other) => STANDS_OUT * other < own).length < around.length) continue;
+    const corner = closeIn(f, placeOf(k + 2), step, own, size);
+    if (corner && !(corner.place - (corners.at(-1)?.place ?? NaN) < step / 2)) corners.push(corner);
+  }
+  return corners;
+}
+
+/** Increasing, in an interval that starts at 0 or later. Those within a few samples of an end or of each other may be missed. */
+export function findCorners(f: (x: number) => number, whole: Interval): Corner[] {
+  let corners: Corner[] = [];
+  for (const count of SAMPLES) {
+    const found = scan(f, whole, count);
+    if (found.length <= corners.length) break;
+    corners = found;
+  }
+  return corners;
 }

@@ -152,6 +152,7 @@ export const SWITCHES: Families = {
     const [f, area] = oneOf(
       [(t) => Math.sign(sin(w * t + phase)), triangle],
       [(t) => abs(sin(w * t + phase)), rectified],
+      [(t) => 20 * ((w * t + phase) % 0.1 < 0.005), (x) => floor(x / 0.1) * 0.1 + 20 * min(0.005, x % 0.1)],
     );
     return [
       onLine('y(t) = 1 + int(f(s)*y(s), s, 0, t)', 1, { functions: { f } }),
