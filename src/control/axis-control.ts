@@ -227,7 +227,7 @@ export class AxisControl {
 
   /** Unless the kernel is singular, the whole interval may be too long, so the longest graded step is cut in two as well. */
   private towards(i: number, toLeft: boolean, excess: number): number[] {
-    const shares = gradedShares(this.mesh, i, this.gradedSteps(i, toLeft, excess), toLeft, this.model.shortest);
+    const shares = gradedShares(this.mesh, i, this.gradedSteps(i, toLeft, excess), toLeft, this.model.deepest);
     if (this.power !== undefined || shares.length === 0) return shares;
     return toLeft ? [...shares, (1 + shares.at(-1)!) / 2] : [shares[0] / 2, ...shares];
   }

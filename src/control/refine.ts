@@ -29,15 +29,17 @@ export const SHORTEST = 1e-12;
  */
 export function withShortestSteps(model: Model, tol: number): Model {
   const isAbel = !model.residuals.every(({ roles }) => roles & Role.targetValue) && model.openStart.includes(true);
-  const powers = model.axes.flatMap((_, axis) => cuspsAlong(model, axis).map(({ power }) => power));
-  const sharpest = isAbel ? 0 : Math.min(...powers);
+  const cusps = model.axes.flatMap((_, axis) => cuspsAlong(model, axis));
+  const sharpest = isAbel ? 0 : Math.min(...cusps.map(({ power }) => power));
   if (sharpest >= 1) return model;
+  const least = Math.max(SHORTEST, ...cusps.map(({ nearest = 0, offset }) => (2 * nearest) / offset));
+  const spoilt = (((isAbel ? 1000 : 100) * Number.EPSILON) / tol) ** (1 / (1 - sharpest));
+  const shortest = Math.min(1e-4, Math.max(least, spoilt));
+  // A jump in Abel's known side makes the solution infinite. A long first step after it would spoil all later ones.
   return {
     ...model,
-    shortest: Math.min(
-      1e-4,
-      Math.max(SHORTEST, (((isAbel ? 1000 : 100) * Number.EPSILON) / tol) ** (1 / (1 - sharpest))),
-    ),
+    shortest,
+    deepest: isAbel ? Math.max(Math.min(shortest, 1000 * SHORTEST), 1e-4 * shortest) : shortest,
   };
 }
 

@@ -1,7 +1,9 @@
 // A kernel that is singular at a fixed distance gives the solution a cusp at that distance from the start, and a milder
 // one at each multiple. Meshes are graded towards them from the outset, since finding them by trial takes many rounds.
 
-import { type Model, lengthOf, slackOf } from '../model/model.js';
+import { dependsOnlyOn, isConstant, nodesOf } from '../expression/expr.js';
+import { jumpArguments } from '../expression/switches.js';
+import { type Model, SOURCE, TARGET, equationParts, lengthOf, powerOf, slackOf } from '../model/model.js';
 import { countBelow } from '../numerics/sorted.js';
 import type { Mesh } from './rule.js';
 
@@ -11,6 +13,8 @@ export interface Cusp {
   readonly side: 1 | -1;
   readonly power: number;
   readonly scale: number;
+  /** The least length of the step beside it, if rounding alone does not set that. */
+  readonly nearest?: number;
 }
 
 /** A few plain steps resolve a cusp of a higher power. */
@@ -21,15 +25,35 @@ const MISFIT = 0.1;
 const LEAST_ELLIPSE = 3;
 /** As a share of its distance from 0: below this, the nodes of a step would coincide by rounding. */
 const SHORTEST = 1e-13;
+/** As a share of the axis: a jump is taken a few roundings late, and the first node of a step must lie beyond that. */
+const AFTER_JUMP = 2e-12;
 
-export function cuspsAlong({ axes, integrals }: Model, axis: number): Cusp[] {
+/** With more breaks than this, most are the knots of data, whose small jumps are not worth a grading each. */
+const MOST_JUMPS = 16;
+
+/** A kernel that is singular on the diagonal answers each jump with a cusp, as it does the start. */
+function cuspsAfterJumps(model: Model, axis: number): Cusp[] {
+  const [{ breaks }, scale] = [model.axes[axis], lengthOf(model.axes[axis])];
+  const power = 1 + Math.min(...model.integrals.map(({ ranges }) => powerOf(ranges[axis])));
+  if (power >= 1 || model.amplifiesNoise || breaks.length === 0 || breaks.length > MOST_JUMPS) return [];
+  const jumps = nodesOf(equationParts(model))
+    .flatMap(jumpArguments)
+    .some(
+      (argument) =>
+        !isConstant(argument) && [TARGET, SOURCE].some((names) => dependsOnlyOn(argument, names[axis].roles)),
+    );
+  return jumps ? breaks.map((offset) => ({ offset, side: 1, power, scale, nearest: AFTER_JUMP * scale })) : [];
+}
+
+export function cuspsAlong(model: Model, axis: number): Cusp[] {
+  const { axes, integrals } = model;
   const ends = integrals.flatMap(({ ranges }) => {
     const range = ranges[axis];
     return range.kind === 'interval' ? (range.singularEnds ?? []) : [];
   });
   const [breaks, slack] = [Float64Array.from(axes[axis].breaks), slackOf(axes[axis])];
   const length = lengthOf(axes[axis]);
-  const found = new Map<string, Cusp>();
+  const found = new Map(cuspsAfterJumps(model, axis).map((cusp) => [`${cusp.offset} ${cusp.side}`, cusp]));
   const carry = (from: number, before: number, sides: readonly Cusp['side'][]): void => {
     for (const { lag, inward, exponent } of ends) {
       const offset = breaks[countBelow(breaks, from + lag - slack)] ?? length;
@@ -47,14 +71,14 @@ export function cuspsAlong({ axes, integrals }: Model, axis: number): Cusp[] {
 
 /** The increasing distances from a cusp at which steps of this order end, while they are shorter than `widest`. */
 function distancesFrom(
-  { offset, power, scale }: Cusp,
+  { offset, power, scale, nearest = SHORTEST * offset }: Cusp,
   order: number,
   error: number,
   widest: number,
   reach: number,
 ): number[] {
   const distances: number[] = [];
-  let distance = Math.max(SHORTEST * offset, scale * (error / MISFIT) ** (1 / power));
+  let distance = Math.max(nearest, scale * (error / MISFIT) ** (1 / power));
   for (let width = distance; width < widest && distance + width / 2 < reach; distance += width) {
     distances.push(distance);
     const ellipse = Math.max(LEAST_ELLIPSE, ((MISFIT * (distance / scale) ** power) / error) ** (1 / order));

@@ -92,6 +92,18 @@ export function withUnknownsWrittenOut(texts: Texts, defined: readonly string[])
   const unknowns = [...sure, ...used.filter(({ name }) => derivativeOf(name))].map(
     ({ name }) => derivativeOf(name)?.stem ?? name,
   );
+  // Where an equation is left over, the r of `r = c*(1 - q)` is its unknown.
+  for (const {
+    args: [left],
+  } of equations)
+    if (
+      left.kind === 'name' &&
+      isFree(left) &&
+      unknowns.length > 0 &&
+      !derivativeOf(left.name) &&
+      new Set(unknowns.map(spelling)).size < equations.length
+    )
+      unknowns.push(left.name);
   const isPlain = conditions.length === 0 && used.every(({ name, args }) => !derivativeOf(name) && args.length > 0);
   if (isPlain) return texts;
 

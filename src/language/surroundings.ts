@@ -7,9 +7,12 @@ const LATEX_COMMENT = /(?<![\\\d])%.*/g;
 /** Russian typesetting repeats an operator after a line break: `a - \\ - b` is a − b. */
 const REPEATED_OPERATOR =
   /([-−–+=×]|\\times|\\cdot)(?:\s|&|\{\}|\\nonumber|\\notag|\\right\s*\.)*(?:\\\\|\n)(?:\s|&|\{\}|\\q?quad|\\left\s*\.)*(?=\1)/g;
+const SIZED_BRACKET = String.raw`\\[bB]igg?[lr]?\s*(?:[()[\]|]|\\[{}])`;
 const LATEX_LAYOUT = new RegExp(
   [
     /\\\\(?:\[[\d.]+\w+\])?|[$&]|\\[()[\]]|\\(?:left|right)\s*\.|\\(?:nonumber|notag|boxed)(?![A-Za-z])/,
+    // Wikipedia puts each sized bracket in braces of its own.
+    new RegExp(String.raw`\{(?=${SIZED_BRACKET}\})|(?<=\{${SIZED_BRACKET})\}`),
     /\\(?:label|tag\*?)\s*\{[^{}]*\}|\\l?eqno\s*\{?\([^()]*\)\}?|\\math(?:op|open|close)\{\}/,
     /\\(?:begin|end)\s*\{(?:equation|align|flalign|eqnarray|gather|multline|split|displaymath|math)(?:ed)?\*?\}/,
   ]

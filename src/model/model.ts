@@ -125,6 +125,8 @@ export interface Model {
   readonly amplifiesNoise?: boolean;
   /** The shortest step that rounding allows, as a share of its distance from 0, if not the usual one. */
   readonly shortest?: number;
+  /** The same for a grading towards a singular point, which may go on where no accuracy is claimed. */
+  readonly deepest?: number;
   /** The names of the data that an Abel inversion takes as projections. */
   readonly profiles?: readonly string[];
   readonly mismatches?: readonly Mismatch[];

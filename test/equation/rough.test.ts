@@ -105,6 +105,22 @@ describe('the cusps of a singular lag', () => {
   });
 });
 
+test('a jump under a singular kernel needs no warning', async () => {
+  // y = 1 solves it up to 0.3, and y = 2√(t - 0.3) from there.
+  const side = '(t <= 0.3) + 2*sqrt(t) + pi*max(0, t - 0.3)';
+  const solution = await solve(onLine(`y(t) = ${side} - int(y(s)/sqrt(t - s), s, 0, t)`));
+  expect(solution.report.warnings).toEqual([]);
+  expect(errorOf(solution, (t) => (t <= 0.3 ? 1 : 2 * sqrt(t - 0.3)))).toBeLessThan(1e-8);
+});
+
+test.each([
+  ['y(t) = int(sqrt(y(s)), s, 0, t)', true],
+  ['y(t)^2 = int((t - s)*y(s), s, 0, t)', true],
+  ['y(t) = int(y(s)^2/sqrt(t - s), s, 0, t)', false],
+])('whether %s is said to have other solutions than 0: %s', (equation, warns) => {
+  expect(/may have others/.test(analyse(onLine(equation)).warnings.join())).toBe(warns);
+});
+
 test('the steep side of a heat kernel is no ridge to cut at', () => {
   expect(analyse(onLine('y(t) = 1 - int(exp(-1/(t - s))/(t - s)^2*y(s), s, 0, t)', 20)).axes[0].breaks).toEqual([]);
 });

@@ -169,3 +169,16 @@ test('the start may be a singular point, if the conditions suit it', async () =>
     await expect(solve(emden(equation, 1))).rejects.toThrow(/near x = 0/);
   }
 });
+
+test('an unknown that an equation defines needs no arguments either', async () => {
+  const solution = await solve(
+    {
+      equation: ['c_x = -r', 'q_t = r', 'r = c*(1 - q)'],
+      given: ['c(0,t) = 1', 'q(x,0) = 0'],
+      domain: { x: [0, 1], t: [0, 1] },
+    },
+    { steps: 4, estimate: false },
+  );
+  // Bohart and Adams's breakthrough curve.
+  expect(solution.at(1, 1)[0]).toBeCloseTo(Math.E / (2 * Math.E - 1), 6);
+});

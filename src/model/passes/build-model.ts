@@ -25,6 +25,7 @@ import { noteUndifferentiated, reduceIntegrals } from './reduce-integrals.js';
 import { checkStartValues } from './start-values.js';
 import { keepZerosAtStart } from './start-zeros.js';
 import { fitTriangle, shareBreaks } from './triangles.js';
+import { warnOfTrivialSolution } from './trivial.js';
 
 /** In order. Each takes a model and gives a new one. */
 const PASSES: readonly Pass[] = [
@@ -43,6 +44,7 @@ const PASSES: readonly Pass[] = [
   checkCoverage, // Data reaches wherever it is needed.
   differentiateFirstKind, // From here on: the second kind, or Abel's first.
   checkStartValues, // Start values agree with the equations.
+  warnOfTrivialSolution, // 0 may not be the solution that is wanted.
   keepZerosAtStart, // 1 - y² keeps its digits next to y = 1.
   fitTriangle, // A triangle is stretched to a square, or stays as half of one.
   locateFunctionBreaks, // A caller's function is sampled for kinks and jumps.
