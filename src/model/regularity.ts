@@ -14,6 +14,7 @@ import {
   integralValue,
   lengthsOf,
   powerOf,
+  slackOf,
   sourceValue,
   targetValue,
 } from './model.js';
@@ -70,12 +71,17 @@ function isAnalytic(node: Expr, { axes, parameters }: Model, box: ReadonlyMap<st
   }
   const switched = switchOf(node);
   if (switched && axisOf(switched.argument) >= 0) return true;
-  const mayVanish = (expr: Expr): boolean => {
-    const [lo, hi] = bounds(expr, box, parameters);
+  const mayVanish = (expr: Expr, within = box): boolean => {
+    const [lo, hi] = bounds(expr, within, parameters);
     return !(lo > 0 || hi < 0);
   };
-  // A pole of a known function has a break, but the steps beside it are no better for that.
-  const isPole = (root: Expr): boolean => axisOf(root) >= 0 && axes[axisOf(root)].breaks.length > 0 && mayVanish(root);
+  // A pole of a known function lies at a break or at the end, but the steps beside it are no better for that.
+  const isPole = (root: Expr): boolean => {
+    if (axisOf(root) < 0) return false;
+    if (axes[axisOf(root)].breaks.length > 0) return mayVanish(root);
+    const slack = slackOf(axes[axisOf(root)]);
+    return mayVanish(root, new Map([...box].map(([key, [, end]]) => [key, [end - slack, end + slack]])));
+  };
   if (rootsUnder(node).some(isPole)) return false;
   const hasEnds = node.kind === 'call' && (node.name === 'asin' || node.name === 'acos');
   const isLogarithm = node.kind === 'call' && node.name === 'log';

@@ -129,8 +129,7 @@ test('Newton gets away from an infinite slope', async () => {
   expect(2 * w - 2 * Math.log(1 + w)).toBeCloseTo(1, 4);
 });
 
-test('a solve that stops gaining ends with a warning', async () => {
-  // 1/sqrt(s) is a singularity at the start of every integral, which no quadrature here is made for.
-  const { report } = await solve(onLine('y(t) = 1 - int(y(s)/sqrt(s*(t - s)), s, 0, t)/10'), { tol: 1e-4 });
+test('a solve that gains too slowly ends with a warning', async () => {
+  const { report } = await solve(onLine('y(t) = 1 - int(y(s), s, 0, t)'), { method: 'euler', tol: 1e-10 });
   expect(report.warnings.join()).toMatch(/not reached.*too slowly/);
 });
