@@ -8,7 +8,7 @@ import { widthOf } from '../features/bisection.js';
 import { withNodes } from '../methods/collocation.js';
 import { type Model, lengthsOf } from '../model/model.js';
 import { countBelow } from '../numerics/sorted.js';
-import { intervalsOfKernel, knotsAlong, sampledKernelOrder } from './data.js';
+import { knotsAlong } from './data.js';
 import { type Demand, unmet } from './demands.js';
 import { jumpsAlongCurve, uneven } from './erratic.js';
 import {
@@ -24,6 +24,7 @@ import {
   withBreaks,
 } from './refine.js';
 import { acrossRidge } from './ridge.js';
+import { cutAtNodes, sampledKernelAlong } from './sampled-kernel.js';
 
 /** Nodes on the first mesh, by the number of axes. Primes, so that no round frequency is sampled in step. */
 const FIRST_NODES = [61, 29];
@@ -49,6 +50,8 @@ export class AxisControl {
 
   private intervals: number;
   private readonly even: boolean;
+  /** Of a sampled kernel, to which an even mesh can be fitted; otherwise 1. */
+  private readonly kernelPieces: number;
   private readonly power: number | undefined;
   private readonly lags: number[];
   /** The lags of delayed values, which repeat the solution without smoothing it. */
@@ -70,7 +73,12 @@ export class AxisControl {
     private readonly tol: number,
   ) {
     const length = lengthsOf(model)[axis];
-    this.even = method.needsEvenMesh || sampledKernelOrder(model) !== undefined;
+    // On a plane, an even mesh that resolved a narrow peak would cost more than its FFT sum saves.
+    const hasPeak =
+      model.axes.length === 2 && demands.some(({ spacing }) => length / spacing > MOST_DEMANDED_EVERYWHERE[1]);
+    const kernel = hasPeak ? undefined : sampledKernelAlong(model, axis, tol);
+    this.kernelPieces = kernel?.pieces ?? 1;
+    this.even = method.needsEvenMesh || kernel !== undefined;
     this.power = singularPower(model, axis);
     this.lags = lagsAlong(model, axis).filter((lag) => lag > 0 && lag < length);
     this.echoes = model.integrals.flatMap(({ ranges: { [axis]: range } }) =>
@@ -91,6 +99,7 @@ export class AxisControl {
   }
 
   private graded(rule: AxisRule): AxisRule {
+    if (this.kernelPieces > 1 && withNodes(rule, 1)) return cutAtNodes(rule, this.kernelPieces);
     return this.ridge < Infinity ? acrossRidge(rule, this.ridge, this.tol) : rule;
   }
 
@@ -122,7 +131,8 @@ export class AxisControl {
     const breaks = [...model.axes[axis].breaks, ...kinks]
       .toSorted((a, b) => a - b)
       .filter((place, i, all) => !isShortest(all[i - 1] ?? 0, place));
-    const multiple = rule.intervalMultiple * (breaks.length === 0 ? intervalsOfKernel(model, this.intervals) : 1);
+    const fitsKernel = kinks.length === 0 && this.kernelPieces <= 4 * this.intervals;
+    const multiple = rule.intervalMultiple * (fitsKernel ? this.kernelPieces : 1);
     return meshFor(
       { ...model, axes: model.axes.with(axis, { ...model.axes[axis], breaks }) },
       axis,
@@ -177,9 +187,10 @@ export class AxisControl {
 
   refineEverywhere(factor: number): void {
     if (factor <= 1) return;
-    this.intervals = Math.ceil(
-      Math.max(this.intervals, this.even ? this.mesh.points.length - 1 : 0) * Math.max(factor, 1.25),
-    );
+    const present = Math.max(this.intervals, this.even ? this.mesh.points.length - 1 : 0);
+    // The first mesh that fits a sampled kernel gains far more than the factor says.
+    const most = present < this.kernelPieces ? this.kernelPieces : Infinity;
+    this.intervals = Math.min(most, Math.ceil(present * Math.max(factor, 1.25)));
     if (this.even) this.mesh = this.regularMesh();
     else this.adopt(insert(this.mesh, (i) => this.pieces(i, Math.ceil(factor))));
   }

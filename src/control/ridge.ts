@@ -1,8 +1,8 @@
 // A kernel that falls off within a small part of a step, such as exp(-1e6 (t - s)). The solution may be smooth all
 // the same, so it is the quadrature that is graded towards the diagonal, and the steps stay long.
 
-import type { AxisRule, StepRule } from '../discretise/rule.js';
-import { tabulate } from '../discretise/step.js';
+import type { AxisRule } from '../discretise/rule.js';
+import { withQuadrature } from '../discretise/step.js';
 import { type Quadrature, gauss, joined, scaled } from '../numerics/quadrature.js';
 
 /** Not a power of 2, so that halving the mesh moves the panels, and the estimate sees their error too. */
@@ -29,16 +29,10 @@ export function acrossRidge(rule: AxisRule, width: number, tol: number): AxisRul
       if (widths < 2) return plan;
       if (widths < GAUSS_WIDTHS) return rule.layout(mesh, { ...options, pastDiagonal: false });
       const panels = Math.ceil(Math.log(widths) / Math.log(PANEL_RATIO));
-      const regraded = (step: StepRule): StepRule => {
-        if (step.span === 0) return step;
-        const partial = step.targets.map((target) => graded(target, panels, count));
-        return {
-          ...step,
-          quadrature: tabulate(partial, graded(step.span, panels, count), step.integrand ?? step.dense),
-        };
-      };
-      const steps = new Map([...new Set(plan.rules)].map((step) => [step, regraded(step)]));
-      return { ...plan, rules: plan.rules.map((step) => steps.get(step)!) };
+      return withQuadrature(plan, ({ targets, span }) => ({
+        partial: targets.map((target) => graded(target, panels, count)),
+        finished: graded(span, panels, count),
+      }));
     },
   };
 }

@@ -2,7 +2,9 @@
 // the error from the two. A round that meets the tolerance is then audited for what both solutions could have missed.
 
 import type { AxisRule } from '../discretise/rule.js';
+import type { Failed } from '../engine/pass.js';
 import { Run } from '../engine/run.js';
+import { InputError } from '../errors.js';
 import type { Model } from '../model/model.js';
 import { AIM, Adaptation, LOST, type Round, shapeError } from './adaptation.js';
 import { Audit } from './audit.js';
@@ -60,7 +62,14 @@ export async function* toTolerance(run: Run, typed: Model, rules: readonly AxisR
 
   for (let count = 1; ; count++) {
     const started = performance.now();
-    const round = yield* adaptation.round();
+    let round: Round | Failed;
+    try {
+      round = yield* adaptation.round();
+    } catch (error) {
+      // How much memory a mesh needs is known only once its sums are planned.
+      if (best && error instanceof InputError && error.code === 'limit') return yield* conclude(best, AT_LIMIT);
+      throw error;
+    }
     const isLast = count >= MOST_ROUNDS;
     if ('failure' in round) {
       const final = yield* recovery.from(round);

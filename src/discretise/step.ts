@@ -2,7 +2,7 @@
 
 import { lagrange } from '../numerics/polynomial.js';
 import { type Quadrature, gauss, scaled } from '../numerics/quadrature.js';
-import type { SlotMap, StepQuadrature, StepRule, Weights } from './rule.js';
+import type { AxisPlan, SlotMap, StepQuadrature, StepRule, Weights } from './rule.js';
 
 export type Interpolant = (positions: readonly number[]) => SlotMap;
 
@@ -93,3 +93,19 @@ export const BARE_OPENING: StepRule = {
   dense: polynomialThrough([0], 0),
   quadrature: { points: [], values: NO_VALUES, partial: [NO_WEIGHTS], finished: NO_WEIGHTS },
 };
+
+/** A rule up to each target of a step, and one for all of it. */
+export interface StepRules {
+  readonly partial: readonly Quadrature[];
+  readonly finished: Quadrature;
+}
+
+/** The same steps, with other rules for their integrals. */
+export function withQuadrature(plan: AxisPlan, rulesOf: (step: StepRule) => StepRules): AxisPlan {
+  const changed = (step: StepRule): StepRule => {
+    const { partial, finished } = rulesOf(step);
+    return { ...step, quadrature: tabulate(partial, finished, step.integrand ?? step.dense) };
+  };
+  const steps = new Map([...new Set(plan.rules)].map((step) => [step, step.span === 0 ? step : changed(step)]));
+  return { ...plan, rules: plan.rules.map((step) => steps.get(step)!) };
+}

@@ -1,0 +1,80 @@
+// A kernel that is sampled in the distance x - z. It needs an even mesh for its FFT sum, and no mesh can follow its kinks,
+// which move with the target. But on a multiple of its pieces every step meets them in the same places: at the nodes.
+
+import type { AxisRule, StepRule } from '../discretise/rule.js';
+import { type StepRules, gaussUpTo, withQuadrature } from '../discretise/step.js';
+import { constantValue } from '../expression/evaluate.js';
+import { isConstant, nodesOf } from '../expression/expr.js';
+import { KINKED_ORDER, kinksOf } from '../expression/kinks.js';
+import { type Model, SOURCE, TARGET, lengthsOf } from '../model/model.js';
+import { gauss, joined, scaled } from '../numerics/quadrature.js';
+
+export interface SampledKernel {
+  /** Those that fill the axis, if a mesh can be fitted to them; otherwise 1. */
+  readonly pieces: number;
+  /** For a step of the default method, if the kernel has kinks. */
+  readonly nodes?: number;
+}
+
+/** On a plane, the spectra for a mesh fitted to more pieces would take gigabytes. */
+const MOST_ON_PLANE = 100;
+/** Where kinks lie within the quadrature's panels the order is 2, and more nodes are wasted. */
+const FEWEST_NODES = 3;
+const MOST_NODES = 6;
+
+const isWhole = (ratio: number): boolean => Math.abs(ratio - Math.round(ratio)) < 1e-6 * Math.max(1, ratio);
+
+function evenPieces(model: Model, axis: number): number {
+  const kernels = model.integrals.map(({ kernel }) => kernel);
+  for (const { argument, slope, levels } of kinksOf(kernels, SOURCE[axis], KINKED_ORDER)) {
+    if (!(argument.roles & TARGET[axis].roles) || !isConstant(slope) || levels.length < 3) continue;
+    const spacing = (levels[levels.length - 1] - levels[0]) / (levels.length - 1);
+    const count = Math.abs((lengthsOf(model)[axis] * constantValue(slope, model.parameters)) / spacing);
+    if (Math.abs(levels[1] - levels[0] - spacing) < 1e-6 * spacing && isWhole(count)) return Math.round(count) || 1;
+  }
+  return 1;
+}
+
+/** Nothing if there is none. On a plane a spline counts as smooth, since an even mesh costs more there than it saves. */
+export function sampledKernelAlong(model: Model, axis: number, tol: number): SampledKernel | undefined {
+  const { integrals, axes } = model;
+  const both = TARGET[axis].roles | SOURCE[axis].roles;
+  const orders = nodesOf(integrals.map(({ kernel }) => kernel)).flatMap((node) =>
+    node.kind === 'external' && node.args.some(({ roles }) => (roles & both) === both)
+      ? (node.external.samples?.order ?? [])
+      : [],
+  );
+  if (Math.min(...orders) > KINKED_ORDER) return orders.length > 0 && axes.length === 1 ? { pieces: 1 } : undefined;
+  const [pieces, length] = [evenPieces(model, axis), lengthsOf(model)[axis]];
+  const fits =
+    pieces > 1 &&
+    (axes.length === 1 || pieces <= MOST_ON_PLANE) &&
+    axes[axis].breaks.every((place) => isWhole((place * pieces) / length));
+  if (!fits) return { pieces: 1, nodes: FEWEST_NODES };
+  // Other ranges have quadratures of their own.
+  const arePlain = integrals.every(
+    ({ ranges: { [axis]: range } }) =>
+      range.lag === 0 && (range.kind === 'point' || (range.power === 0 && range.memory >= length)),
+  );
+  // With a step for each piece, a node divides the error by several times their number. On a line a spare one is cheap.
+  const enough = Math.ceil(Math.log(1 / tol) / Math.log(5 * pieces)) - (axes.length === 1 ? -1 : 1);
+  return { pieces, nodes: arePlain ? Math.min(MOST_NODES, Math.max(FEWEST_NODES, enough)) : FEWEST_NODES };
+}
+
+/** Collocation in which, on a multiple of `pieces`, a finished step has a Gauss rule between each two of its nodes. */
+export function cutAtNodes(rule: AxisRule, pieces: number): AxisRule {
+  // Exact for a straight piece of the kernel times the step's polynomial.
+  const count = Math.ceil((rule.denseOrder + 1) / 2);
+  const rulesOf = ({ targets }: StepRule): StepRules => {
+    const edges = [...new Set([0, ...targets, 1])];
+    const finished = joined(edges.slice(1).map((end, k) => scaled(gauss(count), edges[k], end)));
+    return { partial: gaussUpTo(targets, count), finished };
+  };
+  return {
+    ...rule,
+    layout(mesh, options) {
+      const plan = rule.layout(mesh, options);
+      return (mesh.points.length - 1) % pieces === 0 ? withQuadrature(plan, rulesOf) : plan;
+    },
+  };
+}
