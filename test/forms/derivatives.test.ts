@@ -182,3 +182,12 @@ test('an unknown that an equation defines needs no arguments either', async () =
   // Bohart and Adams's breakthrough curve.
   expect(solution.at(1, 1)[0]).toBeCloseTo(Math.E / (2 * Math.E - 1), 6);
 });
+
+test.each([
+  ["y' = 1/y", (t) => Math.sqrt(2 * t)],
+  ["y' = 3*t - sqrt(y)", (t) => t * t],
+  ["y' = 1 + sqrt(t) - sqrt(int(y'(s), s, 0, t))", (t) => t],
+])('%s leaves a start at which its slope in y is infinite', async (equation, exact) => {
+  const solution = await solve({ equation, domain: { t: [0, 1] }, initial: 0 }, { tol: 1e-6 });
+  expect(solution.at(0.5)).toBeCloseTo(exact(0.5), 6);
+});

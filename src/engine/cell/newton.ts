@@ -91,11 +91,10 @@ class Newton {
     const [norms, scales] = [totals.slice(0, equations.length), totals.slice(equations.length)];
     const norm = norms.reduce((x, y) => b.add(x, y));
     const finite = b.finite(norm);
+    // An infinite slope, as that of sqrt(u) at 0, leaves the size of the terms undefined.
+    const sizes = scales.map((scale) => b.select(b.finite(scale), scale, 0));
     const within = (share: number, floor = 0): Bool =>
-      norms.reduce(
-        (all: Bool, own, c) => b.and(all, b.lessOrEqual(own, b.add(b.mul(share, scales[c]), floor))),
-        finite,
-      );
+      norms.reduce((all: Bool, own, c) => b.and(all, b.lessOrEqual(own, b.add(b.mul(share, sizes[c]), floor))), finite);
     return { norm, finite, within };
   }
 

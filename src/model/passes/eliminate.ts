@@ -3,7 +3,7 @@
 import { ZERO, divide, negate, substitute, subtract } from '../../expression/build.js';
 import { derivative } from '../../expression/derivative.js';
 import { constantValue } from '../../expression/evaluate.js';
-import { type Expr, Role, isConstant } from '../../expression/expr.js';
+import { type Expr, Role, hasFiniteNumbers, isConstant, nodesOf } from '../../expression/expr.js';
 import { Decisions } from '../draft/decisions.js';
 import { type DraftModel, type Pass, withKernel } from '../draft/draft-model.js';
 import { type Range, SOURCE, TARGET, isHere, sourceValue, targetValue } from '../model.js';
@@ -67,8 +67,21 @@ function decoupled(model: DraftModel): DraftModel {
   };
 }
 
-/** u_xt = f(u) becomes u = … + ∫∫ f(u). In the plane, each further unknown multiplies the work in a cell. */
+/** Whether an equation is undefined at the given start values, as y' = 1/y is at 0. */
+function startsOnPole({ residuals, unknowns, given }: DraftModel): boolean {
+  const starts = given.conditions
+    .filter(({ order }) => order === 0)
+    .map(({ unknown, value }) => [targetValue(unknowns.indexOf(unknown)), value] as const);
+  return (
+    starts.length > 0 && !nodesOf(residuals.map((residual) => substitute(residual, starts))).every(hasFiniteNumbers)
+  );
+}
+
+/**
+ * u_xt = f(u) becomes u = … + ∫∫ f(u). In the plane, each further unknown multiplies the work in a cell. On a line it
+ * costs little, unless it is infinite at the start.
+ */
 export const eliminateDerivatives: Pass = (model, decisions) =>
-  model.axes.length === 1
+  model.axes.length === 1 && !startsOnPole(model)
     ? model
     : decoupled(model.derivatives.reduceRight((fewer, { index }) => without(fewer, index, decisions), model));
