@@ -13,7 +13,8 @@ import { textOf } from './syntax.js';
 
 const MAX_EQUATIONS = 64;
 const MAX_NAMES = 1000;
-const KEYS = [
+/** All but `functions`, which no file can hold. */
+export const PLAIN_KEYS = [
   'equation',
   'domain',
   'parameters',
@@ -22,9 +23,8 @@ const KEYS = [
   'initial',
   'exact',
   'data',
-  'functions',
   'complex',
-];
+] as const;
 const OPTION_KEYS = ['solver', 'method', 'steps', 'tol', 'backend', 'precision', 'sum'];
 
 export interface Variable {
@@ -168,7 +168,7 @@ export function byUnknown(entries: Entries, unknowns: readonly string[], key: st
 
 export function readStatement(problem: Problem): Statement {
   if (!isRecord(problem)) fail(`A problem is an object with \`equation\` and \`domain\`, not ${describe(problem)}.`);
-  checkKeys(problem, KEYS, 'the problem');
+  checkKeys(problem, [...PLAIN_KEYS, 'functions'], 'the problem');
   const equations = readEquations(problem.equation);
   const complex = problem.complex ?? false;
   if (typeof complex !== 'boolean') fail(`\`complex\` must be true or false, not ${describe(complex)}.`);

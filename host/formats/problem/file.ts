@@ -7,7 +7,7 @@ import { namesIn } from '../../../src/language/derivatives.js';
 import { lookUp } from '../../../src/language/names.js';
 import { parseText } from '../../../src/language/parser.js';
 import type { Problem } from '../../../src/language/problem.js';
-import { isRecord } from '../../../src/language/statement.js';
+import { PLAIN_KEYS, isRecord } from '../../../src/language/statement.js';
 import { withComplexInferred } from '../../../src/language/texts.js';
 import { LEGACY_ENCODING, decodeText, splitLines } from '../decode.js';
 import { readBytes } from '../files.js';
@@ -16,18 +16,7 @@ import { type DataSource, readDataSource } from './data-source.js';
 import { readKeys } from './keys.js';
 import { parseDocument } from './syntax.js';
 
-const PROBLEM_KEYS = [
-  'equation',
-  'domain',
-  'parameters',
-  'given',
-  'history',
-  'initial',
-  'exact',
-  'data',
-  'complex',
-  'solver',
-] as const;
+const PROBLEM_KEYS = [...PLAIN_KEYS, 'solver'] as const;
 const SOLVER_KEYS = ['method', 'steps', 'tol', 'backend', 'precision', 'sum', 'threads'] as const;
 
 export interface ProblemFile {
