@@ -24,7 +24,7 @@ describe('a kernel that falls off within a step', () => {
   });
 
   test('on one axis of two', () =>
-    expectSolved(planar('1e5*exp(1e5*(s - t))*u(z,s)', '1 - x*(1 - exp(-1e5*t))'), () => 1));
+    expectSolved(planar('1e5*exp(1e5*(s - t))*u(z,s)', '1 - x*(1 - exp(-1e5*t))'), () => 1, 1e-6));
 
   test('gets a warning on a given mesh that steps over it', async () => {
     const { report } = await solve(onLine('y(t) = 1 - 1e6*int(exp(-1e6*(t - s))*y(s), s, 0, t)', 10), { steps: 100 });
