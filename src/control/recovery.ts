@@ -2,9 +2,11 @@
 
 import { type Failed, failedCell } from '../engine/pass.js';
 import { Run } from '../engine/run.js';
+import { Role, nodesOf } from '../expression/expr.js';
 import type { Interval } from '../expression/interval.js';
+import { typedSwitchOf } from '../expression/switches.js';
 import { widthOf } from '../features/bisection.js';
-import { lengthsOf } from '../model/model.js';
+import { type Model, equationParts, lengthsOf } from '../model/model.js';
 import { Adaptation, MOST_NODES } from './adaptation.js';
 import { SOLVED_SHARE, cutModel, meshesBefore } from './before-failure.js';
 import { compare } from './compare.js';
@@ -30,6 +32,11 @@ const RESOLVED = 1e-3;
 const MOST_RETRIES = 12;
 /** The gain at which the argument of a relay changes by about this much across its cell. */
 const GAIN_IN_CELL = 0.03;
+
+const switchesOnUnknown = (model: Model): boolean =>
+  nodesOf(equationParts(model)).some(
+    (node) => typedSwitchOf(node) && node.roles & (Role.targetValue | Role.sourceValue),
+  );
 
 export class Recovery {
   private failures = 0;
@@ -67,8 +74,8 @@ export class Recovery {
     return difference < RESOLVED && demands.length === 0;
   }
 
-  /** Newton's method may cycle in the cell in which a relay switches. Says whether the next attempt has another chance. */
-  private retriesRelays(cell: readonly Interval[]): boolean {
+  /** Newton's method may cycle in the cell in which the unknown meets a jump or a kink. Says whether the next attempt has another chance. */
+  private retriesSwitch(cell: readonly Interval[]): boolean {
     const { adaptation } = this;
     const { controls, marched, model } = adaptation;
     const shortness = Math.max(...lengthsOf(model).map((length, axis) => length / (widthOf(cell[axis]) || length)));
@@ -92,7 +99,8 @@ export class Recovery {
     const shortest = lengthsOf(model).map(
       (length, axis) => FAILURE_WIDTH[dimension] * Math.max(cell[axis][1], EARLIEST[dimension] * length),
     );
-    if (adaptation.marched !== model && this.retriesRelays(cell)) return undefined;
+    const mayCycle = adaptation.marched !== model || (failed.failure.kind === 'newton' && switchesOnUnknown(model));
+    if (mayCycle && this.retriesSwitch(cell)) return undefined;
     const shortened = controls.map((control, axis) => control.refineAt(cell[axis], shortest[axis]));
     const isShort = cell.every(([from, to]) => to - from <= SHORT * to);
     const narrowed = !shortened.includes(true) || ++this.failures > MOST_FAILURES[dimension] * (isShort ? 1 : 3);
