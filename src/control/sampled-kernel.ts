@@ -1,6 +1,7 @@
 // A kernel that is sampled in the distance x - z. It needs an even mesh for its FFT sum, and no mesh can follow its kinks,
 // which move with the target. But on a multiple of its pieces every step meets them in the same places: at the nodes.
 
+import { lagsAlong, singularPower } from '../discretise/meshes.js';
 import type { AxisRule, StepRule } from '../discretise/rule.js';
 import { type StepRules, gaussUpTo, withQuadrature } from '../discretise/step.js';
 import { constantValue } from '../expression/evaluate.js';
@@ -10,14 +11,14 @@ import { type Model, SOURCE, TARGET, lengthsOf } from '../model/model.js';
 import { gauss, joined, scaled } from '../numerics/quadrature.js';
 
 export interface SampledKernel {
-  /** Those that fill the axis, if a mesh can be fitted to them; otherwise 1. */
+  /** Those that fill the axis, if a mesh and its quadrature can be fitted to them; otherwise 1. */
   readonly pieces: number;
   /** For a step of the default method, if the kernel has kinks. */
   readonly nodes?: number;
 }
 
-/** On a plane, the spectra for a mesh fitted to more pieces would take gigabytes. */
-const MOST_ON_PLANE = 100;
+/** On a plane, by the number of the table's arguments: with more pieces, a mesh that fits them takes gigabytes. */
+const MOST_ON_PLANE = [400, 100];
 /** Where kinks lie within the quadrature's panels the order is 2, and more nodes are wasted. */
 const FEWEST_NODES = 3;
 const MOST_NODES = 6;
@@ -39,26 +40,24 @@ function evenPieces(model: Model, axis: number): number {
 export function sampledKernelAlong(model: Model, axis: number, tol: number): SampledKernel | undefined {
   const { integrals, axes } = model;
   const both = TARGET[axis].roles | SOURCE[axis].roles;
-  const orders = nodesOf(integrals.map(({ kernel }) => kernel)).flatMap((node) =>
+  const tables = nodesOf(integrals.map(({ kernel }) => kernel)).flatMap((node) =>
     node.kind === 'external' && node.args.some(({ roles }) => (roles & both) === both)
-      ? (node.external.samples?.order ?? [])
+      ? (node.external.samples ?? [])
       : [],
   );
-  if (Math.min(...orders) > KINKED_ORDER) return orders.length > 0 && axes.length === 1 ? { pieces: 1 } : undefined;
+  if (tables.every(({ order }) => order > KINKED_ORDER))
+    return tables.length > 0 && axes.length === 1 ? { pieces: 1 } : undefined;
   const [pieces, length] = [evenPieces(model, axis), lengthsOf(model)[axis]];
+  const arity = Math.max(...tables.map(({ knots }) => knots.length));
   const fits =
     pieces > 1 &&
-    (axes.length === 1 || pieces <= MOST_ON_PLANE) &&
-    axes[axis].breaks.every((place) => isWhole((place * pieces) / length));
+    (axes.length === 1 || pieces <= MOST_ON_PLANE[arity - 1]) &&
+    [...axes[axis].breaks, ...lagsAlong(model, axis)].every((at) => at >= length || isWhole((at * pieces) / length)) &&
+    singularPower(model, axis) === undefined;
   if (!fits) return { pieces: 1, nodes: FEWEST_NODES };
-  // Other ranges have quadratures of their own.
-  const arePlain = integrals.every(
-    ({ ranges: { [axis]: range } }) =>
-      range.lag === 0 && (range.kind === 'point' || (range.power === 0 && range.memory >= length)),
-  );
-  // With a step for each piece, a node divides the error by several times their number. On a line a spare one is cheap.
-  const enough = Math.ceil(Math.log(1 / tol) / Math.log(5 * pieces)) - (axes.length === 1 ? -1 : 1);
-  return { pieces, nodes: arePlain ? Math.min(MOST_NODES, Math.max(FEWEST_NODES, enough)) : FEWEST_NODES };
+  // With a step for each piece, a node divides the error by several times their number. It costs most in a table of two arguments.
+  const enough = Math.ceil(Math.log(1 / tol) / Math.log(5 * pieces)) + (arity === 1 ? 1 : -1);
+  return { pieces, nodes: Math.min(MOST_NODES, Math.max(FEWEST_NODES, enough)) };
 }
 
 /** Collocation in which, on a multiple of `pieces`, a finished step has a Gauss rule between each two of its nodes. */
@@ -68,7 +67,7 @@ export function cutAtNodes(rule: AxisRule, pieces: number): AxisRule {
   const rulesOf = ({ targets }: StepRule): StepRules => {
     const edges = [...new Set([0, ...targets, 1])];
     const finished = joined(edges.slice(1).map((end, k) => scaled(gauss(count), edges[k], end)));
-    return { partial: gaussUpTo(targets, count), finished };
+    return { partial: gaussUpTo(targets, count), finished, forAllRanges: true };
   };
   return {
     ...rule,

@@ -6,6 +6,7 @@
 
 import { InputError } from '../errors.js';
 import type { Expr } from '../expression/expr.js';
+import type { Quadrature } from '../numerics/quadrature.js';
 
 /** A linear map from consecutive slots. Its rows may use earlier slots and the step's targets, never its carried slots. */
 export interface SlotMap {
@@ -49,6 +50,8 @@ export interface StepRule {
   readonly integrand?: (positions: readonly number[]) => SlotMap;
   /** For the integral from the start of the axis to the target. */
   readonly quadrature: StepQuadrature;
+  /** The rule on [0, 1] that any other range must use for this step once it is finished, if a Gauss rule will not do. */
+  readonly whole?: Quadrature;
 }
 
 export interface Mesh {

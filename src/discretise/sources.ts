@@ -44,7 +44,7 @@ export function pointsFor(rule: StepRule): number {
   return Math.max(
     rule.targets.length,
     Math.floor(coefficientsOf(rule) / 2) + 1,
-    rule.quadrature.finished.weights.length,
+    rule.whole ? 0 : rule.quadrature.finished.weights.length,
   );
 }
 
@@ -86,7 +86,9 @@ export class SourceTables {
       const end = Math.min(to, endOf(plan, source));
       if (end - start <= blur) continue;
       if (!counts.has(rules[source])) counts.set(rules[source], pointsFor(rules[source]));
-      const rule = this.ruleFor(counts.get(rules[source])!, { from: start, to: end }, target);
+      const isWhole = target === Infinity && end - start >= units[source] - 2 * blur;
+      const rule =
+        (isWhole && rules[source].whole) || this.ruleFor(counts.get(rules[source])!, { from: start, to: end }, target);
       const [own, theirs] = [step, source].map((k) =>
         scaled(rule, (start - origins[k]) / units[k], (end - origins[k]) / units[k]),
       );

@@ -98,13 +98,16 @@ export const BARE_OPENING: StepRule = {
 export interface StepRules {
   readonly partial: readonly Quadrature[];
   readonly finished: Quadrature;
+  /** Whether `finished` is for delayed and moving limits too. */
+  readonly forAllRanges?: boolean;
 }
 
 /** The same steps, with other rules for their integrals. */
 export function withQuadrature(plan: AxisPlan, rulesOf: (step: StepRule) => StepRules): AxisPlan {
   const changed = (step: StepRule): StepRule => {
-    const { partial, finished } = rulesOf(step);
-    return { ...step, quadrature: tabulate(partial, finished, step.integrand ?? step.dense) };
+    const { partial, finished, forAllRanges } = rulesOf(step);
+    const quadrature = tabulate(partial, finished, step.integrand ?? step.dense);
+    return { ...step, quadrature, whole: forAllRanges ? finished : undefined };
   };
   const steps = new Map([...new Set(plan.rules)].map((step) => [step, step.span === 0 ? step : changed(step)]));
   return { ...plan, rules: plan.rules.map((step) => steps.get(step)!) };

@@ -58,3 +58,16 @@ test.each(['linear', 'constant'])('so does a %s table on a plane', async (interp
   expect(solution.report.warnings).toEqual([]);
   expect(Math.max(...solution.report.steps)).toBeLessThanOrEqual(24);
 });
+
+test('and a kernel of finite memory', async () => {
+  const { axis, values, iterates } = roughKernel(24, 'linear');
+  // With no history, the solution up to t = 1 is that of the whole memory.
+  const problem = onLine('y(t) = 1 - int(k(t - s)*y(s), s, t - 1, t)', 3, {
+    history: '0',
+    data: { k: { axes: [axis], values } },
+  });
+  const solution = await solve(problem, { tol: 1e-11 });
+  expect(solution.at(0.777)).toBeCloseTo(alternating(iterates(0.777)), 11);
+  expect(solution.report.warnings).toEqual([]);
+  expect(solution.report.steps[0]).toBeLessThanOrEqual(3 * 96);
+});
