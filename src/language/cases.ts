@@ -1,4 +1,4 @@
-// Functions defined by cases, as algebra systems print them. Each becomes a sum of values times comparisons.
+// Functions defined by cases, as papers and algebra systems print them. Each becomes a sum of values times comparisons.
 
 import { COMPARISONS } from './builtins.js';
 import type { Parser } from './parser.js';
@@ -27,7 +27,7 @@ function readPairs(parser: Parser): Case[] {
   return cases;
 }
 
-/** `Piecewise` of SymPy and Mathematica; or conditions and values in turn, as Maple, `If` and `np.where` have them. */
+/** `Piecewise` of SymPy and Mathematica; or conditions and values in turn, as Maple, `If` and `np.where` have them, and LaTeX in the other order. */
 function readCases(parser: Parser, name: Token): Case[] {
   if (isNamed(name, 'Piecewise'))
     return parser.enclosed(() => {
@@ -37,13 +37,16 @@ function readCases(parser: Parser, name: Token): Case[] {
     });
   const args = parser.bracketed(true);
   if (isNamed(name, 'Boole')) args.push({ kind: 'number', value: 1, args: [], span: name });
-  return args.flatMap((arg, i): Case[] => (i % 2 === 1 ? [] : [args[i + 1] ? [arg, args[i + 1]] : [undefined, arg]]));
+  const pair = (first: Syntax, second: Syntax): Case => (isNamed(name, 'cases') ? [second, first] : [first, second]);
+  return args.flatMap((arg, i): Case[] =>
+    i % 2 === 1 ? [] : [args[i + 1] ? pair(arg, args[i + 1]) : [undefined, arg]],
+  );
 }
 
 /** The function that the name just read starts, if it is one by cases. The first case that holds counts; with none, it is 0. */
 export function calledCases(parser: Parser, name: Token): Syntax | undefined {
   const { tokens, at } = parser;
-  if (!/^(?:[pP]iecewise|If|where|Boole)$/.test(name.value) || parser.isDeclared(name.value)) return;
+  if (!/^(?:[pP]iecewise|If|where|Boole|cases)$/.test(name.value) || parser.isDeclared(name.value)) return;
   if (!isMark(parser.next, '([') || !tokens.slice(at, closerOf(tokens, at)).some((token) => isMark(token, '<>≤≥')))
     return;
   const cases = readCases(parser, name);

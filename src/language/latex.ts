@@ -55,6 +55,7 @@ const TOKENS: readonly (readonly [commands: string, kind: Token['kind'], value: 
   ['Im', 'name', 'im'],
   ['arg', 'name', 'arg'],
   ['overline', 'name', 'conj'],
+  ['cases', 'name', 'cases'],
 ];
 const MEANINGS = new Map(TOKENS.flatMap(([commands, ...token]) => words(commands).map((name) => [name, token])));
 
@@ -70,7 +71,7 @@ const HINTS = new Map([
   ['pdv', DERIVATIVE_HINT],
   ['iint', 'Give each of the two integrals its own sign and limits.'],
   ['sum', 'Write out the terms of the sum.'],
-  ['begin', 'Give a system as a list of equations, and write cases with comparisons, as in (t < 1)*a + (t >= 1)*b.'],
+  ['begin', 'Give a system as a list of equations, and each row of `cases` a condition such as & t < 1.'],
 ]);
 
 /** The name of a Greek letter's command. `\gamma` keeps its letter, since the word is also a function. */

@@ -40,6 +40,23 @@ const CLOSING_STOP = /(?:[.,;:]|\\text\w*\{\s*[.,;]\s*\})(?=(?:[\s}~]|\\[,; ]|\\
 
 const blank = (text: string, pattern: RegExp): string => text.replace(pattern, (found) => ' '.repeat(found.length));
 
+/** With an "=" in it, the environment is a system of equations. */
+const CASES = /(\\begin\{d?cases\})([^=]*?&[^=]*?)(\\end\{d?cases\})/g;
+const inText = (words: string): string => String.raw`\\(?:text\w*|mbox|mathrm)\s*\{[\s~]*(?:${words})[\s~.,;]*\}`;
+const CASE_STOP = String.raw`(?:(?<!\\)[,;.]\s*)?`;
+const CASE_FILLER = new RegExp(
+  String.raw`${CASE_STOP}&\s*${inText('otherwise|else(?:where)?')}|${inText('if|for|when')}|${CASE_STOP}(?:\\\\\s*)?$`,
+  'g',
+);
+const CASE_BREAK = new RegExp(String.raw`${CASE_STOP}(?:&|\\\\(?:\[[\d.]+\w+\])?)`, 'g');
+
+/** LaTeX's cases as a call, with values and conditions in turn. */
+const casesAsCalls = (text: string): string =>
+  text.replace(CASES, (_, begin: string, rows: string, end: string) => {
+    const listed = blank(rows, CASE_FILLER).replace(CASE_BREAK, (found) => ','.padEnd(found.length));
+    return '\\cases('.padEnd(begin.length) + listed + ')'.padEnd(end.length);
+  });
+
 /** The breaks that no bracket encloses. */
 function breaksOf(text: string): RegExpExecArray[] {
   let [depth, from] = [0, 0];
@@ -73,6 +90,7 @@ export const withoutComments = (text: string): string => (notationOf(text).latex
 
 export function formulaIn(text: string, { latex, mathematica, typeset }: Notation): string {
   let formula = blank(withoutComments(text), mathematica ? MATHEMATICA_EXTRAS : ASSIGNMENT);
+  if (latex) formula = casesAsCalls(formula);
   if (typeset) formula = blank(formula, REPEATED_OPERATOR);
   if (latex) formula = blank(formula, LATEX_LAYOUT);
   return blank(typeset ? withoutRemarks(formula) : formula, CLOSING_STOP);

@@ -71,6 +71,7 @@ const SAME = pairs`
   t sin t + cos t e^-t ⇒ t*sin(t) + cos(t)*exp(-t)
   \sqrt[3]{t} + \sqrt2t + \frac\pi2 + {t \over 1 + t} ⇒ t^(1/3) + sqrt(2)*t + pi/2 + t/(1 + t)
   \left|t - \left|a\right|\right| + \lvert t\rvert\Bigl[1+t\Bigr] ⇒ abs(t - abs(a)) + abs(t)*(1 + t)
+  \begin{cases} t, & \text{if } t < 1, \\ -a & \text{otherwise}. \end{cases} ⇒ (t < 1)*t - (t >= 1)*a
   \exp {\bigl (}a-t{\bigr )}{\Big [}1+t{\Big ]} ⇒ exp(a - t)*(1 + t)
   \max\left\{t, 1\right\} \cdot 2 \times 10^{-3} ⇒ 0.002*max(t, 1)
   \gamma(t - 1) + \frac{\Omega}{\Gamma(a)} ⇒ gamma*(t - 1) + Omega/GAMMA(a)
