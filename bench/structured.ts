@@ -11,6 +11,8 @@ const planar = (kernel: string, data?: Problem['data']): Problem => ({
   data,
 });
 
+const thinned = <T>(list: readonly T[]): T[] => list.filter((_, i) => i % 8 === 0);
+
 function workloads(): [string, Problem, SolveOptions][] {
   const axis = Array.from({ length: 257 }, (_, i) => i / 256);
   const values = axis.map((a) => axis.map((b) => 1 + 0.5 * Math.sin(9 * a * b) + 0.2 * Math.cos(31 * a + 17 * b)));
@@ -24,6 +26,11 @@ function workloads(): [string, Problem, SolveOptions][] {
       'Sampled 2D convolution',
       planar('c(x - z, t - s)', { c: { axes: [axis, axis], values } }),
       { method: 'trapezoid', steps: 1024 },
+    ],
+    [
+      'The same from 33² samples, to 1e-8',
+      planar('c(x - z, t - s)', { c: { axes: [thinned(axis), thinned(axis)], values: thinned(values).map(thinned) } }),
+      {},
     ],
     ['Singular on both axes, to 1e-6', planar('1/sqrt((x - z)*(t - s))'), { tol: 1e-6 }],
     ['cos(60(x − z)(t − s)), to 1e-8', planar('cos(60*(x - z)*(t - s))'), {}],
