@@ -30,6 +30,8 @@ export interface Level {
 export interface Assessment extends Comparison {
   /** Of the fine solution. The intervals at fault carry their share of it in `local`. */
   readonly estimate: number;
+  /** The part of the estimate that lies within the shortest steps, which no finer mesh reduces. */
+  readonly outOfReach: number;
   /** Where the error does not fall at all, if there is such a place. */
   readonly stalled?: { readonly axis: number; readonly offset: number };
 }
@@ -249,6 +251,7 @@ export async function assess(
   let estimate = difference;
 
   let stalled: Assessment['stalled'];
+  let outOfReach = 0;
   for (const [axis, { points, breaks }] of coarse.meshes.entries()) {
     const local = comparison.local[axis];
 
@@ -287,6 +290,7 @@ export async function assess(
       const { error, ratio } = beyondShortest(model, fine, axis, place, (point === interval ? step : -step) / 2);
       if (error > estimate && ratio > 0.8) stalled = { axis, offset: place };
       estimate = Math.max(estimate, error);
+      if (isShortest(points[interval], points[interval + 1], model.shortest)) outOfReach = Math.max(outOfReach, error);
     }
     const sides = [{ point: 0, interval: 0 }, ...later].filter(matters);
     cautionAt(model, coarse, fine, axis, sides).forEach((observed, k) => {
@@ -302,5 +306,5 @@ export async function assess(
     });
   }
   estimate = Math.max(estimate, difference * erraticCaution(model, coarse.meshes, comparison.local));
-  return { ...comparison, difference, stalled, estimate };
+  return { ...comparison, difference, stalled, outOfReach, estimate };
 }

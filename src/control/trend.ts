@@ -80,7 +80,8 @@ export class Trend {
     const { difference, nodes, load, unresolved, coarse, fine } = round;
     const { fruitless, model } = this;
     const dimension = model.axes.length - 1;
-    if (unresolved && this.stuck >= MOST_STUCK) {
+    const isAllOutOfReach = round.outOfReach === round.estimate && difference <= this.tol;
+    if (unresolved && (this.stuck >= MOST_STUCK || isAllOutOfReach)) {
       if (difference > LOST) throw singularity(model, unresolved);
       return 'No mesh can come closer to where the solution is singular. Ask for less.';
     }

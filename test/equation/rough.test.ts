@@ -121,6 +121,23 @@ test.each([
   expect(/may have others/.test(analyse(onLine(equation)).warnings.join())).toBe(warns);
 });
 
+test('a cusp that rounding hides ends the solve at once', async () => {
+  const solution = await solve(onLine('y(t) = 2*sqrt(abs(t - 0.3))'));
+  expect(solution.report.warnings.join()).toMatch(/singular, at t = 0.3/);
+  expect(solution.report.steps[0]).toBeLessThan(1000);
+  expect(errorOf(solution, (t) => 2 * sqrt(abs(t - 0.3)))).toBeLessThan(1e-7);
+});
+
+test.each([
+  ['abs(s - t/2)^-0.5', true],
+  ['1/sqrt(t^2 - s^2)', false],
+  ['1/(1 + t*s)', false],
+])('whether the pole of %s is said to move: %s', (kernel, warns) => {
+  expect(/no fixed distance/.test(analyse(onLine(`y(t) = 1 + int(${kernel}*y(s), s, 0, t)`)).warnings.join())).toBe(
+    warns,
+  );
+});
+
 test('the steep side of a heat kernel is no ridge to cut at', () => {
   expect(analyse(onLine('y(t) = 1 - int(exp(-1/(t - s))/(t - s)^2*y(s), s, 0, t)', 20)).axes[0].breaks).toEqual([]);
 });

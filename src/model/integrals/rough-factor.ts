@@ -25,7 +25,8 @@ export const isAlong = (expr: Expr, axis: number): boolean => dependsOnlyOn(expr
 export const isPairedAlong = (expr: Expr, axis: number): boolean =>
   isAlong(expr, axis) && (expr.roles & rolesAlong(axis)) === rolesAlong(axis);
 
-const byLag = (expr: Expr, axis: number): Expr => substitute(expr, [[SOURCE[axis], subtract(TARGET[axis], LAG)]]);
+export const byLag = (expr: Expr, axis: number): Expr =>
+  substitute(expr, [[SOURCE[axis], subtract(TARGET[axis], LAG)]]);
 
 const isPolynomial = (expr: Expr): boolean =>
   !(expr.roles & Role.parameter) &&

@@ -2,13 +2,14 @@
 
 import { call, substitute } from '../../expression/build.js';
 import { Evaluator, type Parameters } from '../../expression/evaluate.js';
-import { type Expr, Role, callsHost, isCalled, nodesOf } from '../../expression/expr.js';
+import { type Expr, Role, callsHost, contains, isCalled, nodesOf } from '../../expression/expr.js';
 import { rootsUnder } from '../../expression/switches.js';
 import { findZeros } from '../../features/zeros.js';
+import { chebyshevNodes } from '../../numerics/chebyshev.js';
 import { polesOf } from '../../numerics/poles.js';
 import { Draft } from '../draft/draft.js';
-import { GAP, SOURCE, TARGET, lengthOf } from '../model.js';
-import { isPairedAlong } from './rough-factor.js';
+import { GAP, type IntervalRange, SOURCE, TARGET, lengthOf } from '../model.js';
+import { byLag, isPairedAlong } from './rough-factor.js';
 
 /** A place that is found for one target must hold for another to this share, or it is no fixed distance. */
 const FIXED_TO = 1e-9;
@@ -51,4 +52,31 @@ export function singularLags(draft: Draft, kernel: Expr, axis: number, near: num
       });
       return first!;
     });
+}
+
+/** A pole at a source such as t/2 has no fixed distance, so no range can be cut there. */
+export function warnOfMovingPoles(draft: Draft, kernel: Expr, axis: number, { lag, memory }: IntervalRange): void {
+  const { name } = draft.axes[axis];
+  const target = lengthOf(draft.axes[axis]);
+  // A whole power is cancelled by a zero, or else not integrable.
+  const isPole = ({ kind, args }: Expr): boolean =>
+    kind === 'power' && args[1].kind === 'number' && args[1].value < 0 && !Number.isInteger(args[1].value);
+  const moving = nodesOf([kernel])
+    .filter(isPole)
+    .flatMap(rootsUnder)
+    .filter((root) => isPairedAlong(root, axis) && !callsHost(root) && contains(byLag(root, axis), TARGET[axis]));
+  if (moving.length === 0 || lag >= target) return;
+  const sources = chebyshevNodes(32, Math.max(0, target - memory), target - lag);
+  const crosses = (parameters: Parameters): boolean =>
+    new Evaluator(moving, [TARGET[axis], SOURCE[axis]], parameters)
+      .over(sources.length, [target, sources])
+      .some(
+        (values, k) =>
+          values.some((value) => value * values[0] < 0) &&
+          lagsOf(moving[k], axis, [lag, Math.min(memory, target)], parameters).length === 0,
+      );
+  if (draft.decisions.decide(crosses))
+    draft.warnings.add(
+      `The kernel has a pole inside its range, at no fixed distance from ${name}. No tolerance is likely to be met; with steps, the answer is rough.`,
+    );
 }

@@ -11,7 +11,7 @@ import type { DraftIntegral } from '../draft/draft-model.js';
 import type { Draft } from '../draft/draft.js';
 import { type Range, SOURCE, TARGET, lengthOf, slackOf } from '../model.js';
 import { functionLags, inLag, ridgeLags, switchLags } from './lag-features.js';
-import { singularLags } from './singular-lags.js';
+import { singularLags, warnOfMovingPoles } from './singular-lags.js';
 
 /** Each window costs as much as an integral of its own. Left whole, a kink costs far less accuracy than a jump. */
 const MOST_KINKS = 16;
@@ -88,6 +88,7 @@ function splitAlong(draft: Draft, { smooth: kernel, ranges }: DraftIntegral, axi
   if (range.kind !== 'interval' || draft.triangle) return whole;
   const [length, slack] = [lengthOf(draft.axes[axis]), slackOf(draft.axes[axis])];
   const far = Math.min(range.memory, length);
+  warnOfMovingPoles(draft, kernel, axis, range);
   const singular = singularLags(draft, kernel, axis, range.lag, Math.min(range.memory, BEYOND * length));
   // On a mesh of the user's own, which may be very fine, the FFT sum of a whole sampled kernel is worth more.
   // So are the fast sums in two dimensions, of which windows allow few.
