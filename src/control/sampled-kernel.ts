@@ -5,7 +5,7 @@ import { lagsAlong, singularPower } from '../discretise/meshes.js';
 import type { AxisRule, StepRule } from '../discretise/rule.js';
 import { type StepRules, gaussUpTo, withQuadrature } from '../discretise/step.js';
 import { constantValue } from '../expression/evaluate.js';
-import { isConstant, nodesOf } from '../expression/expr.js';
+import { Role, isConstant, nodesOf } from '../expression/expr.js';
 import { KINKED_ORDER, kinksOf } from '../expression/kinks.js';
 import { type Model, SOURCE, TARGET, lengthsOf } from '../model/model.js';
 import { gauss, joined, scaled } from '../numerics/quadrature.js';
@@ -22,17 +22,24 @@ const MOST_ON_PLANE = [400, 100];
 /** Where kinks lie within the quadrature's panels the order is 2, and more nodes are wasted. */
 const FEWEST_NODES = 3;
 const MOST_NODES = 6;
+/** Kernels on several grids are fitted by a common one that is up to this many times finer. */
+const MOST_REFINED = 10;
 
 const isWhole = (ratio: number): boolean => Math.abs(ratio - Math.round(ratio)) < 1e-6 * Math.max(1, ratio);
 
+/** The fewest even pieces of the axis that have an end at every kink of the kernels, or 1 if there are none. */
 function evenPieces(model: Model, axis: number): number {
   const kernels = model.integrals.map(({ kernel }) => kernel);
-  for (const { argument, slope, levels } of kinksOf(kernels, SOURCE[axis], KINKED_ORDER)) {
-    if (!(argument.roles & TARGET[axis].roles) || !isConstant(slope) || levels.length < 3) continue;
-    const spacing = (levels[levels.length - 1] - levels[0]) / (levels.length - 1);
-    const count = Math.abs((lengthsOf(model)[axis] * constantValue(slope, model.parameters)) / spacing);
-    if (Math.abs(levels[1] - levels[0] - spacing) < 1e-6 * spacing && isWhole(count)) return Math.round(count) || 1;
-  }
+  const counts = kinksOf(kernels, SOURCE[axis], KINKED_ORDER)
+    .filter(({ argument, slope, levels }) => argument.roles & TARGET[axis].roles && isConstant(slope) && levels.length > 2)
+    .map(({ slope, levels }) => {
+      const spacing = (levels[levels.length - 1] - levels[0]) / (levels.length - 1);
+      const count = Math.abs((lengthsOf(model)[axis] * constantValue(slope, model.parameters)) / spacing);
+      return isWhole((levels[1] - levels[0]) / spacing) && isWhole(count) ? Math.round(count) : 0;
+    });
+  const most = Math.max(1, ...counts);
+  for (let pieces = most; pieces <= MOST_REFINED * most; pieces += most)
+    if (counts.every((count) => pieces % count === 0)) return pieces;
   return 1;
 }
 
@@ -41,7 +48,7 @@ export function sampledKernelAlong(model: Model, axis: number, tol: number): Sam
   const { integrals, axes } = model;
   const both = TARGET[axis].roles | SOURCE[axis].roles;
   const tables = nodesOf(integrals.map(({ kernel }) => kernel)).flatMap((node) =>
-    node.kind === 'external' && node.args.some(({ roles }) => (roles & both) === both)
+    node.kind === 'external' && node.args.some(({ roles }) => (roles & ~Role.parameter) === both)
       ? (node.external.samples ?? [])
       : [],
   );
