@@ -14,11 +14,13 @@ import {
   type Range,
   SOURCE,
   SOURCES,
+  isRough,
   TARGET,
   TARGET_ROLES,
   integralValue,
 } from '../../model/model.js';
 import { exactNearStart } from '../../model/start.js';
+import { convolutionsIn } from './convolutions.js';
 import { type AxisGeometry, type Pair, type QuadratureGeometry, axisGeometry, quadratureGeometry } from './geometry.js';
 
 export interface Part {
@@ -90,8 +92,7 @@ export function* discretise(model: Model, plans: readonly AxisPlan[]): Work<Disc
   }
 
   const parts: Part[] = [];
-  const values: [Expr, Expr][] = [];
-  for (const [j, { kernel: typed, ranges }] of model.integrals.entries()) {
+  function* valueOf(typed: Expr, ranges: readonly Range[]): Work<Expr> {
     // Along a line, the target's coordinate is the source's too: as a source it needs no factoring.
     const along = ranges.flatMap((range, i) =>
       range.kind === 'point' && range.lag === 0 ? [[TARGET[i], SOURCE[i]] as const] : [],
@@ -120,7 +121,15 @@ export function* discretise(model: Model, plans: readonly AxisPlan[]): Work<Disc
       parts.push(part);
       return part.symbol;
     });
-    values.push([integralValue(j), multiply(outer, moved, sum(symbols))]);
+    return multiply(outer, moved, sum(symbols));
+  }
+
+  const values: [Expr, Expr][] = [];
+  for (const [j, { kernel, ranges }] of model.integrals.entries()) {
+    const terms: Expr[] = [];
+    for (const term of ranges.some(isRough) ? [kernel] : convolutionsIn(kernel))
+      terms.push(yield* valueOf(term, ranges));
+    values.push([integralValue(j), sum(terms)]);
   }
   const residuals = model.residuals.map((residual) =>
     model.openStart.reduce(

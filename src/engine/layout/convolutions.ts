@@ -1,0 +1,36 @@
+// Data or a caller's function has a fast sum only as a factor of the whole kernel. So k(t - s)·u + m(t - s)·v, as systems
+// and complex equations have it, is summed term by term.
+
+import { multiply, product, sum } from '../../expression/build.js';
+import { type Expr, Role, factorsOf, nodesOf } from '../../expression/expr.js';
+import { SOURCES, TARGET_ROLES } from '../../model/model.js';
+
+/** Each term costs a cell as much as an integral of its own. */
+const MOST_TERMS = 16;
+
+const seesTarget = ({ roles }: Expr): boolean => (roles & TARGET_ROLES) !== 0;
+const tiesUnknownToTarget = (factor: Expr): boolean => seesTarget(factor) && (factor.roles & Role.sourceValue) !== 0;
+const isPairedData = (node: Expr): boolean =>
+  node.kind === 'external' && seesTarget(node) && (node.roles & SOURCES) !== 0;
+
+function multipliedOut(expr: Expr): Expr[] {
+  const [tied, ...others] = factorsOf(expr).filter(tiesUnknownToTarget);
+  if (tied?.kind !== 'sum' || others.length > 0) return [expr];
+  const rest = factorsOf(expr).filter((factor) => factor !== tied);
+  return tied.args.flatMap((term) => multipliedOut(multiply(term, ...rest)));
+}
+
+/** Terms that add up to the kernel, one for each function of the source; or the kernel alone, if that would gain nothing. */
+export function convolutionsIn(kernel: Expr): Expr[] {
+  const terms = nodesOf([kernel]).some(isPairedData) ? multipliedOut(kernel) : [];
+  if (terms.length < 2 || terms.flatMap(factorsOf).some(tiesUnknownToTarget)) return [kernel];
+  const groups = new Map<string, { source: Expr; weights: Expr[] }>();
+  for (const term of terms) {
+    const isInSource = (factor: Expr): boolean => !seesTarget(factor) && (factor.roles & SOURCES) !== 0;
+    const source = product(factorsOf(term).filter(isInSource));
+    if (!groups.has(source.key)) groups.set(source.key, { source, weights: [] });
+    groups.get(source.key)!.weights.push(product(factorsOf(term).filter((factor) => !isInSource(factor))));
+  }
+  if (groups.size > MOST_TERMS) return [kernel];
+  return [...groups.values()].map(({ source, weights }) => multiply(source, sum(weights)));
+}
