@@ -16,6 +16,7 @@ import type { Trials } from './controller.js';
 import { nodesForData } from './data.js';
 import { type Demand, equationDemands } from './demands.js';
 import { type Assessment, type Level, assess } from './estimate.js';
+import { growthOf } from './growth.js';
 import { withMovingCuts } from './moving-cuts.js';
 import { withNamedIntegrals } from './named-integrals.js';
 import { bisect, bisectSteep, withShortestSteps } from './refine.js';
@@ -156,13 +157,22 @@ export class Adaptation {
     );
   }
 
+  /** Whether a thin layer may follow a jump. The slivers that would show it spoil a mesh that is fitted to a sampled kernel. */
+  private needsSlivers({ rules, meshes, field }: Level, axis: number): boolean {
+    const { model, controls } = this;
+    const ridges = controls.map(({ ridge }) => ridge);
+    const isMild = (): boolean => growthOf(model, rules, meshes, field, ridges).stiffness < rules[axis].denseOrder;
+    return this.mayJump(axis) && !(controls[axis].kernelPieces > 1 && isMild());
+  }
+
   /** The better solution: along the first `count` axes, with a higher order or with half the steps. */
-  private finer({ rules, meshes }: Level, raised: boolean, count = meshes.length): Trials<SolvedLevel | Failed> {
+  private finer(coarse: Level, raised: boolean, count = coarse.meshes.length): Trials<SolvedLevel | Failed> {
+    const { rules, meshes } = coarse;
     const { controls } = this;
     const refined = (mesh: Mesh, axis: number): Mesh =>
       raised
         ? bisectSteep(mesh)
-        : clearOfStart(bisect(mesh, rules[axis], this.mayJump(axis)), this.model.axes[axis], true);
+        : clearOfStart(bisect(mesh, rules[axis], this.needsSlivers(coarse, axis)), this.model.axes[axis], true);
     return this.solve(
       rules.map((rule, axis) => (raised && axis < count ? controls[axis].raisedBy(1)! : rule)),
       meshes.map((mesh, axis) => (axis < count ? refined(mesh, axis) : mesh)),

@@ -51,7 +51,7 @@ export class AxisControl {
   private intervals: number;
   private readonly even: boolean;
   /** Of a sampled kernel, to which an even mesh can be fitted; otherwise 1. */
-  private readonly kernelPieces: number;
+  readonly kernelPieces: number;
   private readonly power: number | undefined;
   private readonly lags: number[];
   /** The lags of delayed values, which repeat the solution without smoothing it. */

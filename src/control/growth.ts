@@ -15,6 +15,8 @@ export interface Growth {
   readonly demands: readonly (Demand & { /** In e-folds for each unit of the axis. */ readonly rate: number })[];
   /** A generous bound on how much an error in the solution's terms, relative to them, can grow in the measure of `tol`. */
   readonly amplification: number;
+  /** The most e-folds by which a change grows or decays within a step; Infinity if that is unknown. */
+  readonly stiffness: number;
 }
 
 /** Steps looked at, by the number of axes. On a longer axis the longest of each run of steps stands for the run. */
@@ -53,11 +55,12 @@ export function growthOf(
   const steps = meshes.map((mesh) => stepsOf(mesh, MOST_STEPS[meshes.length - 1]));
   const linear = new Linearisation(model, steps, field, ridges);
   // Where nothing has started, nothing can grow.
-  if (linear.values.every((values) => !values.some(Boolean))) return { demands: [], amplification: 1 };
+  if (linear.values.every((values) => !values.some(Boolean)))
+    return { demands: [], amplification: 1, stiffness: Infinity };
   const demands: Growth['demands'][number][] = [];
   const isAveraged =
     meshes.length === 2 && model.integrals.every(({ ranges }) => ranges.every(({ kind }) => kind === 'interval'));
-  let amplification = 1;
+  let [amplification, stiffness] = [1, 0];
   for (const [axis, { spans, lengths }] of steps.entries()) {
     const [length, stride] = [lengthsOf(model)[axis], axis === 0 ? linear.count / spans.length : 1];
     const cellsOf = (step: number): number[] =>
@@ -69,6 +72,7 @@ export function growthOf(
     for (const [step, span] of spans.entries()) {
       const cells = cellsOf(step);
       const all = cells.map((cell) => linear.folds(cell, axis));
+      stiffness = Math.max(stiffness, ...all.flat().map(modulus));
       const growing = all.flat().filter(({ re }) => re * length > lengths[step]);
       const [rate, folds] = [
         Math.max(0, ...growing.map(({ re }) => re)) / lengths[step],
@@ -93,5 +97,5 @@ export function growthOf(
     }
     amplification *= worst;
   }
-  return { demands, amplification };
+  return { demands, amplification, stiffness };
 }

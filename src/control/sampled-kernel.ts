@@ -31,7 +31,9 @@ const isWhole = (ratio: number): boolean => Math.abs(ratio - Math.round(ratio)) 
 function evenPieces(model: Model, axis: number): number {
   const kernels = model.integrals.map(({ kernel }) => kernel);
   const counts = kinksOf(kernels, SOURCE[axis], KINKED_ORDER)
-    .filter(({ argument, slope, levels }) => argument.roles & TARGET[axis].roles && isConstant(slope) && levels.length > 2)
+    .filter(
+      ({ argument, slope, levels }) => argument.roles & TARGET[axis].roles && isConstant(slope) && levels.length > 2,
+    )
     .map(({ slope, levels }) => {
       const spacing = (levels[levels.length - 1] - levels[0]) / (levels.length - 1);
       const count = Math.abs((lengthsOf(model)[axis] * constantValue(slope, model.parameters)) / spacing);

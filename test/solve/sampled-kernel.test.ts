@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { solve } from '../../host/node.js';
-import { errorOf, onLine, planar } from './harness.js';
+import { distance, errorOf, onLine, planar } from './harness.js';
 
 /**
  * Rough samples on [0, 1], with their interpolant's repeated convolutions with 1. These are sums of the truncated powers
@@ -70,4 +70,29 @@ test('and a kernel of finite memory', async () => {
   expect(solution.at(0.777)).toBeCloseTo(alternating(iterates(0.777)), 11);
   expect(solution.report.warnings).toEqual([]);
   expect(solution.report.steps[0]).toBeLessThanOrEqual(3 * 96);
+});
+
+test('a histogram that is both the kernel and the known term needs no warning', async () => {
+  const { axis, values, iterates } = roughKernel(70, 'constant');
+  const data = { k: { axes: [axis], values, interpolation: 'constant' } };
+  // The integral of y solves the equation whose known term is ∫k.
+  const equation = ['y(t) = k(t) - int(k(t - s)*y(s), s, 0, t)', 'w(t) = 1 - int(y(s), s, 0, t)'];
+  const solution = await solve(onLine(equation, 1, { data }));
+  expect(solution.at(0.777)[1]).toBeCloseTo(alternating(iterates(0.777)), 8);
+  expect(solution.report.warnings).toEqual([]);
+  expect(solution.report.steps[0]).toBeLessThanOrEqual(280);
+});
+
+test('one integral of several convolutions has the FFT sum', async () => {
+  const [k, m] = [4, 6]
+    .map((pieces) => roughKernel(pieces, 'linear'))
+    .map(({ axis, values }) => ({ axes: [axis], values }));
+  const equation = ['a(t) = 1 - int(cos(s)*(k(t - s)*b(s) - 2*m(t - s)*a(s)^2), s, 0, t)', 'b(t) = int(a(s), s, 0, t)'];
+  const [fast, direct] = await Promise.all(
+    ['auto', 'direct'].map((sum) =>
+      solve(onLine(equation, 1, { data: { k, m } }), { method: 'trapezoid', steps: 4000, estimate: false, sum }),
+    ),
+  );
+  expect(fast.report.sum.strategy).toBe('fft');
+  expect(distance(fast.grid.values, direct.grid.values)).toBeLessThan(1e-13);
 });

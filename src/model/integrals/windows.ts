@@ -74,10 +74,11 @@ function within(lags: readonly number[], near: number, far: number, slack: numbe
 /** The kinks at which to split, unless there are too many. */
 function affordableKinks(draft: Draft, kernel: Expr, kinks: number[]): number[] {
   const jumps = nodesOf([kernel]).some((expr) => isJump(expr) && expr.args.some((arg) => inLag(arg)));
-  if (jumps && kinks.length > MOST_JUMPS)
+  // Error control fits its mesh to sampled data, or says that it could not reach the tolerance.
+  if (jumps && kinks.length > MOST_JUMPS && !nodesOf([kernel]).some(isSampledInGap))
     draft.warnings.add(
       `The kernel jumps at ${kinks.length} points. With more than ${MOST_JUMPS}, the solution converges at order 1 only: ` +
-        'use linear or cubic interpolation, or give steps.',
+        'smooth the jumps, or shorten the domain.',
     );
   return kinks.length > (jumps ? MOST_JUMPS : MOST_KINKS) ? [] : kinks;
 }
