@@ -3,15 +3,13 @@
 
 import { multiply, product, sum } from '../../expression/build.js';
 import { type Expr, Role, factorsOf, nodesOf } from '../../expression/expr.js';
-import { SOURCES, TARGET_ROLES } from '../../model/model.js';
+import { SOURCES, TARGET, TARGET_ROLES } from '../../model/model.js';
 
 /** Each term costs a cell as much as an integral of its own. */
 const MOST_TERMS = 16;
 
 const seesTarget = ({ roles }: Expr): boolean => (roles & TARGET_ROLES) !== 0;
 const tiesUnknownToTarget = (factor: Expr): boolean => seesTarget(factor) && (factor.roles & Role.sourceValue) !== 0;
-const isPairedData = (node: Expr): boolean =>
-  node.kind === 'external' && seesTarget(node) && (node.roles & SOURCES) !== 0;
 
 function multipliedOut(expr: Expr): Expr[] {
   const [tied, ...others] = factorsOf(expr).filter(tiesUnknownToTarget);
@@ -21,7 +19,10 @@ function multipliedOut(expr: Expr): Expr[] {
 }
 
 /** Terms that add up to the kernel, one for each function of the source; or the kernel alone, if that would gain nothing. */
-export function convolutionsIn(kernel: Expr): Expr[] {
+export function convolutionsIn(kernel: Expr, axes: number): Expr[] {
+  // On a plane, the sum by axes takes any sum of functions that each see one axis.
+  const isPairedData = ({ kind, roles }: Expr): boolean =>
+    kind === 'external' && (roles & SOURCES) !== 0 && TARGET.slice(0, axes).every((target) => roles & target.roles);
   const terms = nodesOf([kernel]).some(isPairedData) ? multipliedOut(kernel) : [];
   if (terms.length < 2 || terms.flatMap(factorsOf).some(tiesUnknownToTarget)) return [kernel];
   const groups = new Map<string, { source: Expr; weights: Expr[] }>();

@@ -127,7 +127,7 @@ export function* discretise(model: Model, plans: readonly AxisPlan[]): Work<Disc
   const values: [Expr, Expr][] = [];
   for (const [j, { kernel, ranges }] of model.integrals.entries()) {
     const terms: Expr[] = [];
-    for (const term of ranges.some(isRough) ? [kernel] : convolutionsIn(kernel))
+    for (const term of ranges.some(isRough) ? [kernel] : convolutionsIn(kernel, plans.length))
       terms.push(yield* valueOf(term, ranges));
     values.push([integralValue(j), sum(terms)]);
   }
