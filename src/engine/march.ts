@@ -86,8 +86,9 @@ class March {
 
   private async upload(): Promise<void> {
     const { session, options } = this;
-    const length = Math.max(SHORTEST_PIECE, Math.floor(UPLOAD_PIECE / options.instances.length));
-    for (const { addresses, count, values } of this.compiled.heap.uploads) {
+    const usual = Math.max(SHORTEST_PIECE, Math.floor(UPLOAD_PIECE / options.instances.length));
+    for (const { addresses, count, isCostly, values } of this.compiled.heap.uploads) {
+      const length = isCostly ? SHORTEST_PIECE : usual;
       const pieces = values(options.instances);
       for (let from = 0; from < count; from += length) {
         const to = Math.min(count, from + length);

@@ -30,6 +30,8 @@ export type Pieces = (from: number, to: number) => readonly Float64Array[];
 export interface Upload {
   readonly addresses: readonly number[];
   readonly count: number;
+  /** Whether one element may take a millisecond. */
+  readonly isCostly: boolean;
   values(instances: readonly Instance[]): Pieces;
 }
 
@@ -72,9 +74,9 @@ export class Heap {
     })[0];
   }
 
-  computed(arrays: number, count: number, values: Upload['values']): Setting[] {
+  computed(arrays: number, count: number, values: Upload['values'], isCostly = false): Setting[] {
     const settings = Array.from({ length: arrays }, () => this.zeros(count));
-    this.uploads.push({ addresses: settings.map((setting) => this.valueOf(setting)), count, values });
+    this.uploads.push({ addresses: settings.map((setting) => this.valueOf(setting)), count, isCostly, values });
     return settings;
   }
 

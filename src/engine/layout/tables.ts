@@ -10,7 +10,7 @@ import type { Int } from '../../ir/routine.js';
 import { SOURCE, SOURCES, TARGET, TARGET_ROLES } from '../../model/model.js';
 import type { ModelValues } from '../../model/values.js';
 import type { Pair } from './geometry.js';
-import { type Heap, type Setting, element } from './heap.js';
+import { type Heap, type Setting, element, type Upload } from './heap.js';
 import { tabulator } from './tabulate.js';
 
 export interface Table {
@@ -66,11 +66,13 @@ export class HostTables {
   ): Table[] {
     if (entries.length === 0) return [];
     const exprs = entries.map(({ expr }) => expr);
+    const values: Upload['values'] = (instances) => {
+      const tabulate = tabulator(exprs, inputs, this.own, instances);
+      return (from, to) => tabulate(to - from, columns(from, to));
+    };
+    const integrates = nodesOf(exprs).some((node) => node.kind === 'external' && node.external.isIntegral);
     return this.heap
-      .computed(entries.length, count, (instances) => {
-        const tabulate = tabulator(exprs, inputs, this.own, instances);
-        return (from, to) => tabulate(to - from, columns(from, to));
-      })
+      .computed(entries.length, count, values, integrates)
       .map((address, i) => ({ symbol: entries[i].symbol, address }));
   }
 
