@@ -54,9 +54,9 @@ export function demandsOf(model: Model, { narrow, unfinished }: Findings, ranges
 export function equationDemands(model: Model, tol: number): Demand[] {
   const accuracy = Math.max(1e-13, tol / 1000);
   return [
-    ...demandsOf(model, survey(model, [...model.residuals, ...(model.hidden ?? [])], { accuracy })),
+    ...demandsOf(model, survey(model, [...model.residuals, ...(model.hidden ?? [])], { accuracy, ownScale: true })),
     ...model.integrals.flatMap(({ kernel, ranges }) =>
-      demandsOf(model, survey(model, [kernel], { accuracy, ranges }), ranges),
+      demandsOf(model, survey(model, [kernel], { accuracy, ranges, ownScale: true }), ranges),
     ),
   ];
 }

@@ -18,6 +18,10 @@ interface Level {
 
 /** The largest of a million Gaussian deviates is about 6 times their mean size. */
 const STANDS_OUT = 8;
+/** Over three levels the detail of a kink grows about 8 times, and that of a jump in the curvature 64 times. */
+const TRACE = 10;
+/** Details on each side that make up the background of one. */
+const AROUND = 8;
 
 /** `lines` holds the values along the knots, for each knot of the other argument. A detail is the largest over those. */
 function levelOf(knots: Float64Array, lines: readonly Float64Array[], stride: number): Level {
@@ -77,16 +81,35 @@ export class Detail {
     return countBelow(this.knots, to) - countBelow(this.knots, from) + 1;
   }
 
-  /** Whether a small part of the interval is rougher than the rest, by more than `accuracy` of the data's size. */
-  hidesFeature([from, to]: Interval, accuracy: number): boolean {
+  /** Whether a detail is only the trace of a far larger one that stands out a few levels up, as at the knot of a spline. */
+  private isTrace(level: number, k: number): boolean {
+    const own = this.levels[level];
+    return this.levels.slice(level + 1, level + 4).some(({ places, details }) => {
+      const at = countBelow(places, own.places[k]);
+      const near = Math.max(...details.subarray(Math.max(0, at - 2), at + 2));
+      const around = details.subarray(Math.max(0, at - AROUND), at + AROUND).toSorted();
+      return near > TRACE * own.details[k] && near > STANDS_OUT * around[around.length >> 1];
+    });
+  }
+
+  /**
+   * Whether a small part of the interval is rougher than the rest, by more than `accuracy` of the data's size.
+   * With `ownScale`, a feature counts only at the widest scale at which it stands out, since samples that far apart show it.
+   */
+  hidesFeature([from, to]: Interval, accuracy: number, ownScale = false): boolean {
     const length = Math.min(to, this.knots.at(-1)!) - Math.max(from, this.knots[0]);
-    return this.levels.some(({ places, details, weights }) => {
+    return this.levels.some(({ places, details, weights }, level) => {
       let [most, total] = [0, 0];
       for (let k = countBelow(places, from); places[k] <= to; k++) {
         most = Math.max(most, details[k]);
         total += 2 * weights[k] * details[k];
       }
-      return most > accuracy * this.size && most * length > STANDS_OUT * total;
+      const standsOut = (detail: number): boolean =>
+        detail > accuracy * this.size && detail * length > STANDS_OUT * total;
+      if (!ownScale || !standsOut(most)) return standsOut(most);
+      for (let k = countBelow(places, from); places[k] <= to; k++)
+        if (standsOut(details[k]) && !this.isTrace(level, k)) return true;
+      return false;
     });
   }
 

@@ -83,7 +83,7 @@ function powerHazards(node: Expr, parameters: Parameters): Hazard[] {
 }
 
 /** `accuracy` is the share of the size of sampled data below which nothing in it matters. */
-export function hazardsOf(node: Expr, parameters: Parameters, accuracy: number): Hazard[] {
+export function hazardsOf(node: Expr, parameters: Parameters, accuracy: number, ownScale = false): Hazard[] {
   if (node.kind === 'power') return powerHazards(node, parameters);
   if (node.kind === 'external') {
     const { samples: table } = node.external;
@@ -92,7 +92,7 @@ export function hazardsOf(node: Expr, parameters: Parameters, accuracy: number):
           node,
           argument,
           roughAtZero: false,
-          isTame: (range) => !detailOf(table, i).hidesFeature(range, accuracy),
+          isTame: (range) => !detailOf(table, i).hidesFeature(range, accuracy, ownScale),
           samples: (range) =>
             Math.min(DATA_SAMPLES * (table.order === 1 ? 2 : 1), 2 * detailOf(table, i).pieces(range)),
         }))

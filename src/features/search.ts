@@ -30,6 +30,8 @@ export interface SearchOptions {
   readonly parameters?: Parameters;
   /** The share of the size of sampled data below which nothing in it matters. */
   readonly accuracy?: number;
+  /** Whether to leave out the finer traces of a feature of data, which a mesh that shows the feature finds by itself. */
+  readonly ownScale?: boolean;
   /** Which nodes to search; by default all. */
   readonly watches?: (node: Expr) => boolean;
   /** Whether the expressions are never evaluated in a patch with these sides. */
@@ -257,7 +259,7 @@ export function findFeatures(
   for (const node of nodes) {
     const mask = masks.get(node.key)!;
     if (mask <= 0 || (isSwitch(node) && (mask & (mask - 1)) === 0)) continue;
-    const hazards = hazardsOf(node, parameters, accuracy);
+    const hazards = hazardsOf(node, parameters, accuracy, options.ownScale);
     if (hazards.length > 0 && options.watches?.(node) !== false)
       groups.set(mask, [...(groups.get(mask) ?? []), ...hazards]);
   }

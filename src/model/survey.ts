@@ -27,7 +27,7 @@ const INSIDE = 1e-6;
 /** A share of the axis: about one step of a first mesh. */
 const ALONG_LIMIT = 1 / 8;
 
-export interface SurveyOptions extends Pick<SearchOptions, 'accuracy' | 'watches'> {
+export interface SurveyOptions extends Pick<SearchOptions, 'accuracy' | 'ownScale' | 'watches'> {
   /** Of the integral whose kernel is searched. */
   readonly ranges?: readonly Range[];
   /** The bounds of each unknown at the source, if nodes that hold them are to be searched too. */

@@ -36,6 +36,13 @@ describe('the mesh', () => {
     );
   });
 
+  test('spends few steps on the knots of a spline in such a function', async () => {
+    const functions = { f: (s) => Math.cos(s) + 3 * Math.max(0, s - 0.47) ** 3 };
+    const solution = await solve(onLine('y(t) = 1 + int(f(s)*y(s), s, 0, t)', 1, { functions }));
+    expect(solution.at(1)).toBeCloseTo(Math.exp(Math.sin(1) + 0.75 * 0.53 ** 4), 7);
+    expect(solution.report.steps[0]).toBeLessThan(70);
+  });
+
   test('has a break where such a function jumps', async () => {
     const functions = { on: (t) => Number(t >= 0.3217) };
     const solution = await solve(onLine('y(t) = on(t) - int(y(s), s, 0, t)', 1, { functions }));
