@@ -7,13 +7,22 @@ import { ChebyshevCache, octaves } from '../numerics/chebyshev-cache.js';
 
 type Numeric = (...args: number[]) => number;
 
-/** Not a whole number, so that a periodic function cannot look flat at every step. */
-const STEP_RATIO = 2.3;
+/** Irrational, so that neither a periodic function nor rounded values give the same quotient at two steps. */
+const STEP_RATIO = Math.sqrt(5.3);
 const MAX_STEPS = 36;
 const MAX_COLUMNS = 8;
+const FIRST_STEP = 0.1;
+/** Differences to one side reach this for a smooth function, and not next to a branch point. */
+const SMOOTH_TO = 1e-11;
 
-/** Ridders' method, on central differences or on those to one side. NaN if none of them is defined. */
-function extrapolatedSlope(f: (x: number) => number, x: number, side: -1 | 0 | 1, first: number): number {
+/** Ridders' method, on central differences or on those to one side. NaN if none is defined, or as `accurate` as asked. */
+function extrapolatedSlope(
+  f: (x: number) => number,
+  x: number,
+  side: -1 | 0 | 1,
+  first: number,
+  accurate = Infinity,
+): number {
   const gain = side === 0 ? STEP_RATIO ** 2 : STEP_RATIO;
   let [best, leastError] = [NaN, Infinity];
   let above: number[] = [];
@@ -34,9 +43,11 @@ function extrapolatedSlope(f: (x: number) => number, x: number, side: -1 | 0 | 1
       if (error < leastError) [best, leastError] = [row[j], error];
     }
     if (Number.isFinite(noise) && leastError <= 8 * noise) break;
+    // Cancellation within the function can make its noise far larger. Shorter steps could then agree only by chance.
+    if (leastError <= SMOOTH_TO * Math.abs(best) && Math.abs(row[0] - best) > 10 * Math.abs(above[0] - best)) break;
     above = Number.isFinite(row[0]) ? row : [];
   }
-  return best;
+  return leastError > accurate * Math.abs(best) ? NaN : best;
 }
 
 function slopeOf(f: Numeric, argument: number): Numeric {
@@ -52,8 +63,14 @@ function slopeOf(f: Numeric, argument: number): Numeric {
       }
     };
     // Functions are often cut off at 0, where a central difference would average the two sides.
-    // One that is undefined across 0 may be singular there, and its scale is then the distance from it.
-    const first = 0.1 * (x !== 0 && Number.isNaN(along(-x)) ? Math.abs(x) : Math.max(1, Math.abs(x)));
+    const across = along(-x);
+    // Next to a cut, central steps are too short to keep their digits. If the function is smooth up to it, others do.
+    const isNearCut = x > 0 && x < FIRST_STEP && (across === 0 || across === along(0));
+    const onward = isNearCut ? extrapolatedSlope(along, x, 1, FIRST_STEP, SMOOTH_TO) : NaN;
+    if (!Number.isNaN(onward)) return onward;
+    // One that is undefined across 0, or rises from nothing there, may be singular, and its scale is then the distance from 0.
+    const startsAtZero = Number.isNaN(across) || (across === 0 && along(0) === 0 && along(x) !== 0);
+    const first = FIRST_STEP * (x !== 0 && startsAtZero ? Math.abs(x) : Math.max(1, Math.abs(x)));
     for (const side of x === 0 ? ([1, -1] as const) : ([0, 1, -1] as const)) {
       const slope = extrapolatedSlope(along, x, side, first);
       if (!Number.isNaN(slope)) return slope;

@@ -134,3 +134,17 @@ describe('smoothing', () => {
     expect(errorOf(solution, cos)).toBeLessThan(0.05);
   });
 });
+
+test.each([
+  ['1', (t) => 1 - Math.exp(-t), (t) => Math.exp(-t)],
+  ['sqrt(t - s)', (t) => (2 / 3) * t ** 1.5, () => 1],
+])("a caller's known side may be cut off at the start, under the kernel %s", async (kernel, side, exact) => {
+  const f = (t) => (t > 0 ? side(t) : 0);
+  const solution = await solve({
+    equation: `f(t) = int(${kernel}*y(s), s, 0, t)`,
+    domain: { t: [0, 1] },
+    functions: { f },
+  });
+  expect(solution.report.warnings).toEqual([]);
+  for (const t of [1e-12, 0.5]) expect(solution.at(t)).toBeCloseTo(exact(t), 8);
+});

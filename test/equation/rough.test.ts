@@ -41,6 +41,7 @@ test.each([
   '(t - s + 1e-9)^-0.5',
   '(1 + (t - s)^-0.25)^2',
   '1/sqrt(sinh(5*(t - s)))',
+  '1/sqrt(cos(s) - cos(t))',
   '1e3*exp(-1e6*(t - s))/sqrt(t - s)',
 ])('%s keeps its digits on a steep mesh', async (kernel) => {
   const solution = await solve(withCosine(kernel), { steps: 12, method: 'collocation(m=8)', estimate: false });

@@ -2,7 +2,7 @@
 // weights in closed form; what they miss takes the numerical route of rough.ts.
 
 import { ONE, add, call, multiply, power, rebuild, rewriter, substitute } from '../../expression/build.js';
-import { type Expr, callsHost, isConstant, nodesOf } from '../../expression/expr.js';
+import { type Expr, callsHost, contains, isConstant, nodesOf } from '../../expression/expr.js';
 import { checkGrowth } from '../../expression/growth.js';
 import { typedSwitchOf } from '../../expression/switches.js';
 import { type Zero, exactQuotient, vanishesAt, withoutZero } from '../../expression/zeros.js';
@@ -10,7 +10,7 @@ import type { DraftIntegral } from '../draft/draft-model.js';
 import type { Draft } from '../draft/draft.js';
 import { refuse } from '../draft/limits.js';
 import { GAP, type IntervalRange, type Range, SOURCE, TARGET, isRough, lengthOf, powerOf } from '../model.js';
-import { splitRough } from './rough-factor.js';
+import { byLag, splitRough } from './rough-factor.js';
 import { roughPart, roughTerms, withSeparateRoots } from './rough.js';
 import { isLostAtStart, isRoughAtStart, roughNodes } from './roughness.js';
 
@@ -67,7 +67,7 @@ class Expander {
 
   constructor(
     private readonly draft: Draft,
-    axis: number,
+    private readonly axis: number,
   ) {
     this.zero = diagonal(axis);
     this.gap = GAP[axis];
@@ -128,6 +128,12 @@ class Expander {
     if (inner ? inner.size > 1 : callsHost(base)) return this.leave();
     const exponent = this.draft.decisions.settle(typed);
     const [[own, rest]] = inner ?? [[0, base]];
+    // Where no quotient is exact, as for cos(s) - cos(t), only the numerical route keeps the digits near s = t = 0.
+    const cancels =
+      vanishesAt(rest, this.zero) &&
+      !exactQuotient(rest, this.zero) &&
+      contains(byLag(rest, this.axis), this.zero.point);
+    if (cancels && !isWhole(exponent) && !this.draft.triangle) return this.leave();
     const { order, quotient } = withoutZero(rest, this.zero, this.scale);
     return new Map([[(own + order) * exponent, power(quotient, exponent)]]);
   }
