@@ -192,7 +192,8 @@ describe('any input gives a model or one of our errors', () => {
       LINE,
       ['y(t)', 'y(#)', 'y(#)', "y'(#)", 'y(# - a)', '(t - #)', 'y(0)'],
       ['t', 't', '#', 't - a'],
-      { history: 'cos(t)' },
+      // One that oscillates for ever takes seconds to be found divergent.
+      { history: '2 + exp(t)' },
     ],
     [BOX, ['u(x,t)', 'u(#,t)', 'u(x,#)', 'u(s,r)', 'u(r,s)', '(x - #)', 'x'], ['x', 't', '#'], {}],
   ])('well-formed equations on %j', (domain, leaves, uppers, more) => {
