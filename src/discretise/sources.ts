@@ -67,6 +67,8 @@ export type PieceRule = (count: number, piece: Interval, target: number) => Quad
 
 export class SourceTables {
   private readonly counts = new Map<StepRule, number>();
+  /** For the step that is being built, by source step and position: its targets share most of their points. */
+  private values = new Map<number, Map<number, SlotMap>>();
 
   /** Pieces as short as the rounding of the target are left out, unless it `keepsSlivers`. */
   constructor(
@@ -74,6 +76,11 @@ export class SourceTables {
     private readonly ruleFor: PieceRule = (count) => gauss(count),
     private readonly options = { keepsSlivers: false },
   ) {}
+
+  private valueAt(source: number, position: number, step: number): SlotMap {
+    const known = this.values.get(source) ?? this.values.set(source, new Map()).get(source)!;
+    return known.get(position) ?? known.set(position, valueIn(this.plan, source, position, step)).get(position)!;
+  }
 
   /** Points for an interval, split where steps meet. A singular kernel needs the target's offset. */
   private sources(step: number, { from, to }: Interval, target: number): Source[] {
@@ -93,7 +100,7 @@ export class SourceTables {
         scaled(rule, (start - origins[k]) / units[k], (end - origins[k]) / units[k]),
       );
       own.points.forEach((position, i) =>
-        sources.push({ position, weight: own.weights[i], value: valueIn(plan, source, theirs.points[i], step) }),
+        sources.push({ position, weight: own.weights[i], value: this.valueAt(source, theirs.points[i], step) }),
       );
     }
     return sources;
@@ -101,6 +108,7 @@ export class SourceTables {
 
   build(step: number, request: Request): StepQuadrature {
     const { origins, units } = this.plan;
+    this.values = new Map();
     const runs = targetsOf(this.plan, step).map((target, i) => this.sources(step, request.partial[i], target));
     const longest = runs.reduce((a, b) => (b.length > a.length ? b : a));
     const all: Source[] = [];

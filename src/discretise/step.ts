@@ -37,8 +37,10 @@ export function stack(maps: readonly SlotMap[], mayShift = false): SlotMap {
     end = Math.max(end, map.offset + map.rows[0].length);
     width = Math.max(width, map.rows[0].length);
   }
-  if (!mayShift || end - offset <= SPARSE * width)
-    return { offset, rows: used.flatMap((map) => widened(map, offset, end - offset)) };
+  if (!mayShift || end - offset <= SPARSE * width) {
+    const wide = new Map([...new Set(used)].map((map) => [map, widened(map, offset, end - offset)]));
+    return { offset, rows: used.flatMap((map) => wide.get(map)!) };
+  }
   const [rows, starts] = [[] as (readonly number[])[], [] as number[]];
   for (const map of used) {
     const own = Math.min(map.offset, end - width);

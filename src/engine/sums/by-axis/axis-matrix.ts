@@ -42,6 +42,8 @@ export function rowStarts({ axis, sourceStart }: QuadratureGeometry): Int32Array
 
 export class AxisMatrix {
   private readonly evaluator: Evaluator;
+  /** A row's terms, and their sums by slot. */
+  private readonly rooms: Record<'own' | 'earlier' | 'slots', Float64Array>;
   private readonly finished: ReturnType<typeof finishedSources>;
 
   /** `summed` is what the routines sum over: `quadrature` itself, or its targets. */
@@ -53,11 +55,25 @@ export class AxisMatrix {
   ) {
     this.evaluator = new Evaluator([factor], [quadrature.axis.target, quadrature.axis.source], parameters);
     this.finished = finishedSources(quadrature);
+    const { stretches, tables, axis } = quadrature;
+    this.rooms = {
+      own: new Float64Array(stretches.most((step) => tables[step].points.length)),
+      earlier: new Float64Array(this.finished.weights.length),
+      slots: new Float64Array(axis.targets.length),
+    };
   }
 
   /** Weight times factor. Where there is no weight, the factor may be undefined. */
-  private weighted(target: number, points: Float64Array, weights: ArrayLike<number>, scale: number): Float64Array {
-    const [values] = this.evaluator.over(points.length, [this.quadrature.axis.targets[target], points]);
+  private weighted(
+    target: number,
+    points: Float64Array,
+    weights: ArrayLike<number>,
+    scale: number,
+    room: Float64Array,
+  ): Float64Array {
+    const [values] = this.evaluator.over(points.length, [this.quadrature.axis.targets[target], points], (length) =>
+      room.subarray(0, length),
+    );
     for (let k = 0; k < values.length; k++) values[k] = weights[k] === 0 ? 0 : values[k] * weights[k] * scale;
     return values;
   }
@@ -80,7 +96,7 @@ export class AxisMatrix {
     }
   }
 
-  /** A target's weights on the summed sources of earlier steps, and on those of its own. */
+  /** A target's weights on the summed sources of earlier steps, and on those of its own; valid until the next call. */
   row(step: number, index: number, withEarlier: boolean): { earlier: Float64Array; own: Float64Array } {
     const { axis, tables, points, pointStart, sourceStart, pointwise } = this.quadrature;
     const target = axis.targetStart[step] + index;
@@ -91,17 +107,19 @@ export class AxisMatrix {
       points.subarray(from, from + weights.length),
       weights,
       pointwise ? 1 : axis.plan.units[step],
+      this.rooms.own,
     );
     const earlier = this.weighted(
       target,
       this.finished.coordinates.subarray(0, withEarlier ? sourceStart[step] : 0),
       this.finished.weights,
       1,
+      this.rooms.earlier,
     );
     earlier.fill(0, 0, sourceStart[this.quadrature.firstCounted?.[step] ?? 0]);
     if (this.summed === this.quadrature) return { earlier, own };
 
-    const slots = new Float64Array(axis.targetStart[step + 1]);
+    const slots = this.rooms.slots.subarray(0, axis.targetStart[step + 1]).fill(0);
     this.toSlots(step, first, own, 0, own.length, slots);
     for (let before = 0; before < step && withEarlier; before++)
       this.toSlots(
