@@ -43,7 +43,7 @@ const PAIRS: readonly Pair[] = [
   complexPair(
     'Complex: 2D, linear, trapezoid',
     { equation: 'u_xt = c*u', domain: SQUARE, given: ['u(0,t) = 1', 'u(x,0) = 1'] },
-    { method: 'trapezoid', steps: 1500 },
+    { method: 'trapezoid', steps: 2500 },
   ),
   complexPair(
     'Complex: 2D, cubic, collocation',

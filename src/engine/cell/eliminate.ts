@@ -27,11 +27,24 @@ function pivot(b: Builder, matrix: PrivateArray, right: PrivateArray, size: Int,
   });
 }
 
+/** Cramer's rule, which for two unknowns is as accurate as pivoting. The rows are scaled to keep its products in range. */
+function solvePair(b: Builder, matrix: PrivateArray, right: PrivateArray): void {
+  const [[p, q, u], [r, s, v]] = [0, 1].map((row) => {
+    const entries = [matrix.get(entryOf(b, 2, row, 0)), matrix.get(entryOf(b, 2, row, 1)), right.get(row)];
+    const scale = b.div(1, b.add(b.abs(entries[0]), b.abs(entries[1])));
+    return entries.map((entry) => b.mul(scale, entry));
+  });
+  const inverse = b.div(1, b.sub(b.mul(p, s), b.mul(q, r)));
+  right.set(0, b.mul(inverse, b.sub(b.mul(u, s), b.mul(q, v))));
+  right.set(1, b.mul(inverse, b.sub(b.mul(p, v), b.mul(u, r))));
+}
+
 /**
  * Gaussian elimination; the solution replaces `right`. Multipliers stay below 2. A `sparse` matrix has so many zeros
  * that it pays to look for them.
  */
 export function eliminate(b: Builder, matrix: PrivateArray, right: PrivateArray, size: Int, sparse = false): void {
+  if (size === 2) return solvePair(b, matrix, right);
   const entry = (row: Int, column: Int): Int => entryOf(b, size, row, column);
   b.loop(b.minus(size, 1), (k) => {
     pivot(b, matrix, right, size, k);

@@ -123,12 +123,12 @@ class Newton {
     );
   }
 
-  /** One plain step, for a cell with one unknown. */
+  /** One plain step, for a light cell. */
   step(): void {
     const { b, cell } = this;
     this.measure();
     this.newtonCorrection();
-    cell.trial.set(0, b.sub(cell.trial.get(0), this.correction.get(0)));
+    for (let c = 0; c < this.most; c++) cell.trial.set(c, b.sub(cell.trial.get(c), this.correction.get(c)));
   }
 
   /** Sets the flag `solved` where it converges, and `defined` where the equations were finite at some values. */
@@ -204,31 +204,36 @@ class Newton {
   }
 }
 
-/** Then the cell needs no guess: its trial value starts at 0. */
-export function takesOneSolve({ spec, mostNodes, unknowns }: Cell): boolean {
-  return spec.equations.linear && mostNodes * unknowns === 1;
-}
+/** One node, with a real or a complex value. Its Newton step needs no pivot, and costs less than guarding it would. */
+const isLight = ({ mostNodes, unknowns }: Cell): boolean => mostNodes === 1 && unknowns <= 2;
+
+/** Then the cell needs no guess. */
+export const takesOneSolve = (cell: Cell): boolean => cell.spec.equations.linear && isLight(cell);
 
 /** Improves `cell.trial` in place. `fallback` holds safer values to retreat to, and is overwritten. */
 export function solveCell(system: CellSystem, fallback: PrivateArray): Outcome {
   const { b, spec, trial } = system.cell;
   const newton = new Newton(system);
+  const values = (): Real[] => Array.from({ length: newton.most }, (_, c) => trial.get(c));
   if (takesOneSolve(system.cell)) {
+    for (let c = 0; c < newton.most; c++) trial.set(c, 0);
     newton.step();
-    const finite = b.finite(trial.get(0));
+    const finite = values()
+      .map((value) => b.finite(value))
+      .reduce((x, y) => b.and(x, y));
     return { solved: finite, finite };
   }
   const [solved, defined] = [b.variable(0), b.variable(0)];
-  if (newton.most > 1) newton.iterate(fallback, solved, defined);
+  if (!isLight(system.cell)) newton.iterate(fallback, solved, defined);
   else {
     // On a fine mesh one step from the guess is enough, and costs a fraction of the guarded iteration.
-    const guess = trial.get(0);
+    const guesses = values();
     newton.step();
     const converged = newton.measure().within(CONVERGED * spec.epsilon);
     solved.set(1);
     b.when(b.not(converged), () => {
       solved.set(b.select(converged, 1, 0));
-      trial.set(0, b.select(converged, trial.get(0), guess));
+      guesses.forEach((guess, c) => trial.set(c, b.select(converged, trial.get(c), guess)));
       newton.iterate(fallback, solved, defined);
     });
   }
