@@ -5,13 +5,23 @@ import type { Field } from '../discretise/field.js';
 import type { AxisRule, Mesh } from '../discretise/rule.js';
 import { external, substitute } from '../expression/build.js';
 import { Evaluator } from '../expression/evaluate.js';
-import { type Expr, type ExternalFunction, Role, callsHost, dependsOnlyOn, nodesOf } from '../expression/expr.js';
+import { type Expr, type ExternalFunction, callsHost, dependsOnlyOn, nodesOf } from '../expression/expr.js';
 import type { Interval } from '../expression/interval.js';
 import { switchOf, typedSwitchOf } from '../expression/switches.js';
 import { tableFunction } from '../expression/table.js';
 import { hazardsOf } from '../features/hazards.js';
 import { findZeros } from '../features/zeros.js';
-import { type Model, type Range, SOURCE, TARGET, isHere, lengthsOf, sourceValue, targetValue } from '../model/model.js';
+import {
+  type Model,
+  type Range,
+  SOURCE,
+  TARGET,
+  VALUE_ROLES,
+  isHere,
+  lengthsOf,
+  sourceValue,
+  targetValue,
+} from '../model/model.js';
 import { spread } from '../model/probe.js';
 import { survey } from '../model/survey.js';
 import { chebyshevNodes } from '../numerics/chebyshev.js';
@@ -32,8 +42,6 @@ const PLANE_KNOTS = 257;
 
 /** A solution sticks to a level if it stays within the noise this many times longer than a crossing at unit slope would. */
 const STUCK = 1e3;
-
-const VALUES = Role.targetValue | Role.sourceValue;
 
 /** The field's own polynomials, in powers. */
 function lineTables(field: Field, { points }: Mesh, rule: AxisRule, unknowns: number): SampleTable[] {
@@ -124,7 +132,7 @@ export class AlongSolution {
     const isSolution = (node: Expr): boolean => node.kind === 'external' && this.functions!.includes(node.external);
     const watches = (node: Expr): boolean => !isSolution(node) && nodesOf([node]).some(isSolution);
     return this.parts.flatMap(({ expr, ranges }) =>
-      nodesOf([expr]).some((node) => node.roles & VALUES && hazardsOf(node, model.parameters, accuracy).length > 0)
+      nodesOf([expr]).some((node) => node.roles & VALUE_ROLES && hazardsOf(node, model.parameters, accuracy).length > 0)
         ? demandsOf(model, survey(model, [this.known(expr, ranges)], { ranges, accuracy, watches }), ranges)
         : [],
     );
@@ -155,7 +163,7 @@ export class AlongSolution {
         // A choice between two numbers is a jump too: that of a complex angle at its cut.
         const isStep =
           switched?.kind === 'choice' && [switched.above, switched.below].every(({ kind }) => kind === 'number');
-        if (!switched || !(isStep || typedSwitchOf(node)) || !(switched.argument.roles & VALUES)) continue;
+        if (!switched || !(isStep || typedSwitchOf(node)) || !(switched.argument.roles & VALUE_ROLES)) continue;
         const argument = this.known(switched.argument, ranges);
         const [coordinate] = ranges ? SOURCE : TARGET;
         if (!dependsOnlyOn(argument, coordinate.roles) || callsHost(argument)) continue;

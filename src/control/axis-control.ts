@@ -296,12 +296,8 @@ export class AxisControl {
   }
 
   /** Halves the steps within an interval, if the mesh need not be even. */
-  halve([from, to]: Interval): void {
-    const { mesh } = this;
-    if (!this.even)
-      this.adopt(
-        insert(mesh, (i) => (mesh.points[i] < to && mesh.points[i + 1] > from ? equalShares(mesh, i, 2) : [])),
-      );
+  halve(span: Interval): void {
+    if (!this.even) this.divideWithin(span, (i) => equalShares(this.mesh, i, 2));
   }
 
   /** Whether the step in which the march failed could still be shortened, down to `shortest`. */
@@ -312,7 +308,12 @@ export class AxisControl {
     const shares = (i: number): number[] =>
       i === 0 && this.model.axes.length === 1 ? gradedShares(mesh, 0, 8, true) : equalShares(mesh, i, 8);
     if (this.even) this.refineEverywhere(2);
-    else this.adopt(insert(mesh, (i) => (mesh.points[i] < to && mesh.points[i + 1] > from ? shares(i) : [])));
+    else this.divideWithin([from, to], shares);
     return true;
+  }
+
+  private divideWithin([from, to]: Interval, shares: (interval: number) => number[]): void {
+    const { mesh } = this;
+    this.adopt(insert(mesh, (i) => (mesh.points[i] < to && mesh.points[i + 1] > from ? shares(i) : [])));
   }
 }

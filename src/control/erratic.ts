@@ -2,9 +2,9 @@
 // steadily, and two meshes may by chance make nearly the same one.
 
 import type { Mesh } from '../discretise/rule.js';
-import { type Expr, Role, isCalled, nodesOf } from '../expression/expr.js';
+import { type Expr, isCalled, nodesOf } from '../expression/expr.js';
 import { typedSwitchOf } from '../expression/switches.js';
-import { type Model, SOURCE, TARGET, equationParts } from '../model/model.js';
+import { type Model, SOURCE, TARGET, VALUE_ROLES, equationParts } from '../model/model.js';
 
 /** The error at such a jump is seldom more than this many times the difference. */
 const CAUTION = 3;
@@ -22,8 +22,7 @@ export function jumpsAlongCurve(model: Model): boolean {
   return nodesOf(equationParts(model)).some((node) => {
     const switched = typedSwitchOf(node);
     return (
-      switched?.kind === 'jump' &&
-      (crossesAxes(switched.argument) || (switched.argument.roles & (Role.targetValue | Role.sourceValue)) !== 0)
+      switched?.kind === 'jump' && (crossesAxes(switched.argument) || (switched.argument.roles & VALUE_ROLES) !== 0)
     );
   });
 }

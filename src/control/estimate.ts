@@ -6,8 +6,8 @@ import { cuspsAlong } from '../discretise/cusps.js';
 import type { Field } from '../discretise/field.js';
 import type { AxisRule, Mesh } from '../discretise/rule.js';
 import { Run } from '../engine/run.js';
-import { type Expr, Role, isCalled, nodesOf } from '../expression/expr.js';
-import { type Model, equationParts, lengthsOf } from '../model/model.js';
+import { type Expr, isCalled, nodesOf } from '../expression/expr.js';
+import { type Model, VALUE_ROLES, equationParts, lengthsOf } from '../model/model.js';
 import { jumpingUnknowns } from '../model/regularity.js';
 import { sharesMesh } from '../model/triangle.js';
 import { chebyshevCoefficients, chebyshevNodes } from '../numerics/chebyshev.js';
@@ -205,8 +205,7 @@ function seamErrors(model: Model, { points, breaks }: Mesh, fine: Level, axis: n
   );
   if (externals.length === 0 && !hasCuts(model)) return errors;
   // Only data in the coordinates says where its kinks are.
-  const isAnywhere = (node: Expr): boolean =>
-    isCalled(node) || (node.roles & (Role.targetValue | Role.sourceValue)) !== 0;
+  const isAnywhere = (node: Expr): boolean => isCalled(node) || (node.roles & VALUE_ROLES) !== 0;
   const knots = hasCuts(model) || externals.some(isAnywhere) ? undefined : knotsAlong(model, axis);
   const near = (from: number, to: number): boolean => knots![countBelow(knots!, from)] < to;
   const reach = (i: number): number => 2 * BEFORE_FIRST_NODE * (points[i + 1] - points[i]);

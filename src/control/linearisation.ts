@@ -24,7 +24,7 @@ import { columnsOf } from '../model/probe.js';
 import { type Complex, complex } from '../numerics/complex.js';
 import { eigenvalues } from '../numerics/eigenvalues.js';
 import { solveLinear } from '../numerics/linear.js';
-import { type Quadrature, gauss, scaled } from '../numerics/quadrature.js';
+import { type Quadrature, gauss, joined, scaled } from '../numerics/quadrature.js';
 
 /** A kernel counts as linear over a step if it misses its tangent by less than this share. */
 const LINEAR = 0.3;
@@ -65,7 +65,7 @@ function probingRule(range: Range, narrowest: number): Quadrature {
     scaled(gauss(3), k === panels - 1 ? 0 : 4 ** -(k + 1), 4 ** -k),
   );
   const stretch = 1 / (1 + Math.min(0, range.power));
-  const [shares, weights] = [rules.flatMap(({ points }) => points), rules.flatMap((rule) => rule.weights)];
+  const { points: shares, weights } = joined(rules);
   const points = shares.map((share) => Math.max(1e-12, share ** stretch));
   return {
     points,

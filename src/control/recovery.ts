@@ -2,11 +2,11 @@
 
 import { type Failed, failedCell } from '../engine/pass.js';
 import { Run } from '../engine/run.js';
-import { Role, nodesOf } from '../expression/expr.js';
+import { nodesOf } from '../expression/expr.js';
 import type { Interval } from '../expression/interval.js';
 import { typedSwitchOf } from '../expression/switches.js';
 import { widthOf } from '../features/bisection.js';
-import { type Model, equationParts, lengthsOf } from '../model/model.js';
+import { type Model, VALUE_ROLES, equationParts, lengthsOf } from '../model/model.js';
 import { Adaptation, MOST_NODES } from './adaptation.js';
 import { SOLVED_SHARE, cutModel, meshesBefore } from './before-failure.js';
 import { compare } from './compare.js';
@@ -34,9 +34,7 @@ const MOST_RETRIES = 12;
 const GAIN_IN_CELL = 0.03;
 
 const switchesOnUnknown = (model: Model): boolean =>
-  nodesOf(equationParts(model)).some(
-    (node) => typedSwitchOf(node) && node.roles & (Role.targetValue | Role.sourceValue),
-  );
+  nodesOf(equationParts(model)).some((node) => typedSwitchOf(node) && node.roles & VALUE_ROLES);
 
 export class Recovery {
   private failures = 0;

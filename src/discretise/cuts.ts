@@ -5,7 +5,7 @@
 import { Evaluator } from '../expression/evaluate.js';
 import type { Expr } from '../expression/expr.js';
 import { type IntervalRange, SOURCE, TARGET } from '../model/model.js';
-import { type Quadrature, gauss, scaled } from '../numerics/quadrature.js';
+import { type Quadrature, gauss, joined, scaled } from '../numerics/quadrature.js';
 import { endOf, stepAt } from './locate.js';
 import type { AxisPlan, AxisQuadrature, StepQuadrature } from './rule.js';
 import { type PieceRule, SourceTables, safePlaces, sharedTables, targetsOf } from './sources.js';
@@ -62,10 +62,7 @@ function* corrections(plan: AxisPlan, range: IntervalRange): Work<AxisQuadrature
     const plain = plainRule(count);
     const ends = [0, ...inside.map((place) => (place - from) / (to - from)), 1];
     const pieces = ends.slice(1).map((end, i) => scaled(plain, ends[i], end));
-    return {
-      points: [...plain.points, ...pieces.flatMap(({ points }) => points)],
-      weights: [...plain.weights.map((weight) => -weight), ...pieces.flatMap(({ weights }) => weights)],
-    };
+    return joined([{ points: plain.points, weights: plain.weights.map((weight) => -weight) }, ...pieces]);
   };
   const sources = new SourceTables(plan, rule);
   const tables: StepQuadrature[] = [];

@@ -4,7 +4,7 @@
 import { SolveError } from '../errors.js';
 import { call, integerPower, multiply, product, rewriter, sum, symbol } from '../expression/build.js';
 import { type Column, Evaluator } from '../expression/evaluate.js';
-import { type Expr, contains, isConstant, nodesOf } from '../expression/expr.js';
+import { type Expr, contains, isCalled, isConstant, nodesOf } from '../expression/expr.js';
 import type { Interval } from '../expression/interval.js';
 import { NearPoint } from '../expression/near-point.js';
 import { widthOf } from '../features/bisection.js';
@@ -119,9 +119,7 @@ export class KnownQuadrature {
     this.values = new Evaluator([joined], [variable, ...inputs]);
     this.landmarks = new Landmarks([joined, ...hidden], variable, inputs);
     this.plainTolerance = this.landmarks.isMeromorphic ? MEROMORPHIC_TOLERANCE : TOLERANCE;
-    this.isBounded = !nodesOf([integrand]).some(
-      (node) => node.kind === 'external' && !node.external.samples && !node.external.isIntegral,
-    );
+    this.isBounded = !nodesOf([integrand]).some(isCalled);
   }
 
   private fail(reason: string): never {

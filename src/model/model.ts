@@ -179,6 +179,9 @@ export const SOURCE_ROLES = Role.source0 | Role.source1;
 
 export const TARGET_ROLES = Role.target0 | Role.target1;
 
+/** The unknowns, wherever they are taken. */
+export const VALUE_ROLES = Role.targetValue | Role.sourceValue;
+
 /** Everything at the source: its coordinates, and the unknowns there. */
 export const SOURCES = Role.source0 | Role.source1 | Role.sourceValue;
 

@@ -11,6 +11,7 @@ import {
   type Range,
   SOURCE,
   TARGET,
+  VALUE_ROLES,
   integralValue,
   lengthsOf,
   powerOf,
@@ -26,9 +27,8 @@ export function jumpingUnknowns({ residuals, integrals, unknowns }: Model, axis:
   const mayJump = (expr: Expr): boolean =>
     nodesOf([expr]).some(
       (node) =>
-        jumpArguments(node).some(
-          ({ roles }) => roles & (along | Role.targetValue | Role.sourceValue | Role.integral),
-        ) || [...jumping].some((c) => node.key === targetValue(c).key || node.key === sourceValue(c).key),
+        jumpArguments(node).some(({ roles }) => roles & (along | VALUE_ROLES | Role.integral)) ||
+        [...jumping].some((c) => node.key === targetValue(c).key || node.key === sourceValue(c).key),
     );
   const rowMayJump = (residual: Expr): boolean =>
     mayJump(residual) ||

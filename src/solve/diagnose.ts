@@ -5,7 +5,7 @@ import { SolveError } from '../errors.js';
 import { Evaluator } from '../expression/evaluate.js';
 import { type Expr, Role, nodesOf } from '../expression/expr.js';
 import type { Interval } from '../expression/interval.js';
-import { type Model, SOURCE, TARGET, sourceValue, targetValue } from '../model/model.js';
+import { type Model, SOURCE, TARGET, VALUE_ROLES, sourceValue, targetValue } from '../model/model.js';
 import { startOf } from '../model/start.js';
 import { pointAt } from './coordinates.js';
 
@@ -35,7 +35,7 @@ function culprit(model: Model, exprs: readonly Expr[], cell: readonly Interval[]
   const sources = targets.map((list) => list.map((target, i) => target * samples[i].back));
   const known = model.unknowns.length === 1 ? [targetValue(0), sourceValue(0)] : [];
   const inputs = [...cell.map((_, i) => TARGET[i]), ...cell.map((_, i) => SOURCE[i]), ...known];
-  const unknowable = Role.integral | (known.length > 0 ? 0 : Role.targetValue | Role.sourceValue);
+  const unknowable = Role.integral | (known.length > 0 ? 0 : VALUE_ROLES);
   const nodes = nodesOf(exprs).filter(({ roles, args }) => args.length > 0 && !(roles & unknowable));
   const values = new Evaluator(nodes, inputs, model.parameters).over(samples.length, [
     ...targets,

@@ -1,6 +1,6 @@
 // The fixed distances between target and source at which a kernel is singular, as abs(t - s - 1)^-0.4 is at 1.
 
-import { call, substitute } from '../../expression/build.js';
+import { substitute } from '../../expression/build.js';
 import { Evaluator, type Parameters } from '../../expression/evaluate.js';
 import { type Expr, Role, callsHost, contains, isCalled, nodesOf } from '../../expression/expr.js';
 import { rootsUnder } from '../../expression/switches.js';
@@ -34,9 +34,7 @@ function lagsOf(node: Expr, axis: number, span: readonly [number, number], param
 export function singularLags(draft: Draft, kernel: Expr, axis: number, near: number, far: number): number[] {
   const { decisions } = draft;
   const nodes = nodesOf([kernel]);
-  const roots = nodes
-    .flatMap((node) => (node.kind === 'call' && node.name === 'tan' ? call('cos', node.args[0]) : rootsUnder(node)))
-    .filter((root) => root.key !== GAP[axis].key && !callsHost(root));
+  const roots = nodes.flatMap(rootsUnder).filter((root) => root.key !== GAP[axis].key && !callsHost(root));
   const opaque = nodes.filter(isCalled);
   return [...roots, ...opaque]
     .filter((node) => isPairedAlong(node, axis))

@@ -38,7 +38,7 @@ export type Signals = Pick<Lattice, 'earlier' | 'targets' | 'terms'>;
  * memory. The kernel has a plane for each target; so have the sources, along an axis where they are the target's own.
  */
 export const termCount = ([rows, columns]: Pair<Signals>): number => rows.terms * columns.terms;
-export const planesAlong = ({ earlier, targets }: Signals): number => (earlier ? 1 : targets);
+const planesAlong = ({ earlier, targets }: Signals): number => (earlier ? 1 : targets);
 export const sourceSignals = (signals: Pair<Signals>): number =>
   planesAlong(signals[0]) * planesAlong(signals[1]) * termCount(signals);
 
